@@ -1,0 +1,166 @@
+//! Limits on time and memory, and interruption, polled by every long loop.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use super::error::Error;
+
+/// Why a search ended with no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Reason {
+    /// The time limit passed.
+    Timeout,
+    /// The memory limit was reached, or would have been.
+    Memory,
+    /// [`Interrupt::raise`] was called.
+    Interrupted,
+    /// The solver gave up.
+    Incomplete,
+}
+
+/// A flag that stops, from any thread, every search that was given a clone of it.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Asks the searches to stop.
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`raise`](Self::raise) was called.
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Why work ended early: an exhausted budget is not an error.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    Stopped(Reason),
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl From<Reason> for Halt {
+    fn from(reason: Reason) -> Self {
+        Self::Stopped(reason)
+    }
+}
+
+/// The result of work that only a limit can end.
+pub(crate) type Limited<T> = Result<T, Reason>;
+
+/// Steps between two looks at the clock.
+const STRIDE: usize = 1 << 13;
+/// Asking the system for our size costs microseconds, so it is done this often at most.
+const MEMORY_PERIOD: Duration = Duration::from_millis(20);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    deadline: Option<Instant>,
+    memory: u64,
+    interrupt: Interrupt,
+    steps: Cell<usize>,
+    measured: Cell<Instant>,
+}
+
+impl Budget {
+    /// With no memory limit given, three quarters of the machine's memory is the limit.
+    pub fn new(time: Option<Duration>, memory: Option<u64>, interrupt: Interrupt) -> Self {
+        let now = Instant::now();
+        Self {
+            deadline: time.and_then(|time| now.checked_add(time)),
+            memory: memory.unwrap_or_else(|| physical_memory() / 4 * 3),
+            interrupt,
+            steps: Cell::new(0),
+            measured: Cell::new(now),
+        }
+    }
+
+    /// Records `steps` small steps of work, and now and then checks the limits.
+    #[inline]
+    pub fn spend(&self, steps: usize) -> Limited<()> {
+        let total = self.steps.get().saturating_add(steps);
+        if total < STRIDE {
+            self.steps.set(total);
+            return Ok(());
+        }
+        self.steps.set(0);
+        self.check()
+    }
+
+    /// Refuses, before it is made, an allocation that could not fit.
+    pub fn reserve(&self, items: usize, item_size: usize) -> Limited<()> {
+        let bytes = (items as u64).saturating_mul(item_size as u64);
+        if bytes > 1 << 24 && bytes.saturating_add(resident_memory()) > self.memory {
+            return Err(Reason::Memory);
+        }
+        self.spend(items)
+    }
+
+    #[cold]
+    pub fn check(&self) -> Limited<()> {
+        let now = Instant::now();
+        if self.interrupt.is_raised() {
+            return Err(Reason::Interrupted);
+        }
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Reason::Timeout);
+        }
+        if now - self.measured.get() >= MEMORY_PERIOD {
+            if resident_memory() > self.memory {
+                return Err(Reason::Memory);
+            }
+            self.measured.set(now);
+        }
+        Ok(())
+    }
+
+    /// Runs `work`, which cannot poll, while a thread watches the limits. Once one is passed the
+    /// thread calls `stop` until the work returns, for a solver may miss a call made as it starts.
+    pub fn watch<R>(&self, stop: impl Fn() + Send, work: impl FnOnce() -> R) -> (R, Option<Reason>) {
+        let (done, finished) = mpsc::channel::<()>();
+        let budget = self.clone();
+        std::thread::scope(|scope| {
+            let watcher = scope.spawn(move || {
+                let mut reason = None;
+                while finished.recv_timeout(MEMORY_PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    reason = reason.or(budget.check().err());
+                    if reason.is_some() {
+                        stop();
+                    }
+                }
+                reason
+            });
+            let result = work();
+            drop(done);
+            (result, watcher.join().unwrap_or(None))
+        })
+    }
+}
+
+fn resident_memory() -> u64 {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
+}
+
+#[cfg(unix)]
+fn physical_memory() -> u64 {
+    // SAFETY: `sysconf` reads a system constant and touches no memory of ours.
+    let read = |name| u64::try_from(unsafe { libc::sysconf(name) }).unwrap_or(u64::MAX);
+    read(libc::_SC_PHYS_PAGES).saturating_mul(read(libc::_SC_PAGESIZE))
+}
+
+#[cfg(not(unix))]
+fn physical_memory() -> u64 {
+    u64::MAX
+}

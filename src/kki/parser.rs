@@ -1,0 +1,171 @@
+//! The outline of a problem: options, universe, bounds, registers and `solve`.
+
+use rustc_hash::FxHashMap;
+
+use super::lexer::{Kind, Tokens};
+use super::terms::Terms;
+use super::tuples::TupleReader;
+use crate::base::error::Error;
+use crate::base::source::Span;
+use crate::logic::problem::{Problem, Relation, Settings};
+
+const OPTIONS: [&str; 7] =
+    ["solver", "symmetry_breaking", "sharing", "bit_width", "skolem_depth", "flatten", "delay"];
+
+pub(super) fn next_problem(tokens: &mut Tokens) -> Option<Result<Problem, Error>> {
+    if tokens.next.kind == Kind::End {
+        return None;
+    }
+    let start = tokens.clone();
+    let problem = problem(tokens);
+    if problem.is_err() {
+        *tokens = start;
+        skip_problem(tokens);
+    }
+    Some(problem)
+}
+
+/// Moves to the first option or `univ:` that follows this problem's own `univ:` or `solve`.
+fn skip_problem(tokens: &mut Tokens) {
+    let mut in_body = false;
+    while tokens.next.kind != Kind::End {
+        let heading = |word| tokens.at(word) && tokens.second().text == ":";
+        if in_body && (heading("univ") || OPTIONS.into_iter().any(heading)) {
+            return;
+        }
+        in_body |= heading("univ") || tokens.at("solve");
+        tokens.advance();
+    }
+}
+
+fn problem(tokens: &mut Tokens) -> Result<Problem, Error> {
+    let settings = options(tokens)?;
+    let Kind::Atoms { start: 0, len } = tokens.next.kind else {
+        return Err(tokens.unexpected("a universe such as `u10`"));
+    };
+    let span = tokens.advance().span;
+    let mut problem = tokens.locate(Problem::new(len), span)?;
+    problem.settings = settings;
+    problem.source = Some(tokens.source.clone());
+    let mut registers = FxHashMap::default();
+    loop {
+        let mut reader = TupleReader { tokens, problem: &problem, registers: &mut registers };
+        if matches!(reader.tokens.next.kind, Kind::TupleRegister(_) | Kind::SetRegister(_)) {
+            reader.assignment()?;
+        } else if reader.tokens.take("bounds") {
+            for (relation, span) in bounds(&mut reader)? {
+                tokens.locate(problem.bound(relation), span)?;
+            }
+        } else if reader.tokens.take("int_bounds") {
+            let ints = int_bounds(&mut reader)?;
+            problem.ints.extend(ints);
+        } else {
+            break;
+        }
+    }
+    Terms::new(tokens, &mut problem).registers_and_solve()?;
+    Ok(problem)
+}
+
+/// Reads up to and including `univ:`. The solver is the caller's choice, never the file's, and
+/// `flatten` and `delay` tune what Margay does not have; so those three are checked and dropped.
+fn options(tokens: &mut Tokens) -> Result<Settings, Error> {
+    let mut settings = Settings::default();
+    while !tokens.take("univ") {
+        if !OPTIONS.contains(&tokens.next.text) {
+            return Err(tokens.unexpected("an option or `univ`"));
+        }
+        let name = tokens.advance().text;
+        tokens.expect(":")?;
+        let start = tokens.next.span;
+        let at_least = |tokens: &mut Tokens, least: u32| {
+            let value = u32::try_from(tokens.number()?).ok().filter(|&value| value >= least);
+            value.ok_or_else(|| tokens.error(format!("`{name}` must be at least {least}"), tokens.since(start)))
+        };
+        match name {
+            "symmetry_breaking" => settings.symmetry = at_least(tokens, 0)?,
+            "sharing" => settings.sharing = at_least(tokens, 1)?,
+            "skolem_depth" => settings.skolem_depth = tokens.number()?,
+            "delay" => _ = at_least(tokens, 0)?,
+            "bit_width" => {
+                let bits = tokens.number()?;
+                tokens.locate(settings.set_bit_width(bits.into()), tokens.since(start))?;
+            }
+            "flatten" if tokens.take("true") || tokens.take("false") => {}
+            "flatten" => return Err(tokens.unexpected("`true` or `false`")),
+            _ => loop {
+                if tokens.next.kind != Kind::Text {
+                    return Err(tokens.unexpected("a string in double quotes"));
+                }
+                tokens.advance();
+                if !tokens.take(",") && tokens.next.kind != Kind::Text {
+                    break;
+                }
+            },
+        }
+    }
+    tokens.expect(":")?;
+    Ok(settings)
+}
+
+fn bounds(reader: &mut TupleReader) -> Result<Vec<(Relation, Span)>, Error> {
+    let (mut names, mut shared_arity) = (Vec::new(), None);
+    let arity = loop {
+        let tokens = &mut *reader.tokens;
+        let Kind::Relation(arity) = tokens.next.kind else {
+            return Err(tokens.unexpected("a relation such as `s0`, `r0` or `m3_0`"));
+        };
+        let name = tokens.advance();
+        if *shared_arity.get_or_insert(arity) != arity {
+            return Err(tokens.error("arity mismatch: relations bound together must have one arity", name.span));
+        }
+        names.push((name, tokens.trailing_comment()));
+        if !tokens.take(",") {
+            break arity;
+        }
+    };
+    reader.tokens.expect(":")?;
+    let is_pair = reader.tokens.take("[");
+    let lower = reader.set_of_arity(arity)?;
+    let mut upper = lower.clone();
+    if is_pair {
+        reader.tokens.expect(",")?;
+        upper = reader.set_of_arity(arity)?;
+        reader.tokens.expect("]")?;
+    }
+    let bound = names.into_iter().map(|(name, label)| {
+        let (lower, upper) = (lower.clone(), upper.clone());
+        (Relation { name: name.text.to_owned(), label, lower, upper }, name.span)
+    });
+    Ok(bound.collect())
+}
+
+fn int_bounds(reader: &mut TupleReader) -> Result<Vec<(i32, u32)>, Error> {
+    reader.tokens.expect(":")?;
+    let (mut ints, mut next) = (Vec::new(), 0_i64);
+    loop {
+        if !reader.tokens.at("[") {
+            next = reader.tokens.number()?.into();
+            reader.tokens.expect(":")?;
+        }
+        reader.tokens.expect("[")?;
+        loop {
+            let start = reader.tokens.next.span;
+            let set = reader.set_of_arity(1)?;
+            let error = |message| reader.tokens.error(message, reader.tokens.since(start));
+            if set.len() != 1 {
+                return Err(error("an integer must be bound to exactly one atom"));
+            }
+            let value = i32::try_from(next).map_err(|_| error("this integer does not fit in 32 bits"))?;
+            ints.push((value, set.get(0)[0]));
+            next += 1;
+            if !reader.tokens.take(",") {
+                break;
+            }
+        }
+        reader.tokens.expect("]")?;
+        if !reader.tokens.take(",") {
+            return Ok(ints);
+        }
+    }
+}

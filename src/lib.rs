@@ -1,0 +1,4 @@
+//! x
+mod base;
+pub mod kki;
+mod logic;

@@ -1,0 +1,204 @@
+//! The meaning of a formula in an instance, computed directly.
+//!
+//! This is the independent check on both translations, so it shares no code with them, nor with
+//! the analysis. This file has the environment and formulas.
+
+mod integers;
+mod quantifiers;
+mod sets;
+
+use rustc_hash::FxHashMap;
+
+use super::graph::{Binder, Graph, Multiplicity, NodeId, Op, Type};
+use super::instance::Values;
+use super::problem::{Problem, Variable};
+use super::tuples::TupleSet;
+use crate::base::budget::{Budget, Limited};
+use crate::base::deep;
+use crate::base::id::IdVec;
+
+/// An engine's suggestion for the variable of an existential quantifier.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub binder: NodeId,
+    /// The enclosing binders, each with a column of its variable, that the value depends on.
+    pub keys: Vec<(NodeId, usize)>,
+    /// The keys' atoms, then a tuple of the value.
+    pub table: TupleSet,
+}
+
+/// Which truth value the formula around a subformula hopes for, where it is monotone in it.
+///
+/// A witness stands in for the search of a whole domain only in such a place. There a poor witness
+/// can turn the constraint from true to false, but never from false to true.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hope {
+    True,
+    False,
+    Exact,
+}
+
+impl Hope {
+    fn negated(self) -> Self {
+        match self {
+            Self::True => Self::False,
+            Self::False => Self::True,
+            Self::Exact => Self::Exact,
+        }
+    }
+}
+
+struct Binding {
+    binder: NodeId,
+    value: TupleSet,
+    /// Grows with every binding made. A node's value stands until the greatest stamp among its
+    /// free variables changes.
+    stamp: u64,
+}
+
+pub(crate) struct Evaluator<'a> {
+    problem: &'a Problem,
+    graph: &'a Graph,
+    values: &'a Values,
+    witnesses: FxHashMap<NodeId, Vec<&'a Witness>>,
+    budget: &'a Budget,
+    bindings: IdVec<Variable, Vec<Binding>>,
+    clock: u64,
+    truths: IdVec<Op, [Option<(u64, bool)>; 3]>,
+    sets: IdVec<Op, Option<(u64, TupleSet)>>,
+    numbers: IdVec<Op, Option<(u64, i64)>>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        values: &'a Values,
+        witnesses: &'a [Witness],
+        budget: &'a Budget,
+    ) -> Self {
+        let mut by_binder: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for witness in witnesses {
+            by_binder.entry(witness.binder).or_default().push(witness);
+        }
+        let nodes = problem.graph.len();
+        Self {
+            problem,
+            graph: &problem.graph,
+            values,
+            witnesses: by_binder,
+            budget,
+            bindings: problem.variables.iter().map(|_| Vec::new()).collect(),
+            clock: 0,
+            truths: IdVec::filled(nodes, [None; 3]),
+            sets: IdVec::filled(nodes, None),
+            numbers: IdVec::filled(nodes, None),
+        }
+    }
+
+    /// Whether the closed `formula` holds. `true` is always right; `false` is, given no witnesses.
+    pub fn holds(&mut self, formula: NodeId) -> Limited<bool> {
+        self.truth(formula, Hope::True)
+    }
+
+    fn stamp(&self, node: NodeId) -> u64 {
+        let bindings = self.graph.free(node).iter().filter_map(|&var| self.bindings[var].last());
+        bindings.map(|binding| binding.stamp).max().unwrap_or(0)
+    }
+
+    fn truth(&mut self, node: NodeId, hope: Hope) -> Limited<bool> {
+        let stamp = self.stamp(node);
+        if let Some((_, truth)) = self.truths[node][hope as usize].filter(|&(at, _)| at == stamp) {
+            return Ok(truth);
+        }
+        self.budget.spend(1)?;
+        let truth = deep(|| self.compute_truth(node, hope))?;
+        self.truths[node][hope as usize] = Some((stamp, truth));
+        Ok(truth)
+    }
+
+    fn compute_truth(&mut self, node: NodeId, hope: Hope) -> Limited<bool> {
+        let args = self.graph.args(node);
+        Ok(match self.graph.op(node) {
+            Op::Bool(truth) => truth,
+            Op::Not => !self.truth(args[0], hope.negated())?,
+            op @ (Op::And | Op::Or) => {
+                let decisive = op == Op::Or;
+                for &arg in args {
+                    if self.truth(arg, hope)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                !decisive
+            }
+            Op::Implies => !self.truth(args[0], hope.negated())? || self.truth(args[1], hope)?,
+            Op::Iff => self.truth(args[0], Hope::Exact)? == self.truth(args[1], Hope::Exact)?,
+            Op::If => {
+                let branch = self.branch(args)?;
+                self.truth(branch, hope)?
+            }
+            Op::Subset => self.is_subset(args[0], args[1])?,
+            Op::Equal if self.graph.ty(args[0]) == Type::Int => {
+                self.number(args[0])? == self.number(args[1])?
+            }
+            Op::Equal => self.set(args[0])? == self.set(args[1])?,
+            Op::Less => self.number(args[0])? < self.number(args[1])?,
+            Op::LessEqual => self.number(args[0])? <= self.number(args[1])?,
+            Op::Has(multiplicity) => admits(multiplicity, self.size(args[0])?),
+            Op::Acyclic => {
+                let pairs = self.set(args[0])?;
+                self.closure(&pairs)?.iter().all(|pair| pair[0] != pair[1])
+            }
+            Op::Function { total } => self.is_function(args, total)?,
+            Op::TotalOrder => self.is_total_order(args)?,
+            Op::Bind(binder, ..) => self.quantified(node, binder == Binder::Exists, hope)?,
+            op => unreachable!("{op:?} is not a formula"),
+        })
+    }
+
+    /// The branch of an `if` that is taken.
+    fn branch(&mut self, args: &[NodeId]) -> Limited<NodeId> {
+        Ok(if self.truth(args[0], Hope::Exact)? { args[1] } else { args[2] })
+    }
+
+    fn is_function(&mut self, args: &[NodeId], total: bool) -> Limited<bool> {
+        let (pairs, domain, range) = (self.set(args[0])?, self.set(args[1])?, self.set(args[2])?);
+        let each = if total { Multiplicity::One } else { Multiplicity::Lone };
+        Ok(pairs.iter().all(|pair| domain.contains(&pair[..1]) && range.contains(&pair[1..]))
+            && domain.iter().all(|atom| admits(each, pairs.starting_with(atom).len() as u128)))
+    }
+
+    /// As in Kodkod, pairs that start outside the ordered set are free, unless they end at `first`.
+    fn is_total_order(&mut self, args: &[NodeId]) -> Limited<bool> {
+        let (next, ordered) = (self.set(args[0])?, self.set(args[1])?);
+        let (first, last) = (self.set(args[2])?, self.set(args[3])?);
+        if first.len() != 1 || last.len() != 1 || next.iter().any(|pair| first.contains(&pair[1..])) {
+            return Ok(false);
+        }
+        // A walk that first meets `last` after exactly this many steps has met no atom twice.
+        let mut at = first.get(0);
+        for steps_left in (0..ordered.len()).rev() {
+            let successors = next.starting_with(at);
+            if !ordered.contains(at) || (at == last.get(0)) != (steps_left == 0) {
+                return Ok(false);
+            }
+            if steps_left == 0 {
+                return Ok(successors.is_empty());
+            }
+            if successors.len() != 1 {
+                return Ok(false);
+            }
+            at = &next.get(successors.start)[1..];
+        }
+        Ok(false)
+    }
+}
+
+fn admits(multiplicity: Multiplicity, size: u128) -> bool {
+    match multiplicity {
+        Multiplicity::No => size == 0,
+        Multiplicity::Lone => size <= 1,
+        Multiplicity::One => size == 1,
+        Multiplicity::Some => size >= 1,
+        Multiplicity::Set => true,
+    }
+}

@@ -1,0 +1,63 @@
+//! Values for a problem's relations, before and after evaluation.
+
+use super::eval::{Evaluator, Witness};
+use super::problem::{Problem, Relation};
+use super::tuples::{TupleSet, show_tuple};
+use crate::base::budget::{Budget, Halt};
+use crate::base::error::Error;
+use crate::base::id::IdVec;
+
+pub(crate) type Values = IdVec<Relation, TupleSet>;
+
+/// Values for all of a problem's relations that lie within the bounds and make the formula true.
+///
+/// Only the evaluator can make one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    relations: Vec<(String, TupleSet)>,
+}
+
+impl Instance {
+    /// Evaluates what an engine claims. A claim that fails is a fault of ours.
+    pub(crate) fn checked(
+        problem: &Problem,
+        values: &Values,
+        witnesses: &[Witness],
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
+        if let Some(broken) = broken_bounds(problem, values).next() {
+            return Err(Error::fault(format!("in the engine's instance, {broken}")).into());
+        }
+        let mut evaluator = Evaluator::new(problem, values, witnesses, budget);
+        for constraint in &problem.constraints {
+            if !evaluator.holds(constraint.formula)? {
+                let fault = Error::fault("the engine's instance breaks this constraint");
+                return Err(problem.locate(fault, constraint.span).into());
+            }
+        }
+        let names = problem.relations.iter().map(|relation| relation.name.clone());
+        Ok(Self { relations: names.zip(values.iter().cloned()).collect() })
+    }
+
+    /// The value of the relation with this name.
+    pub fn get(&self, name: &str) -> Option<&TupleSet> {
+        self.iter().find(|&(candidate, _)| candidate == name).map(|(_, tuples)| tuples)
+    }
+
+    /// Each relation's name and value, in the order of declaration.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &TupleSet)> {
+        self.relations.iter().map(|(name, tuples)| (name.as_str(), tuples))
+    }
+}
+
+/// A sentence for each bound that `values` break.
+pub(crate) fn broken_bounds(problem: &Problem, values: &Values) -> impl Iterator<Item = String> {
+    problem.relations.iter().zip(values.iter()).flat_map(|(relation, value)| {
+        let name = &relation.name;
+        let missing = relation.lower.first_outside(value).map(show_tuple);
+        let extra = value.first_outside(&relation.upper).map(show_tuple);
+        let missing = missing.map(|tuple| format!("`{name}` lacks {tuple} of its lower bound"));
+        let extra = extra.map(|tuple| format!("`{name}` has {tuple}, outside its upper bound"));
+        missing.into_iter().chain(extra)
+    })
+}

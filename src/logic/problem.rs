@@ -1,0 +1,160 @@
+//! A problem: a universe, bounded relations, and the constraints on them.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::MAX_UNIVERSE;
+use super::graph::{Graph, NodeId, RelId};
+use super::tuples::{Atom, TupleSet, show_tuple};
+use crate::base::error::Error;
+use crate::base::id::IdVec;
+use crate::base::source::{Source, Span};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Relation {
+    /// Unique in the problem.
+    pub name: String,
+    /// What people call it, where the language has no room for that in the name.
+    pub label: Option<String>,
+    pub lower: TupleSet,
+    pub upper: TupleSet,
+}
+
+impl Relation {
+    pub fn arity(&self) -> usize {
+        self.upper.arity()
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.lower.len() == self.upper.len()
+    }
+
+    pub fn shown_name(&self) -> &str {
+        self.label.as_deref().unwrap_or(&self.name)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub arity: usize,
+}
+
+/// A top-level conjunct: a closed formula.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Constraint {
+    pub formula: NodeId,
+    pub span: Option<Span>,
+}
+
+/// Kodkod's options, with its defaults. Only the bit width affects meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Settings {
+    pub bit_width: u32,
+    pub symmetry: u32,
+    pub sharing: u32,
+    /// Negative where only what must be skolemized is.
+    pub skolem_depth: i32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { bit_width: 4, symmetry: 20, sharing: 3, skolem_depth: 0 }
+    }
+}
+
+impl Settings {
+    pub fn set_bit_width(&mut self, bits: i64) -> Result<(), Error> {
+        if !(1..=32).contains(&bits) {
+            return Err(Error::input(format!("the bit width must be from 1 to 32, not {bits}")));
+        }
+        self.bit_width = bits as u32;
+        Ok(())
+    }
+}
+
+/// A universe of atoms, relations with lower and upper bounds, and a formula over them.
+///
+/// Make one with a [`Builder`](crate::Builder), or read some with [`kki::parse`](crate::kki::parse).
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) universe: u32,
+    pub(crate) relations: IdVec<Relation>,
+    /// The atom that stands for each integer that has one.
+    pub(crate) ints: BTreeMap<i32, Atom>,
+    pub(crate) variables: IdVec<Variable>,
+    pub(crate) graph: Graph,
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) settings: Settings,
+    pub(crate) source: Option<Source>,
+    /// Where each binder was first declared.
+    pub(crate) declarations: FxHashMap<NodeId, Span>,
+    names: FxHashMap<String, RelId>,
+}
+
+impl Problem {
+    pub(crate) fn new(universe: u32) -> Result<Self, Error> {
+        if !(1..=MAX_UNIVERSE).contains(&universe) {
+            return Err(Error::input(format!("a universe must have from 1 to {MAX_UNIVERSE} atoms")));
+        }
+        Ok(Self {
+            universe,
+            relations: IdVec::default(),
+            ints: BTreeMap::new(),
+            variables: IdVec::default(),
+            graph: Graph::default(),
+            constraints: Vec::new(),
+            settings: Settings::default(),
+            source: None,
+            declarations: FxHashMap::default(),
+            names: FxHashMap::default(),
+        })
+    }
+
+    pub(crate) fn check_atom(&self, atom: Atom) -> Result<(), Error> {
+        if atom < self.universe {
+            return Ok(());
+        }
+        let last = self.universe - 1;
+        Err(Error::input(format!("atom A{atom} is outside the universe, which ends at A{last}")))
+    }
+
+    pub(crate) fn bound(&mut self, relation: Relation) -> Result<RelId, Error> {
+        let Relation { name, lower, upper, .. } = &relation;
+        if self.names.contains_key(name) {
+            return Err(Error::input(format!("relation `{name}` is bound twice")));
+        }
+        if lower.arity() != upper.arity() {
+            return Err(Error::input(format!("arity mismatch between the bounds of `{name}`")));
+        }
+        if let Some(tuple) = lower.first_outside(upper) {
+            let tuple = show_tuple(tuple);
+            return Err(Error::input(format!(
+                "the lower bound of `{name}` has {tuple}, which is outside its upper bound"
+            )));
+        }
+        upper.largest_atom().map_or(Ok(()), |atom| self.check_atom(atom))?;
+        let name = name.clone();
+        let id = self.relations.push(relation);
+        self.names.insert(name, id);
+        Ok(id)
+    }
+
+    pub(crate) fn relation_named(&self, name: &str) -> Option<RelId> {
+        self.names.get(name).copied()
+    }
+
+    /// `error`, placed at `span` if the problem came from a text.
+    pub(crate) fn locate(&self, error: Error, span: Option<Span>) -> Error {
+        match self.source.as_ref().zip(span) {
+            Some((source, span)) => error.at(source, span),
+            None => error,
+        }
+    }
+
+    /// The number of atoms.
+    pub fn universe_size(&self) -> u32 {
+        self.universe
+    }
+}
