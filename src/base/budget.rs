@@ -87,6 +87,10 @@ impl Budget {
         }
     }
 
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// Records `steps` small steps of work, and now and then checks the limits.
     #[inline]
     pub fn spend(&self, steps: usize) -> Limited<()> {
@@ -128,7 +132,11 @@ impl Budget {
 
     /// Runs `work`, which cannot poll, while a thread watches the limits. Once one is passed the
     /// thread calls `stop` until the work returns, for a solver may miss a call made as it starts.
-    pub fn watch<R>(&self, stop: impl Fn() + Send, work: impl FnOnce() -> R) -> (R, Option<Reason>) {
+    pub fn watch<R>(
+        &self,
+        stop: impl Fn() + Send,
+        work: impl FnOnce() -> R,
+    ) -> (R, Option<Reason>) {
         let (done, finished) = mpsc::channel::<()>();
         let budget = self.clone();
         std::thread::scope(|scope| {

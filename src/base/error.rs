@@ -4,6 +4,7 @@ use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::budget::{Halt, Reason};
 use super::source::{Source, Span, printable};
 
 /// Whose fault an [`Error`] is.
@@ -16,6 +17,8 @@ pub enum ErrorKind {
     Solver,
     /// Output could not be written.
     Output,
+    /// A limit or an interrupt stopped work that has no verdict to say so with.
+    Limit,
     /// A fault in Margay, such as an instance that fails evaluation.
     Fault,
 }
@@ -46,10 +49,6 @@ impl Error {
 
     pub(crate) fn solver(message: impl AsRef<str>) -> Self {
         Self::new(ErrorKind::Solver, message.as_ref())
-    }
-
-    pub(crate) fn output(error: &std::io::Error) -> Self {
-        Self::new(ErrorKind::Output, &format!("cannot write the output: {error}"))
     }
 
     pub(crate) fn fault(message: impl AsRef<str>) -> Self {
@@ -108,3 +107,25 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// A failure to write.
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(ErrorKind::Output, &format!("cannot write the output: {error}"))
+    }
+}
+
+impl From<Reason> for Error {
+    fn from(reason: Reason) -> Self {
+        Self::new(ErrorKind::Limit, &format!("stopped before the end ({reason})"))
+    }
+}
+
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Stopped(reason) => reason.into(),
+            Halt::Failed(error) => error,
+        }
+    }
+}

@@ -13,7 +13,10 @@ pub(super) enum Kind {
     Text,
     Atom(Atom),
     /// `u5` or `u5@2`.
-    Atoms { start: Atom, len: u32 },
+    Atoms {
+        start: Atom,
+        len: u32,
+    },
     /// `P5` or `T3_5`, with its arity.
     Tuple(usize),
     Relation(usize),
@@ -48,7 +51,10 @@ fn arity(name: &str, letters: &str) -> Option<usize> {
     match letters.find(&name[..1])? {
         2 => {
             let (arity, index) = rest.split_once('_')?;
-            natural(index).and(natural(arity)).filter(|&arity| arity >= 3).map(|arity| arity as usize)
+            natural(index)
+                .and(natural(arity))
+                .filter(|&arity| arity >= 3)
+                .map(|arity| arity as usize)
         }
         position => natural(rest).map(|_| position + 1),
     }
@@ -81,8 +87,10 @@ pub(super) fn classify(word: &str) -> Option<Kind> {
 
 /// The first token at or after `at`.
 fn scan(text: &str, mut at: usize) -> Token<'_> {
-    let token = |kind, start: usize, len: usize| {
-        Token { kind, text: &text[start..start + len], span: Span { start, end: start + len } }
+    let token = |kind, start: usize, len: usize| Token {
+        kind,
+        text: &text[start..start + len],
+        span: Span { start, end: start + len },
     };
     loop {
         let rest = text[at..].trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
@@ -99,7 +107,8 @@ fn scan(text: &str, mut at: usize) -> Token<'_> {
         }
     }
     let rest = &text[at..];
-    let run = |part: fn(u8) -> bool| 1 + rest.bytes().skip(1).take_while(|&byte| part(byte)).count();
+    let run =
+        |part: fn(u8) -> bool| 1 + rest.bytes().skip(1).take_while(|&byte| part(byte)).count();
     match rest.chars().next() {
         None => token(Kind::End, at, 0),
         Some('0'..='9') => token(Kind::Number, at, run(|byte| byte.is_ascii_digit())),
@@ -108,10 +117,12 @@ fn scan(text: &str, mut at: usize) -> Token<'_> {
             let len = len + usize::from(rest[len..].starts_with('\''));
             token(classify(&rest[..len]).unwrap_or(Kind::Word), at, len)
         }
-        Some('"') => match rest[1..].find(['"', '\n']).filter(|&len| rest[1 + len..].starts_with('"')) {
-            Some(len) => token(Kind::Text, at, len + 2),
-            None => token(Kind::Unclosed("string"), at, 1),
-        },
+        Some('"') => {
+            match rest[1..].find(['"', '\n']).filter(|&len| rest[1 + len..].starts_with('"')) {
+                Some(len) => token(Kind::Text, at, len + 2),
+                None => token(Kind::Unclosed("string"), at, 1),
+            }
+        }
         Some(other) => {
             let operator = OPERATORS.iter().find(|operator| rest.starts_with(**operator));
             token(Kind::Word, at, operator.map_or(other.len_utf8(), |operator| operator.len()))

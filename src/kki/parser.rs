@@ -80,7 +80,9 @@ fn options(tokens: &mut Tokens) -> Result<Settings, Error> {
         let start = tokens.next.span;
         let at_least = |tokens: &mut Tokens, least: u32| {
             let value = u32::try_from(tokens.number()?).ok().filter(|&value| value >= least);
-            value.ok_or_else(|| tokens.error(format!("`{name}` must be at least {least}"), tokens.since(start)))
+            value.ok_or_else(|| {
+                tokens.error(format!("`{name}` must be at least {least}"), tokens.since(start))
+            })
         };
         match name {
             "symmetry_breaking" => settings.symmetry = at_least(tokens, 0)?,
@@ -117,7 +119,8 @@ fn bounds(reader: &mut TupleReader) -> Result<Vec<(Relation, Span)>, Error> {
         };
         let name = tokens.advance();
         if *shared_arity.get_or_insert(arity) != arity {
-            return Err(tokens.error("arity mismatch: relations bound together must have one arity", name.span));
+            return Err(tokens
+                .error("arity mismatch: relations bound together must have one arity", name.span));
         }
         names.push((name, tokens.trailing_comment()));
         if !tokens.take(",") {
@@ -156,7 +159,8 @@ fn int_bounds(reader: &mut TupleReader) -> Result<Vec<(i32, u32)>, Error> {
             if set.len() != 1 {
                 return Err(error("an integer must be bound to exactly one atom"));
             }
-            let value = i32::try_from(next).map_err(|_| error("this integer does not fit in 32 bits"))?;
+            let value =
+                i32::try_from(next).map_err(|_| error("this integer does not fit in 32 bits"))?;
             ints.push((value, set.get(0)[0]));
             next += 1;
             if !reader.tokens.take(",") {

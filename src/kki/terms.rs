@@ -127,7 +127,9 @@ impl<'a, 's> Terms<'a, 's> {
             Type::Relation(_) => (self.problem.graph.ty(value).arity() > 0, "an expression"),
         };
         if !fits {
-            return Err(self.tokens.error(format!("`{}` must hold {kind}", register.text), register.span));
+            return Err(self
+                .tokens
+                .error(format!("`{}` must hold {kind}", register.text), register.span));
         }
         Ok((register.text, value))
     }
@@ -139,7 +141,8 @@ impl<'a, 's> Terms<'a, 's> {
     fn formula(&mut self) -> Result<NodeId, Error> {
         let start = self.tokens.next.span;
         let node = self.term(0)?;
-        self.tokens.locate(self.problem.expect_type(node, Type::Formula), self.tokens.since(start))?;
+        self.tokens
+            .locate(self.problem.expect_type(node, Type::Formula), self.tokens.since(start))?;
         Ok(node)
     }
 
@@ -152,7 +155,10 @@ impl<'a, 's> Terms<'a, 's> {
             let Token { text: operator, span, .. } = self.tokens.advance();
             let op = meaning(operator, self.problem.graph.ty(left) == Type::Int);
             left = match operator {
-                "(" => self.list(")")?.into_iter().try_fold(left, |f, arg| self.node(Op::Join, &[arg, f], span))?,
+                "(" => self
+                    .list(")")?
+                    .into_iter()
+                    .try_fold(left, |f, arg| self.node(Op::Join, &[arg, f], span))?,
                 "[" => {
                     let args = [vec![left], self.list("]")?].concat();
                     self.node(Op::Project, &args, span)?
@@ -166,8 +172,10 @@ impl<'a, 's> Terms<'a, 's> {
                     self.chain(op, operator, (left, left_span))?
                 }
                 _ => {
-                    let right = deep(|| self.term(if op == Op::Implies { level } else { level + 1 }))?;
-                    let args = if matches!(operator, ">" | ">=") { [right, left] } else { [left, right] };
+                    let right =
+                        deep(|| self.term(if op == Op::Implies { level } else { level + 1 }))?;
+                    let args =
+                        if matches!(operator, ">" | ">=") { [right, left] } else { [left, right] };
                     self.node(op, &args, span)?
                 }
             };
@@ -193,7 +201,9 @@ impl<'a, 's> Terms<'a, 's> {
         let args: Vec<NodeId> = operands.iter().map(|&(node, _)| node).collect();
         let node = self.node(op, &args, first.1)?;
         if op == Op::And {
-            let placed = operands.into_iter().map(|(formula, span)| Constraint { formula, span: Some(span) });
+            let placed = operands
+                .into_iter()
+                .map(|(formula, span)| Constraint { formula, span: Some(span) });
             self.conjunction = Some((node, placed.collect()));
         }
         Ok(node)
@@ -231,7 +241,9 @@ impl<'a, 's> Terms<'a, 's> {
             (Kind::Atoms { start, len }, _) => (Op::Atoms { start, len }, vec![]),
             (Kind::Relation(_), _) => match self.problem.relation_named(text) {
                 Some(relation) => (Op::Relation(relation), vec![]),
-                None => return Err(self.tokens.error(format!("relation `{text}` has no bounds"), span)),
+                None => {
+                    return Err(self.tokens.error(format!("relation `{text}` has no bounds"), span));
+                }
             },
             (Kind::Variable(arity), _) => {
                 let var = self.variable(text, arity, span)?;
@@ -242,7 +254,9 @@ impl<'a, 's> Terms<'a, 's> {
             }
             (Kind::Register(_), _) => {
                 let value = self.registers.get(text).copied();
-                return value.ok_or_else(|| self.tokens.error(format!("register `{text}` has no value"), span));
+                return value.ok_or_else(|| {
+                    self.tokens.error(format!("register `{text}` has no value"), span)
+                });
             }
             (_, "all") => return self.binder(Binder::All),
             (_, "some") if self.tokens.at("[") => return self.binder(Binder::Exists),
@@ -274,7 +288,8 @@ impl<'a, 's> Terms<'a, 's> {
                 self.tokens.expect("(")?;
                 let args = self.list(")")?;
                 if args.len() != 4 {
-                    let message = "`TOTAL_ORDERING` takes a relation, a set, its first and its last";
+                    let message =
+                        "`TOTAL_ORDERING` takes a relation, a set, its first and its last";
                     return Err(self.tokens.error(message, self.tokens.since(span)));
                 }
                 (Op::TotalOrder, args)
@@ -324,7 +339,10 @@ impl<'a, 's> Terms<'a, 's> {
     }
 
     /// `[item, …] |`, where the list may be empty.
-    fn header<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+    fn header<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
         self.tokens.expect("[")?;
         let mut items = Vec::new();
         while !self.tokens.take("]") {
@@ -355,7 +373,9 @@ impl<'a, 's> Terms<'a, 's> {
         let start = self.tokens.previous;
         let declarations = self.header(Self::declaration)?;
         if declarations.is_empty() && binder == Binder::Gather {
-            return Err(self.tokens.error("a comprehension needs a variable", self.tokens.since(start)));
+            return Err(self
+                .tokens
+                .error("a comprehension needs a variable", self.tokens.since(start)));
         }
         let mut body = if binder == Binder::Sum { self.term(0)? } else { self.formula()? };
         for (var, multiplicity, domain, span) in declarations.into_iter().rev() {
@@ -371,8 +391,10 @@ impl<'a, 's> Terms<'a, 's> {
     /// Assigns all at once, and restores afterwards.
     fn let_in(&mut self) -> Result<NodeId, Error> {
         let assignments = self.header(Self::assignment)?;
-        let hidden: Vec<_> =
-            assignments.into_iter().map(|(name, value)| (name, self.registers.insert(name, value))).collect();
+        let hidden: Vec<_> = assignments
+            .into_iter()
+            .map(|(name, value)| (name, self.registers.insert(name, value)))
+            .collect();
         let body = self.term(0)?;
         for (name, value) in hidden.into_iter().rev() {
             match value {

@@ -92,7 +92,8 @@ impl TupleReader<'_, '_> {
         let mut set = deep(|| self.leaf(arity))?;
         while self.tokens.take("[") {
             let start = self.tokens.next.span;
-            let column = usize::try_from(self.tokens.number()?).ok().filter(|&column| column < set.arity());
+            let column =
+                usize::try_from(self.tokens.number()?).ok().filter(|&column| column < set.arity());
             let Some(column) = column else {
                 let message = format!("a set of arity {} has no such column", set.arity());
                 return Err(self.tokens.error(message, self.tokens.since(start)));
@@ -110,7 +111,10 @@ impl TupleReader<'_, '_> {
             Kind::Atoms { start, len } => {
                 self.tokens.advance();
                 if len > 0 {
-                    self.tokens.locate(self.problem.check_atom(start.saturating_add(len - 1)), token.span)?;
+                    self.tokens.locate(
+                        self.problem.check_atom(start.saturating_add(len - 1)),
+                        token.span,
+                    )?;
                 }
                 Ok(TupleSet::atoms(start..start + len))
             }
@@ -167,7 +171,10 @@ impl TupleReader<'_, '_> {
         let distance = tuple.iter().zip(last).fold(0_i64, |distance, (&from, &to)| {
             distance.saturating_mul(universe.into()).saturating_add(i64::from(to) - i64::from(from))
         });
-        self.tokens.locate(TupleSet::check_size(last.len(), (distance as usize).saturating_add(1)), span)?;
+        self.tokens.locate(
+            TupleSet::check_size(last.len(), (distance as usize).saturating_add(1)),
+            span,
+        )?;
         let mut atoms = tuple.clone();
         for _ in 0..distance {
             for atom in tuple.iter_mut().rev() {
@@ -199,7 +206,8 @@ impl TupleReader<'_, '_> {
 
     fn tuple(&mut self) -> Result<Vec<Atom>, Error> {
         let start = self.tokens.next.span;
-        match self.tokens.next.kind {
+        let kind = self.tokens.next.kind;
+        match kind {
             Kind::Atom(_) => Ok(vec![self.atom()?]),
             Kind::TupleRegister(_) => Ok(self.register()?.get(0).to_vec()),
             Kind::Tuple(arity) => self.numbered_tuple(arity),
@@ -209,7 +217,8 @@ impl TupleReader<'_, '_> {
                     tuple.push(self.atom()?);
                 }
                 self.tokens.expect("]")?;
-                self.tokens.locate(TupleSet::check_size(tuple.len(), 0), self.tokens.since(start))?;
+                self.tokens
+                    .locate(TupleSet::check_size(tuple.len(), 0), self.tokens.since(start))?;
                 Ok(tuple)
             }
             _ => Err(self.tokens.unexpected("a tuple")),

@@ -25,10 +25,16 @@ fn numbered(letters: [char; 3], arity: usize, index: usize) -> String {
 /// The relations' names in Kodkodi's syntax: their own if all fit it, else by position.
 pub(crate) fn names(problem: &Problem) -> IdVec<Relation, String> {
     let relations = problem.relations.iter();
-    if relations.clone().all(|relation| classify(&relation.name) == Some(Kind::Relation(relation.arity()))) {
+    if relations
+        .clone()
+        .all(|relation| classify(&relation.name) == Some(Kind::Relation(relation.arity())))
+    {
         return relations.map(|relation| relation.name.clone()).collect();
     }
-    relations.enumerate().map(|(index, relation)| numbered(['s', 'r', 'm'], relation.arity(), index)).collect()
+    relations
+        .enumerate()
+        .map(|(index, relation)| numbered(['s', 'r', 'm'], relation.arity(), index))
+        .collect()
 }
 
 pub(super) fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
@@ -89,7 +95,8 @@ impl Writer<'_> {
         let uses = graph.uses(constraints.iter().map(|constraint| constraint.formula));
         let mut sizes: IdVec<Op, u32> = IdVec::filled(graph.len(), 1);
         for node in uses.ids().filter(|&node| uses[node] > 0) {
-            let size = graph.args(node).iter().fold(1_u32, |size, &arg| size.saturating_add(sizes[arg]));
+            let size =
+                graph.args(node).iter().fold(1_u32, |size, &arg| size.saturating_add(sizes[arg]));
             if uses[node] == 1 || size <= INLINE_SIZE {
                 sizes[node] = size;
                 continue;
@@ -106,11 +113,18 @@ impl Writer<'_> {
             self.registers.insert(node, register);
         }
         write!(self.out, "solve {}", if constraints.is_empty() { "true" } else { "" })?;
-        let formulas: Vec<NodeId> = constraints.iter().map(|constraint| constraint.formula).collect();
+        let formulas: Vec<NodeId> =
+            constraints.iter().map(|constraint| constraint.formula).collect();
         self.joined("", &formulas, "\n  && ", ";\n")
     }
 
-    fn joined(&mut self, open: &str, nodes: &[NodeId], between: &str, close: &str) -> io::Result<()> {
+    fn joined(
+        &mut self,
+        open: &str,
+        nodes: &[NodeId],
+        between: &str,
+        close: &str,
+    ) -> io::Result<()> {
         self.out.write_all(open.as_bytes())?;
         for (position, &node) in nodes.iter().enumerate() {
             self.out.write_all(if position > 0 { between.as_bytes() } else { b"" })?;
@@ -121,7 +135,8 @@ impl Writer<'_> {
 
     fn variable(&mut self, var: VarId) -> io::Result<()> {
         let (arity, count) = (self.problem.variables[var].arity, self.variables.len());
-        let name = self.variables.entry(var).or_insert_with(|| numbered(['S', 'R', 'M'], arity, count));
+        let name =
+            self.variables.entry(var).or_insert_with(|| numbered(['S', 'R', 'M'], arity, count));
         self.out.write_all(name.as_bytes())
     }
 
@@ -141,7 +156,12 @@ impl Writer<'_> {
             Op::Number(value) => return write!(self.out, "({value})"),
             Op::Bind(binder, ..) => return self.binder(binder, node),
             Op::Function { total } => {
-                self.joined("FUNCTION(", &args[..2], ", ", if total { " -> one " } else { " -> lone " })?;
+                self.joined(
+                    "FUNCTION(",
+                    &args[..2],
+                    ", ",
+                    if total { " -> one " } else { " -> lone " },
+                )?;
                 return self.joined("", &args[2..], "", ")");
             }
             Op::If => {
@@ -152,7 +172,9 @@ impl Writer<'_> {
                 self.joined("(", &args[..1], "", "[")?;
                 return self.joined("", &args[1..], ", ", "])");
             }
-            Op::Has(multiplicity) => return self.joined(&format!("({multiplicity} "), args, "", ")"),
+            Op::Has(multiplicity) => {
+                return self.joined(&format!("({multiplicity} "), args, "", ")");
+            }
             Op::And if args.is_empty() => ("true", "", ""),
             Op::Or if args.is_empty() => ("false", "", ""),
             Op::Univ => ("univ", "", ""),

@@ -95,7 +95,9 @@ pub(crate) enum Op {
     Has(Multiplicity),
     Acyclic,
     /// Of a relation, its domain and its range.
-    Function { total: bool },
+    Function {
+        total: bool,
+    },
     /// Of the successor relation, the ordered set, its first and its last element.
     TotalOrder,
     /// Of a domain and a body.
@@ -105,7 +107,10 @@ pub(crate) enum Op {
 
     Relation(RelId),
     Variable(VarId),
-    Atoms { start: Atom, len: u32 },
+    Atoms {
+        start: Atom,
+        len: u32,
+    },
     Univ,
     None,
     Iden,

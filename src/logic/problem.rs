@@ -96,7 +96,9 @@ pub struct Problem {
 impl Problem {
     pub(crate) fn new(universe: u32) -> Result<Self, Error> {
         if !(1..=MAX_UNIVERSE).contains(&universe) {
-            return Err(Error::input(format!("a universe must have from 1 to {MAX_UNIVERSE} atoms")));
+            return Err(Error::input(format!(
+                "a universe must have from 1 to {MAX_UNIVERSE} atoms"
+            )));
         }
         Ok(Self {
             universe,

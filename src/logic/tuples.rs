@@ -33,7 +33,9 @@ impl TupleSet {
             let tuple = tuple.as_ref();
             if tuple.len() != arity {
                 let found = tuple.len();
-                return Err(Error::input(format!("a tuple of arity {found} in a set of arity {arity}")));
+                return Err(Error::input(format!(
+                    "a tuple of arity {found} in a set of arity {arity}"
+                )));
             }
             atoms.extend_from_slice(tuple);
         }
@@ -62,7 +64,9 @@ impl TupleSet {
 
     pub(crate) fn check_size(arity: usize, len: usize) -> Result<(), Error> {
         if !(1..=MAX_ARITY).contains(&arity) {
-            return Err(Error::input(format!("arity {arity} is outside the limits, 1 to {MAX_ARITY}")));
+            return Err(Error::input(format!(
+                "arity {arity} is outside the limits, 1 to {MAX_ARITY}"
+            )));
         }
         if len.saturating_mul(arity) > MAX_BOUND {
             let most = MAX_BOUND / arity;
@@ -153,7 +157,10 @@ impl TupleSet {
         Self { arity: self.arity, atoms: Arc::new(atoms) }
     }
 
-    pub(crate) fn union<'a>(arity: usize, sets: impl IntoIterator<Item = &'a TupleSet>) -> TupleSet {
+    pub(crate) fn union<'a>(
+        arity: usize,
+        sets: impl IntoIterator<Item = &'a TupleSet>,
+    ) -> TupleSet {
         Self::from_flat(arity, sets.into_iter().flat_map(|set| set.atoms.iter().copied()).collect())
     }
 

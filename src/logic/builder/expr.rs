@@ -74,7 +74,9 @@ impl<'b> Expr<'b> {
     /// The given columns of each tuple, counted from 0. Empty if a column does not exist.
     pub fn project(self, columns: &[Int<'b>]) -> Expr<'b> {
         if columns.is_empty() {
-            return Expr(self.0.builder.change(|_| Err(Error::input("a projection needs a column"))));
+            return Expr(
+                self.0.builder.change(|_| Err(Error::input("a projection needs a column"))),
+            );
         }
         let columns: Vec<_> = columns.iter().map(|column| column.0).collect();
         Expr(self.0.apply(Op::Project, &columns))

@@ -54,7 +54,9 @@ impl<'b> Formula<'b> {
     /// The tuples of values for the variables, each from its domain, for which `self` holds.
     pub fn comprehension(self, columns: &[(Var<'b>, Expr<'b>)]) -> Expr<'b> {
         if columns.is_empty() {
-            return Expr(self.0.builder.change(|_| Err(Error::input("a comprehension needs a variable"))));
+            return Expr(
+                self.0.builder.change(|_| Err(Error::input("a comprehension needs a variable"))),
+            );
         }
         Expr(columns.iter().rfold(self.0, |body, &(var, domain)| {
             body.bind(Binder::Gather, var, Multiplicity::One, domain)

@@ -200,7 +200,9 @@ impl Builder {
             let formula = self.own([formula.0])?[0];
             if let Some(&var) = problem.graph.free(formula).first() {
                 let name = &problem.variables[var].name;
-                return Err(Error::input(format!("variable `{name}` is not declared by any quantifier")));
+                return Err(Error::input(format!(
+                    "variable `{name}` is not declared by any quantifier"
+                )));
             }
             problem.constraints.push(Constraint { formula, span: None });
             Ok(())

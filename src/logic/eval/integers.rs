@@ -97,7 +97,8 @@ impl Evaluator<'_> {
     /// `Int[node]`. A bound integer beyond the bit width counts as what it wraps to.
     pub(super) fn atoms_of_number(&mut self, node: NodeId) -> Limited<TupleSet> {
         let number = self.number(node)?;
-        let equal = self.problem.ints.iter().filter(|&(&value, _)| self.wrap(value.into()) == number);
+        let equal =
+            self.problem.ints.iter().filter(|&(&value, _)| self.wrap(value.into()) == number);
         Ok(TupleSet::atoms(equal.map(|(_, &atom)| atom)))
     }
 

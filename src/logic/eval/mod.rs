@@ -171,7 +171,8 @@ impl<'a> Evaluator<'a> {
     fn is_total_order(&mut self, args: &[NodeId]) -> Limited<bool> {
         let (next, ordered) = (self.set(args[0])?, self.set(args[1])?);
         let (first, last) = (self.set(args[2])?, self.set(args[3])?);
-        if first.len() != 1 || last.len() != 1 || next.iter().any(|pair| first.contains(&pair[1..])) {
+        if first.len() != 1 || last.len() != 1 || next.iter().any(|pair| first.contains(&pair[1..]))
+        {
             return Ok(false);
         }
         // A walk that first meets `last` after exactly this many steps has met no atom twice.

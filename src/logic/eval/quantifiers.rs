@@ -29,13 +29,17 @@ impl Evaluator<'_> {
         mut body: impl FnMut(&mut Self, &[Atom]) -> Limited<()>,
     ) -> Limited<()> {
         let domain = self.set(self.graph.args(binder)[0])?;
-        domain.iter().try_for_each(|tuple| self.with(binder, singleton(tuple), |this| body(this, tuple)))
+        domain
+            .iter()
+            .try_for_each(|tuple| self.with(binder, singleton(tuple), |this| body(this, tuple)))
     }
 
     /// Looks for a value that gives the body the truth `sought`: true for `some`, false for `all`.
     pub(super) fn quantified(&mut self, node: NodeId, sought: bool, hope: Hope) -> Limited<bool> {
         let (_, multiplicity) = self.declaration(node);
-        let &[domain, body] = self.graph.args(node) else { unreachable!("a binder has two operands") };
+        let &[domain, body] = self.graph.args(node) else {
+            unreachable!("a binder has two operands")
+        };
         let decides = |this: &mut Self, value: TupleSet| {
             this.budget.spend(1)?;
             Ok(admits(multiplicity, value.len() as u128)
@@ -43,7 +47,8 @@ impl Evaluator<'_> {
         };
         let hoped = hope == if sought { Hope::True } else { Hope::False };
         if let Some(witnesses) = self.witnesses.get(&node).filter(|_| hoped) {
-            let values: Vec<_> = witnesses.iter().filter_map(|witness| self.suggested(witness)).collect();
+            let values: Vec<_> =
+                witnesses.iter().filter_map(|witness| self.suggested(witness)).collect();
             for value in values {
                 if self.contains_all(domain, &value)? && decides(self, value)? {
                     return Ok(sought);
@@ -75,7 +80,8 @@ impl Evaluator<'_> {
             Some(binding.value.iter().next()?[column])
         });
         let key: Vec<Atom> = key.collect::<Option<_>>()?;
-        let rows = witness.table.starting_with(&key).flat_map(|row| &witness.table.get(row)[key.len()..]);
+        let rows =
+            witness.table.starting_with(&key).flat_map(|row| &witness.table.get(row)[key.len()..]);
         Some(TupleSet::from_flat(witness.table.arity() - key.len(), rows.copied().collect()))
     }
 }

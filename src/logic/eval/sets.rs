@@ -31,7 +31,9 @@ impl Evaluator<'_> {
         let (args, arity) = (graph.args(node), graph.ty(node).arity());
         Ok(match graph.op(node) {
             Op::Relation(relation) => self.values[relation].clone(),
-            Op::Variable(var) => self.bindings[var].last().expect("constraints are closed").value.clone(),
+            Op::Variable(var) => {
+                self.bindings[var].last().expect("constraints are closed").value.clone()
+            }
             Op::Atoms { start, len } => TupleSet::atoms(start..start + len),
             Op::Univ => TupleSet::atoms(0..self.problem.universe),
             Op::None => TupleSet::empty(1),
@@ -42,7 +44,8 @@ impl Evaluator<'_> {
                 TupleSet::union(arity, &sets)
             }
             Op::Intersect => {
-                let built = args.iter().find(|&&arg| !self.is_wide(arg, ASKING_DEPTH)).unwrap_or(&args[0]);
+                let built =
+                    args.iter().find(|&&arg| !self.is_wide(arg, ASKING_DEPTH)).unwrap_or(&args[0]);
                 let mut set = self.set(*built)?;
                 for &arg in args.iter().filter(|&arg| arg != built) {
                     set = self.keep(&set, arg, true)?;
@@ -71,7 +74,11 @@ impl Evaluator<'_> {
             op @ (Op::Closure | Op::ReflexiveClosure) => {
                 let pairs = self.set(args[0])?;
                 let closure = self.closure(&pairs)?;
-                if op == Op::Closure { closure } else { TupleSet::union(2, [&closure, &self.identity()]) }
+                if op == Op::Closure {
+                    closure
+                } else {
+                    TupleSet::union(2, [&closure, &self.identity()])
+                }
             }
             Op::Project => {
                 let set = self.set(args[0])?;
@@ -92,7 +99,9 @@ impl Evaluator<'_> {
                 let mut atoms = Vec::new();
                 self.for_each_tuple(node, |this, head| {
                     if graph.ty(args[1]) != Type::Formula {
-                        atoms.extend(this.set(args[1])?.iter().flat_map(|rest| head.iter().chain(rest)));
+                        atoms.extend(
+                            this.set(args[1])?.iter().flat_map(|rest| head.iter().chain(rest)),
+                        );
                     } else if this.truth(args[1], Hope::Exact)? {
                         atoms.extend(head);
                     }
@@ -141,7 +150,9 @@ impl Evaluator<'_> {
             while let Some(atom) = pending.pop() {
                 let successors = pairs.starting_with(&[atom]);
                 self.budget.spend(1 + successors.len())?;
-                pending.extend(successors.map(|row| pairs.get(row)[1]).filter(|&next| reached.insert(next)));
+                pending.extend(
+                    successors.map(|row| pairs.get(row)[1]).filter(|&next| reached.insert(next)),
+                );
             }
             atoms.extend(reached.into_iter().flat_map(|target| [source[0], target]));
         }
@@ -213,7 +224,9 @@ impl Evaluator<'_> {
                 }
                 false
             }
-            Op::Difference => self.contains(args[0], tuple, below)? && !self.contains(args[1], tuple, below)?,
+            Op::Difference => {
+                self.contains(args[0], tuple, below)? && !self.contains(args[1], tuple, below)?
+            }
             Op::Transpose => self.contains(args[0], &[tuple[1], tuple[0]], below)?,
             _ => self.set(node)?.contains(tuple),
         })

@@ -1,0 +1,60 @@
+//! Pass one: what the bounds and the formula imply, and the rewrites that both back ends share.
+
+mod containment;
+mod features;
+pub(crate) mod multiplicity;
+pub(crate) mod normal;
+pub(crate) mod sorts;
+pub(crate) mod summary;
+pub(crate) mod symmetry;
+
+use containment::Containment;
+use multiplicity::Multiplicities;
+use normal::Normal;
+use sorts::Sorts;
+use symmetry::orders;
+use symmetry::plan::{self, Plan};
+
+use crate::base::budget::{Budget, Halt};
+use crate::logic::problem::Problem;
+
+/// Which instances symmetry breaking must leave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// One, if there is any.
+    Verdict,
+    /// One of each class of isomorphic instances, at least.
+    Shapes,
+}
+
+pub(crate) struct Analysis {
+    pub normal: Normal,
+    pub sorts: Sorts,
+    pub multiplicities: Multiplicities,
+    pub plan: Plan,
+    containment: Containment,
+}
+
+impl Analysis {
+    /// `symmetry` is the length of the lex-leader constraints; 0 leaves every instance.
+    pub fn new(
+        problem: &Problem,
+        symmetry: u32,
+        keep: Keep,
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
+        let classes =
+            if symmetry == 0 { Vec::new() } else { symmetry::classes::of(problem, budget)? };
+        let prepared = orders::prepare(problem, classes);
+        let normal = normal::normalize(problem, &prepared, budget)?;
+        let statements = containment::statements(&normal);
+        let containment = Containment::infer(&normal.terms, &statements);
+        let multiplicities = Multiplicities::infer(&normal.terms, &statements, &containment);
+        let sorts = Sorts::infer(&normal);
+        let apart = (keep == Keep::Verdict).then_some(&sorts);
+        let length = symmetry as usize;
+        let plan =
+            plan::plan(&normal.terms, &multiplicities, &prepared.classes, apart, length, budget)?;
+        Ok(Self { normal, sorts, multiplicities, plan, containment })
+    }
+}

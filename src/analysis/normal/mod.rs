@@ -1,0 +1,26 @@
+//! The normal form that both back ends translate.
+//!
+//! Negations sit on atomic formulas, every variable stands for one atom, existentials are
+//! skolemized where they may be, and a join with a set is a selection on a column.
+
+mod columns;
+mod expressions;
+mod formulas;
+mod from_source;
+mod predicates;
+mod skolem;
+mod term;
+
+pub(crate) use columns::{Atoms, columns_of};
+pub(crate) use from_source::normalize;
+pub(crate) use skolem::Skolem;
+pub(crate) use term::{Op, TermId, Terms, Var, VarId};
+
+/// A problem in normal form. Its first relations are the source's, with the same ids.
+pub(crate) struct Normal {
+    pub terms: Terms,
+    /// Closed formulas, none of them a conjunction.
+    pub conjuncts: Vec<TermId>,
+    /// The skolem relations that the evaluator may use as witnesses.
+    pub skolems: Vec<Skolem>,
+}

@@ -1,0 +1,94 @@
+//! Replacing an existential's variable by a new relation of the variables that it depends on.
+
+use super::columns::Atoms;
+use super::from_source::{Normalizer, Place};
+use super::term::{Op, TermId, VarId};
+use crate::base::budget::{Halt, Reason};
+use crate::base::error::Error;
+use crate::logic::graph::{Multiplicity, NodeId, RelId};
+use crate::logic::problem::Relation;
+use crate::logic::tuples::TupleSet;
+
+/// A relation that stands for the variable of `binder`.
+pub(crate) struct Skolem {
+    pub relation: RelId,
+    pub binder: NodeId,
+    /// For each leading column, the enclosing binder and the column of its variable.
+    pub keys: Vec<(NodeId, usize)>,
+}
+
+/// A quantifier that can be expanded is, where its skolem relation would have more tuples.
+const LARGEST_OPTIONAL: u64 = 1 << 16;
+
+impl Normalizer<'_> {
+    /// The existential at `binder` without its quantifier, or `None` if it is to keep it.
+    pub(super) fn skolemize(
+        &mut self,
+        binder: NodeId,
+        each: Multiplicity,
+        domain: TermId,
+        arguments: &[VarId],
+        place: Place,
+    ) -> Result<Option<TermId>, Halt> {
+        let terms = &self.terms;
+        let mut columns: Vec<Atoms> =
+            arguments.iter().map(|&it| terms.vars[it].range.clone()).collect();
+        columns.extend_from_slice(terms.columns(domain));
+        let size = columns.iter().fold(1_u64, |size, atoms| size.saturating_mul(atoms.len()));
+        let too_deep = arguments.len() as i64 > self.problem.settings.skolem_depth.into();
+        let too_wide = columns.len() > crate::logic::MAX_ARITY;
+        if each == Multiplicity::One
+            && (too_deep || too_wide || size == 0 || size > LARGEST_OPTIONAL)
+        {
+            return Ok(None);
+        }
+        let set_of = |atoms: &Atoms| TupleSet::atoms(atoms.iter());
+        let mut factors: Vec<_> = columns.iter().map(set_of).collect();
+        if let Op::Relation(id) = terms.op(domain) {
+            factors.truncate(arguments.len());
+            factors.push(terms.relations[id].upper.clone());
+        }
+        let upper = factors[1..].iter().try_fold(factors[0].clone(), |all, it| all.product(it));
+        let upper = upper.map_err(|_| Reason::Memory)?;
+        let name = format!("${}", self.skolems.len());
+        let lower = TupleSet::empty(upper.arity());
+        let relation = self.terms.add_relation(Relation { name, label: None, lower, upper });
+        let keys = arguments.iter().map(|var| self.origins[var]).collect();
+        self.skolems.push(Skolem { relation, binder, keys });
+
+        let vars: Vec<_> =
+            arguments.iter().map(|&var| self.terms.expr(Op::Var(var), &[], 1)).collect();
+        let value = self.applied(relation, &vars);
+        let mut parts = vec![self.terms.subset(value, domain), self.body(binder, value, place)?];
+        if each == Multiplicity::One && self.terms.arity(domain) == 1 {
+            self.make_total(relation, &columns[..arguments.len()]);
+        } else {
+            parts.push(self.terms.has(true, each, value));
+        }
+        Ok(Some(self.terms.junction(true, &parts)))
+    }
+
+    fn applied(&mut self, relation: RelId, arguments: &[TermId]) -> TermId {
+        let table = self.terms.relation(relation);
+        arguments.iter().fold(table, |table, &argument| self.terms.select(0, argument, table))
+    }
+
+    /// Where no witness is needed any atom serves, so the relation can be a total function.
+    fn make_total(&mut self, relation: RelId, ranges: &[Atoms]) {
+        let domains: Vec<_> = ranges.iter().map(|it| self.terms.atoms(it.clone(), None)).collect();
+        let (vars, atoms): (Vec<_>, Vec<_>) =
+            domains.iter().map(|&it| self.terms.variable(it)).unzip();
+        let value = self.applied(relation, &atoms);
+        let one = self.terms.has(true, Multiplicity::One, value);
+        let all = |body, (var, domain)| self.terms.quantify(true, var, domain, body);
+        self.axioms.push(vars.into_iter().zip(domains).rev().fold(one, all));
+    }
+
+    pub(super) fn higher_order(&self, binder: NodeId) -> Error {
+        let error = Error::input("this higher-order quantifier cannot be skolemized").help(
+            "a variable that stands for a set must be existential once negations are pushed \
+             inwards, and outside any `<=>`, condition, sum or comprehension",
+        );
+        self.problem.locate(error, self.problem.declarations.get(&binder).copied())
+    }
+}

@@ -1,0 +1,227 @@
+//! The operators of the normal form, and the store that shares its terms.
+
+use std::collections::BTreeMap;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::columns::{Atoms, Columns, columns_of};
+use crate::base::dag::{Dag, Operator};
+use crate::base::id::{Id, IdVec};
+use crate::logic::graph::{Binder, IntBinary, IntUnary, RelId, Type};
+use crate::logic::problem::{Problem, Relation};
+use crate::logic::tuples::Atom;
+
+pub(crate) type TermId = Id<Op>;
+pub(crate) type VarId = Id<Var>;
+
+/// A variable that stands for one atom.
+pub(crate) struct Var {
+    /// Every atom that its domain may hold.
+    pub range: Atoms,
+}
+
+/// One occurrence of a known set of atoms. Occurrences stay apart so that each can take the sort
+/// of its context.
+#[derive(Clone)]
+pub(crate) struct Constant {
+    pub atoms: Atoms,
+    /// The exact relation that this is, if it is one.
+    pub relation: Option<RelId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Bool(bool),
+    Not,
+    And,
+    Or,
+    Iff,
+    Subset,
+    /// Of two expressions or two integers.
+    Equal,
+    Less,
+    Some,
+    Lone,
+    /// Of a domain and a body.
+    Bind(Binder, VarId),
+    /// Of a condition and two expressions or two integers.
+    If,
+
+    Relation(RelId),
+    Var(VarId),
+    Constant(Id<Constant>),
+    Empty(u8),
+    /// Numbered for the same reason that constants are.
+    Iden(u32),
+    Union,
+    Intersect,
+    Difference,
+    Override,
+    Product,
+    /// Of two expressions with two columns or more.
+    Join,
+    /// Of a set and an expression: the tuples whose given column is in the set, less that column.
+    Select(u8),
+    Transpose,
+    Closure,
+    Project,
+    IntAtom,
+    BitAtoms,
+
+    /// Already wrapped to the bit width.
+    Number(i32),
+    Count,
+    SumOfAtoms,
+    Unary(IntUnary),
+    Binary(IntBinary),
+}
+
+impl Operator for Op {
+    type Type = Type;
+    type Var = VarId;
+
+    fn variable(self) -> Option<VarId> {
+        if let Op::Var(var) = self { Some(var) } else { None }
+    }
+
+    fn binds(self) -> Option<(VarId, usize)> {
+        if let Op::Bind(_, var) = self { Some((var, 1)) } else { None }
+    }
+}
+
+/// The only maker of terms. Its constructors, in this directory, simplify as they build.
+pub(crate) struct Terms {
+    dag: Dag<Op>,
+    columns: IdVec<Op, Columns>,
+    constants: IdVec<Constant>,
+    identities: u32,
+    pub relations: IdVec<Relation>,
+    /// The atoms in each column of each relation's upper bound.
+    pub relation_columns: IdVec<Relation, Columns>,
+    pub vars: IdVec<Var>,
+    pub universe: u32,
+    pub ints: BTreeMap<i32, Atom>,
+    pub bit_width: u32,
+    pub(super) all_atoms: Atoms,
+    pub(super) int_atoms: Atoms,
+}
+
+impl Deref for Terms {
+    type Target = Dag<Op>;
+
+    fn deref(&self) -> &Dag<Op> {
+        &self.dag
+    }
+}
+
+impl Terms {
+    pub(super) fn new(problem: &Problem, relations: IdVec<Relation>) -> Self {
+        let mut all_atoms = roaring::RoaringBitmap::new();
+        all_atoms.insert_range(0..problem.universe);
+        Self {
+            dag: Dag::default(),
+            columns: IdVec::default(),
+            constants: IdVec::default(),
+            identities: 0,
+            relation_columns: relations.iter().map(|it| columns_of(&it.upper)).collect(),
+            relations,
+            vars: IdVec::default(),
+            universe: problem.universe,
+            ints: problem.ints.clone(),
+            bit_width: problem.settings.bit_width,
+            all_atoms: Arc::new(all_atoms),
+            int_atoms: Arc::new(problem.ints.values().copied().collect()),
+        }
+    }
+
+    /// Stores a term as it is, unless it is an expression with a column that no atom can fill.
+    pub(super) fn make(&mut self, op: Op, args: &[TermId], ty: Type) -> TermId {
+        let id = self.dag.intern(op, args, ty);
+        if id.index() == self.columns.len() {
+            let columns = self.infer_columns(id);
+            self.columns.push(columns);
+        }
+        if !matches!(op, Op::Empty(_)) && self.columns[id].iter().any(|atoms| atoms.is_empty()) {
+            return self.empty(ty.arity());
+        }
+        id
+    }
+
+    pub(super) fn expr(&mut self, op: Op, args: &[TermId], arity: usize) -> TermId {
+        self.make(op, args, Type::Relation(arity as u8))
+    }
+
+    pub(super) fn add_relation(&mut self, relation: Relation) -> RelId {
+        self.relation_columns.push(columns_of(&relation.upper));
+        self.relations.push(relation)
+    }
+
+    pub(super) fn empty(&mut self, arity: usize) -> TermId {
+        self.expr(Op::Empty(arity as u8), &[], arity)
+    }
+
+    pub(super) fn atoms(&mut self, atoms: Atoms, relation: Option<RelId>) -> TermId {
+        let id = self.constants.push(Constant { atoms, relation });
+        self.expr(Op::Constant(id), &[], 1)
+    }
+
+    pub(super) fn iden(&mut self) -> TermId {
+        self.identities += 1;
+        self.expr(Op::Iden(self.identities), &[], 2)
+    }
+
+    /// `term`, or a new occurrence of it if it is of the kind whose occurrences stay apart.
+    pub(super) fn occurrence(&mut self, term: TermId) -> TermId {
+        match self.op(term) {
+            Op::Constant(id) => {
+                let Constant { atoms, relation } = self.constants[id].clone();
+                self.atoms(atoms, relation)
+            }
+            Op::Iden(_) => self.iden(),
+            _ => term,
+        }
+    }
+
+    pub(super) fn relation(&mut self, id: RelId) -> TermId {
+        let relation = &self.relations[id];
+        if relation.arity() == 1 && relation.is_exact() {
+            return self.atoms(self.relation_columns[id][0].clone(), Some(id));
+        }
+        self.expr(Op::Relation(id), &[], relation.arity())
+    }
+
+    /// A new variable over the set `domain`, and the term for it.
+    pub(super) fn variable(&mut self, domain: TermId) -> (VarId, TermId) {
+        let var = self.vars.push(Var { range: self.columns[domain][0].clone() });
+        (var, self.expr(Op::Var(var), &[], 1))
+    }
+
+    pub fn arity(&self, term: TermId) -> usize {
+        self.ty(term).arity()
+    }
+
+    /// For each column of an expression, every atom that it may hold.
+    pub fn columns(&self, term: TermId) -> &[Atoms] {
+        &self.columns[term]
+    }
+
+    pub fn constant(&self, term: TermId) -> Option<&Constant> {
+        if let Op::Constant(id) = self.op(term) { Some(&self.constants[id]) } else { None }
+    }
+
+    pub(super) fn is_empty(&self, term: TermId) -> bool {
+        matches!(self.op(term), Op::Empty(_))
+    }
+
+    /// `value` in two's complement at the bit width.
+    pub fn wrap(&self, value: i64) -> i32 {
+        let spare = 64 - self.bit_width;
+        ((value << spare) >> spare) as i32
+    }
+
+    /// For each atom that `Bits[]` can yield, the bit that decides it.
+    pub fn bit_atoms(&self) -> BTreeMap<Atom, u32> {
+        let atom_of = |bit: u32| Some((*self.ints.get(&self.wrap(1 << bit))?, bit));
+        (0..self.bit_width).filter_map(atom_of).collect()
+    }
+}

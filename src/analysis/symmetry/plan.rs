@@ -1,0 +1,175 @@
+//! Lex-leader and least-number symmetry breaking, as consequences of one choice.
+//!
+//! Put every undecided tuple of every relation in one order, and call an instance a leader if no
+//! symmetry makes it lexicographically greater, with present above absent. Every instance has a
+//! symmetric leader, so anything that holds of all leaders may be assumed, in any combination.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::analysis::multiplicity::Multiplicities;
+use crate::analysis::normal::Terms;
+use crate::analysis::sorts::{SortId, Sorts};
+use crate::base::budget::{Budget, Limited};
+use crate::logic::graph::RelId;
+use crate::logic::tuples::Atom;
+
+/// A relation and a position in its upper bound.
+pub(crate) type Cell = (RelId, usize);
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    /// Tuples that no leader has: the least-number rule.
+    pub absent: FxHashSet<Cell>,
+    /// For each swap of two neighbouring atoms, cells and their images. In a leader, the first
+    /// pair that differs has its left cell present.
+    pub chains: Vec<Vec<(Cell, Cell)>>,
+}
+
+/// An atom of one sort, as a member of a class.
+#[derive(Clone, Copy)]
+struct Member {
+    /// The sort and the class: each sort permutes its copy of a class alone.
+    group: (Option<SortId>, usize),
+    rank: usize,
+}
+
+struct Planner<'a> {
+    terms: &'a Terms,
+    classes: &'a [Vec<Atom>],
+    sorts: Option<&'a Sorts>,
+    places: FxHashMap<Atom, (usize, usize)>,
+}
+
+/// Plans for `classes`, with `length` pairs a swap. Given `sorts`, each is permuted on its own,
+/// which keeps the verdict but not an instance of every shape.
+pub(crate) fn plan(
+    terms: &Terms,
+    multiplicities: &Multiplicities,
+    classes: &[Vec<Atom>],
+    sorts: Option<&Sorts>,
+    length: usize,
+    budget: &Budget,
+) -> Limited<Plan> {
+    if classes.is_empty() {
+        return Ok(Plan::default());
+    }
+    let places = classes.iter().enumerate().flat_map(|(class, atoms)| {
+        atoms.iter().enumerate().map(move |(rank, &atom)| (atom, (class, rank)))
+    });
+    let planner = Planner { terms, classes, sorts, places: places.collect() };
+    let is_function = |id: RelId| multiplicities.is_unique(id, terms.relations[id].arity() - 1);
+    let mut order: Vec<_> =
+        terms.relations.ids().filter(|&id| !terms.relations[id].is_exact()).collect();
+    order.sort_by_key(|&id| (terms.relations[id].arity(), !is_function(id)));
+    let absent = planner.least_numbers(&order, is_function, budget)?;
+    let chains = planner.chains(&order, &absent, length, budget)?;
+    Ok(Plan { absent, chains })
+}
+
+impl Planner<'_> {
+    fn member(&self, relation: RelId, column: usize, atom: Atom) -> Option<Member> {
+        let &(class, rank) = self.places.get(&atom)?;
+        let sort = self.sorts.map(|sorts| sorts.of_relation(relation)[column]);
+        Some(Member { group: (sort, class), rank })
+    }
+
+    /// While earlier cells can only have used the first `n` atoms of a class, a function's value
+    /// is among the first `n + 1`: else swapping it with that one would give a greater instance.
+    fn least_numbers(
+        &self,
+        order: &[RelId],
+        is_function: impl Fn(RelId) -> bool,
+        budget: &Budget,
+    ) -> Limited<FxHashSet<Cell>> {
+        let (mut absent, mut used) = (FxHashSet::default(), FxHashMap::<_, usize>::default());
+        for &id in order {
+            let relation = &self.terms.relations[id];
+            let last = relation.arity() - 1;
+            if !is_function(id) {
+                for (column, atoms) in self.terms.relation_columns[id].iter().enumerate() {
+                    let members = atoms.iter().filter_map(|atom| self.member(id, column, atom));
+                    used.extend(members.map(|member| (member.group, usize::MAX)));
+                }
+                continue;
+            }
+            let mut start = 0;
+            while start < relation.upper.len() {
+                let arguments = &relation.upper.get(start)[..last];
+                let row = relation.upper.starting_with(arguments);
+                budget.spend(row.len())?;
+                start = row.end;
+                for (column, &atom) in arguments.iter().enumerate() {
+                    if let Some(Member { group, rank }) = self.member(id, column, atom) {
+                        let used = used.entry(group).or_default();
+                        *used = (*used).max(rank + 1);
+                    }
+                }
+                let mut grown = SmallVec::<[_; 2]>::new();
+                for position in row {
+                    let value = self.member(id, last, relation.upper.get(position)[last]);
+                    let Some(Member { group, rank }) = value else { continue };
+                    match rank.cmp(used.entry(group).or_default()) {
+                        std::cmp::Ordering::Less => {}
+                        std::cmp::Ordering::Equal => grown.push((group, rank + 1)),
+                        std::cmp::Ordering::Greater => drop(absent.insert((id, position))),
+                    }
+                }
+                used.extend(grown);
+            }
+        }
+        Ok(absent)
+    }
+
+    fn chains(
+        &self,
+        order: &[RelId],
+        absent: &FxHashSet<Cell>,
+        length: usize,
+        budget: &Budget,
+    ) -> Limited<Vec<Vec<(Cell, Cell)>>> {
+        let mut chains = indexmap::IndexMap::<_, Vec<_>, rustc_hash::FxBuildHasher>::default();
+        for &id in order {
+            let relation = &self.terms.relations[id];
+            for (position, tuple) in relation.upper.iter().enumerate() {
+                budget.spend(1)?;
+                let members: SmallVec<[_; 4]> = tuple
+                    .iter()
+                    .enumerate()
+                    .map(|(column, &atom)| self.member(id, column, atom))
+                    .collect();
+                for (column, member) in members.iter().enumerate() {
+                    let Some(Member { group, rank }) = *member else { continue };
+                    let Some(&successor) = self.classes[group.1].get(rank + 1) else { continue };
+                    let moved = |other: &Option<Member>| {
+                        other.is_some_and(|it| {
+                            it.group == group && (it.rank == rank || it.rank == rank + 1)
+                        })
+                    };
+                    // The first column that the swap moves says which of the two cells is earlier.
+                    if members[..column].iter().any(moved) {
+                        continue;
+                    }
+                    let chain = chains.entry((group, rank)).or_default();
+                    if chain.len() >= length || relation.lower.contains(tuple) {
+                        continue;
+                    }
+                    let swapped = |(&atom, other)| match moved(other) {
+                        true if atom == successor => tuple[column],
+                        true => successor,
+                        false => atom,
+                    };
+                    let image: SmallVec<[Atom; 4]> =
+                        tuple.iter().zip(&members).map(swapped).collect();
+                    let image =
+                        relation.upper.position(&image).expect("a class preserves each bound");
+                    let pair = ((id, position), (id, image));
+                    if !(absent.contains(&pair.0) && absent.contains(&pair.1)) {
+                        chain.push(pair);
+                    }
+                }
+            }
+        }
+        Ok(chains.into_values().collect())
+    }
+}
