@@ -1,0 +1,51 @@
+//! Clauses as DIMACS text.
+
+use std::io::{self, Write};
+
+use super::{Clauses, Presence, Translation};
+use crate::analysis::Analysis;
+use crate::base::source::printable;
+use crate::logic::tuples::show_tuple;
+
+/// Writes the clauses, after a comment for each tuple that the bounds leave open.
+pub(crate) fn write_explained(
+    translation: &Translation,
+    analysis: &Analysis,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(
+        out,
+        "c Each line gives a literal, or `true`, and the tuple that is present when it holds."
+    )?;
+    writeln!(
+        out,
+        "c Tuples of an upper bound that are not listed are absent. Names with `$` are helpers."
+    )?;
+    for (id, relation) in analysis.normal.terms.relations.entries() {
+        let name = printable(&relation.name);
+        for (position, tuple) in relation.upper.iter().enumerate() {
+            match translation.presence((id, position)) {
+                Presence::Literal(literal) => {
+                    writeln!(out, "c {literal} {name} {}", show_tuple(tuple))?
+                }
+                Presence::Known(true) => writeln!(out, "c true {name} {}", show_tuple(tuple))?,
+                Presence::Known(false) => {}
+            }
+        }
+    }
+    write(&translation.clauses, out)
+}
+
+pub(super) fn write(clauses: &Clauses, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "p cnf {} {}", clauses.variables, clauses.len)?;
+    let (mut digits, mut text) = (itoa::Buffer::new(), Vec::new());
+    for literals in clauses.literals.chunks(1 << 14) {
+        text.clear();
+        for &literal in literals {
+            text.extend_from_slice(digits.format(literal).as_bytes());
+            text.push(if literal == 0 { b'\n' } else { b' ' });
+        }
+        out.write_all(&text)?;
+    }
+    Ok(())
+}

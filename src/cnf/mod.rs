@@ -1,0 +1,131 @@
+//! The native pipeline: matrices, a circuit, clauses, and a SAT solver.
+
+mod circuit;
+mod clauses;
+pub(crate) mod dimacs;
+mod integers;
+mod matrix;
+mod primaries;
+pub(crate) mod solver;
+mod translate;
+
+use circuit::{Circuit, Lit};
+pub(crate) use clauses::Clauses;
+use matrix::{Key, WideKey};
+use primaries::Primaries;
+use translate::Translator;
+
+use crate::analysis::Analysis;
+use crate::analysis::normal::{Op, TermId, Terms};
+use crate::analysis::symmetry::plan::Cell;
+use crate::base::budget::{Budget, Limited};
+use crate::base::id::IdVec;
+use crate::logic::graph::Binder;
+
+/// What a tuple's presence is in the clauses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Presence {
+    Known(bool),
+    Literal(i32),
+}
+
+/// A problem as clauses, and the way back.
+pub(crate) struct Translation {
+    pub clauses: Clauses,
+    primaries: Primaries,
+}
+
+/// How often the primary variables are narrowed before the full translation.
+const NARROWING_ROUNDS: usize = 3;
+
+impl Translation {
+    pub fn new(analysis: &Analysis, sharing: u32, budget: &Budget) -> Limited<Self> {
+        let terms = &analysis.normal.terms;
+        let arities = (0..terms.len()).map(|index| terms.arity(TermId::new(index)));
+        let widest = arities.chain(terms.relations.iter().map(|it| it.arity())).max().unwrap_or(0);
+        if widest * translate::atom_bits(terms) < 64 {
+            Self::with_keys::<u64>(analysis, sharing, budget)
+        } else {
+            Self::with_keys::<WideKey>(analysis, sharing, budget)
+        }
+    }
+
+    fn with_keys<K: Key>(analysis: &Analysis, sharing: u32, budget: &Budget) -> Limited<Self> {
+        let (terms, conjuncts) = (&analysis.normal.terms, &analysis.normal.conjuncts);
+        let plain = plain_terms(terms);
+        let (first, rest): (Vec<_>, Vec<_>) = conjuncts.iter().partition(|&&it| plain[it]);
+        let (mut primaries, mut rounds) = (Primaries::new(analysis), 0);
+        let (mut translator, mut roots, groups) = loop {
+            let mut translator =
+                Translator::<K>::new(analysis, &primaries, primaries.circuit(sharing), budget);
+            let roots =
+                first.iter().map(|&it| translator.formula(it)).collect::<Limited<Vec<_>>>()?;
+            let groups = primaries.exclusive_groups(analysis);
+            rounds += 1;
+            match primaries.narrowed(translator.circuit(), &roots, &groups) {
+                Some(fewer) if rounds <= NARROWING_ROUNDS => primaries = fewer,
+                _ => break (translator, roots, groups),
+            }
+        };
+        for conjunct in rest {
+            if roots.last() != Some(&Lit::FALSE) {
+                roots.push(translator.formula(conjunct)?);
+            }
+        }
+        let mut circuit = translator.into_circuit();
+        for chain in &analysis.plan.chains {
+            budget.spend(chain.len())?;
+            roots.push(lex_leader(&mut circuit, &primaries, chain));
+        }
+        let mut exclusions = Vec::new();
+        for group in &groups {
+            budget.spend(group.len())?;
+            exclusions.push(circuit.at_most_one(group));
+        }
+        exclusions.append(&mut roots);
+        let roots = if exclusions.contains(&Lit::FALSE) { vec![Lit::FALSE] } else { exclusions };
+        Ok(Self { clauses: clauses::write(&circuit, primaries.len, &roots, budget)?, primaries })
+    }
+
+    /// The primary variables are those from 1 to this.
+    pub fn primary_variables(&self) -> usize {
+        self.primaries.len
+    }
+
+    pub fn presence(&self, (relation, position): Cell) -> Presence {
+        match self.primaries.cells[relation][position] {
+            lit if lit.is_constant() => Presence::Known(lit == Lit::TRUE),
+            lit if lit.is_negated() => Presence::Literal(-(lit.gate() as i32)),
+            lit => Presence::Literal(lit.gate() as i32),
+        }
+    }
+}
+
+/// The terms that are cheap to translate and may well decide or equate primary variables.
+fn plain_terms(terms: &Terms) -> IdVec<Op, bool> {
+    let mut plain = IdVec::<Op, bool>::default();
+    for term in (0..terms.len()).map(TermId::new) {
+        let args = terms.args(term);
+        let is_known = |&arg: &TermId| matches!(terms.op(arg), Op::Var(_) | Op::Constant(_));
+        let own = match terms.op(term) {
+            Op::Select(_) | Op::Bind(Binder::All, _) => is_known(&args[0]),
+            Op::Or | Op::Lone | Op::Bind(..) | Op::If | Op::Join | Op::Closure | Op::Count => false,
+            _ => true,
+        };
+        plain.push(own && args.iter().all(|&arg| plain[arg]));
+    }
+    plain
+}
+
+/// That the first pair that differs has its left cell present.
+fn lex_leader(circuit: &mut Circuit, primaries: &Primaries, chain: &[(Cell, Cell)]) -> Lit {
+    let lit = |(relation, position): Cell| primaries.cells[relation][position];
+    let (mut tied, mut steps) = (Lit::TRUE, circuit::Lits::new());
+    for &(cell, image) in chain {
+        let (cell, image) = (lit(cell), lit(image));
+        let (no_less, no_more) = (circuit.or(cell, !image), circuit.or(!cell, image));
+        steps.push(circuit.or(!tied, no_less));
+        tied = circuit.and(tied, no_more);
+    }
+    circuit.all(&mut steps)
+}

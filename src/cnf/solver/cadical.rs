@@ -1,0 +1,43 @@
+//! CaDiCaL, linked in.
+
+use cadical_sys::{CaDiCal, Status, Terminator};
+
+use super::Solver;
+use crate::base::budget::{Budget, Halt, Limited, Reason};
+use crate::cnf::Clauses;
+
+#[derive(Default)]
+pub(super) struct Cadical(CaDiCal);
+
+struct Watch(Budget);
+
+impl Terminator for Watch {
+    fn terminated(&mut self) -> bool {
+        self.0.check().is_err()
+    }
+}
+
+impl Solver for Cadical {
+    // CaDiCaL restores an eliminated variable that a later clause uses, so none is frozen.
+    fn add(&mut self, clauses: &Clauses, _: usize, budget: &Budget) -> Limited<()> {
+        if self.0.vars() < clauses.variables {
+            self.0.resize(clauses.variables);
+        }
+        for clause in clauses.iter() {
+            budget.spend(clause.len())?;
+            self.0.clause6(clause);
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, wanted: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+        self.0.connect_terminator(Watch(budget.clone()));
+        match self.0.solve() {
+            Status::SATISFIABLE => {
+                Ok(Some((1..=wanted as i32).map(|it| self.0.val(it) > 0).collect()))
+            }
+            Status::UNSATISFIABLE => Ok(None),
+            Status::UNKNOWN => Err(budget.check().err().unwrap_or(Reason::Memory).into()),
+        }
+    }
+}

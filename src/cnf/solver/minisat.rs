@@ -1,0 +1,76 @@
+//! MiniSat, linked in. Only its C interface can be interrupted.
+
+use ::minisat::sys;
+
+use super::Solver;
+use crate::base::budget::{Budget, Halt, Limited, Reason};
+use crate::cnf::Clauses;
+
+/// Owns a live solver, from `new` to `drop`.
+pub(super) struct Minisat(*mut sys::minisat_solver_t);
+
+// SAFETY: the one method that takes `&self` sets a flag, which MiniSat means to be set from
+// another thread.
+unsafe impl Sync for Minisat {}
+
+impl Minisat {
+    pub fn new() -> Self {
+        // SAFETY: no preconditions.
+        Self(unsafe { sys::minisat_new() })
+    }
+
+    fn interrupt(&self) {
+        // SAFETY: the solver is live.
+        unsafe { sys::minisat_interrupt(self.0) }
+    }
+}
+
+impl Drop for Minisat {
+    fn drop(&mut self) {
+        // SAFETY: the solver is live, and is not used again.
+        unsafe { sys::minisat_delete(self.0) }
+    }
+}
+
+impl Solver for Minisat {
+    fn add(&mut self, clauses: &Clauses, reused: usize, budget: &Budget) -> Limited<()> {
+        // SAFETY: the solver is live, and each variable is declared before a clause uses it.
+        unsafe {
+            for variable in sys::minisat_num_vars(self.0)..clauses.variables {
+                sys::minisat_newVar(self.0);
+                sys::minisat_setFrozen(self.0, variable, ((variable as usize) < reused).into());
+            }
+            for clause in clauses.iter() {
+                budget.spend(clause.len())?;
+                sys::minisat_addClause_begin(self.0);
+                for &literal in clause {
+                    let literal = sys::minisat_mkLit_args(literal.abs() - 1, (literal < 0).into());
+                    sys::minisat_addClause_addLit(self.0, literal);
+                }
+                sys::minisat_addClause_commit(self.0);
+            }
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, wanted: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+        let this = &*self;
+        // SAFETY: the solver is live, and the model is read only after a satisfiable result.
+        unsafe {
+            let search = || sys::minisat_limited_solve(this.0, 0, std::ptr::null_mut());
+            let (result, reason) = budget.watch(|| this.interrupt(), search);
+            let truth = sys::minisat_get_l_True();
+            if result == truth {
+                Ok(Some(
+                    (0..wanted as i32)
+                        .map(|it| sys::minisat_modelValue_Var(this.0, it) == truth)
+                        .collect(),
+                ))
+            } else if result == sys::minisat_get_l_False() {
+                Ok(None)
+            } else {
+                Err(reason.unwrap_or(Reason::Incomplete).into())
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! SAT solvers: two linked in, and any program that reads DIMACS.
+
+mod cadical;
+#[cfg(feature = "minisat")]
+mod minisat;
+mod program;
+
+use super::Clauses;
+use crate::base::budget::{Budget, Halt, Limited};
+
+/// An incremental SAT solver.
+pub(crate) trait Solver {
+    /// Adds clauses. The first call declares every variable, and keeps those from 1 to `reused`
+    /// fit for later clauses.
+    fn add(&mut self, clauses: &Clauses, reused: usize, budget: &Budget) -> Limited<()>;
+
+    /// If the clauses can be satisfied, the values of the variables from 1 to `wanted`.
+    fn solve(&mut self, wanted: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Halt>;
+}
+
+/// The solver that is used when none is named.
+pub(crate) const DEFAULT: &str = "cadical";
+
+pub(crate) fn named(name: &str) -> Box<dyn Solver> {
+    match name {
+        "cadical" => Box::new(cadical::Cadical::default()),
+        #[cfg(feature = "minisat")]
+        "minisat" => Box::new(minisat::Minisat::new()),
+        program => Box::new(program::Program::new(program)),
+    }
+}

@@ -1,0 +1,140 @@
+//! From the normal form to a circuit, by expanding each quantifier over its domain's matrix.
+//!
+//! This file has the environment and the cache.
+
+mod expressions;
+mod formulas;
+mod numbers;
+mod probe;
+
+use rustc_hash::FxHashMap;
+
+use super::circuit::{Circuit, Lit};
+use super::integers::Bits;
+use super::matrix::{Algebra, Key, Matrix, matrix};
+use super::primaries::Primaries;
+use crate::analysis::Analysis;
+use crate::analysis::multiplicity::Multiplicities;
+use crate::analysis::normal::{Op, TermId, Terms, Var, VarId};
+use crate::base::budget::{Budget, Limited, Reason};
+use crate::base::deep;
+use crate::base::id::IdVec;
+use crate::logic::problem::Relation;
+use crate::logic::tuples::Atom;
+
+/// A term, and the atoms that its free variables stand for.
+type Occasion = (TermId, u64);
+
+pub(super) struct Translator<'a, K> {
+    terms: &'a Terms,
+    known: &'a Multiplicities,
+    algebra: Algebra<'a>,
+    relations: IdVec<Relation, Matrix<K>>,
+    values: IdVec<Var, Atom>,
+    worth_caching: IdVec<Op, bool>,
+    /// For each expression that is better asked than built, the size of its probe; else 0.
+    probe_sizes: IdVec<Op, u8>,
+    formulas: FxHashMap<Occasion, Lit>,
+    matrices: FxHashMap<Occasion, Matrix<K>>,
+    numbers: FxHashMap<Occasion, Bits>,
+    /// Numbers for the environments that are too long to pack.
+    long_environments: FxHashMap<Vec<Atom>, u64>,
+}
+
+/// The bits that one atom takes in a key.
+pub(super) fn atom_bits(terms: &Terms) -> usize {
+    terms.universe.max(2).next_power_of_two().ilog2() as usize
+}
+
+impl<'a, K: Key> Translator<'a, K> {
+    pub fn new(
+        analysis: &'a Analysis,
+        primaries: &Primaries,
+        circuit: Circuit,
+        budget: &'a Budget,
+    ) -> Self {
+        let terms = &analysis.normal.terms;
+        let algebra = Algebra { circuit, budget, bits: atom_bits(terms) };
+        let relation = |(id, relation): (_, &Relation)| {
+            let keys = relation.upper.iter().map(|tuple| algebra.pack(tuple));
+            matrix(keys.zip(primaries.cells[id].iter().copied()).collect())
+        };
+        Self {
+            terms,
+            known: &analysis.multiplicities,
+            relations: terms.relations.entries().map(relation).collect(),
+            algebra,
+            values: IdVec::filled(terms.vars.len(), 0),
+            worth_caching: terms.worth_caching(analysis.normal.conjuncts.iter().copied()),
+            probe_sizes: probe::sizes(terms),
+            formulas: FxHashMap::default(),
+            matrices: FxHashMap::default(),
+            numbers: FxHashMap::default(),
+            long_environments: FxHashMap::default(),
+        }
+    }
+
+    pub fn circuit(&mut self) -> &mut Circuit {
+        &mut self.algebra.circuit
+    }
+
+    pub fn into_circuit(self) -> Circuit {
+        self.algebra.circuit
+    }
+
+    fn occasion(&mut self, term: TermId) -> Occasion {
+        let (free, bits) = (self.terms.free(term), self.algebra.bits);
+        let atoms = free.iter().map(|&var| self.values[var]);
+        if free.len() * bits <= 64 {
+            return (term, atoms.fold(0, |packed, atom| packed << bits | u64::from(atom)));
+        }
+        let fresh = self.long_environments.len() as u64;
+        (term, *self.long_environments.entry(atoms.collect()).or_insert(fresh))
+    }
+
+    #[inline]
+    fn cached<V: Clone>(
+        &mut self,
+        term: TermId,
+        cache: impl Fn(&mut Self) -> &mut FxHashMap<Occasion, V>,
+        compute: impl FnOnce(&mut Self) -> Limited<V>,
+    ) -> Limited<V> {
+        self.algebra.budget.spend(1)?;
+        if self.algebra.circuit.is_full() {
+            return Err(Reason::Memory);
+        }
+        if !self.worth_caching[term] {
+            return deep(|| compute(self));
+        }
+        let occasion = self.occasion(term);
+        if let Some(value) = cache(self).get(&occasion) {
+            return Ok(value.clone());
+        }
+        let value = deep(|| compute(self))?;
+        cache(self).insert(occasion, value.clone());
+        Ok(value)
+    }
+
+    /// Calls `body` for each atom that `domain` may hold, with `var` standing for it, until it
+    /// returns false.
+    fn for_each(
+        &mut self,
+        var: VarId,
+        domain: TermId,
+        mut body: impl FnMut(&mut Self, K, Lit) -> Limited<bool>,
+    ) -> Limited<()> {
+        let (domain, outer) = (self.matrix(domain)?, self.values[var]);
+        for &(atom, present) in domain.iter() {
+            self.values[var] = atom.atom();
+            if !body(self, atom, present)? {
+                break;
+            }
+        }
+        self.values[var] = outer;
+        Ok(())
+    }
+
+    fn is_scalar(&self, term: TermId) -> bool {
+        self.known.is_scalar(self.terms, term)
+    }
+}
