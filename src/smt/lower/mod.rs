@@ -1,0 +1,214 @@
+//! From the normal form to typed first-order logic. This file has formulas and variables.
+//!
+//! An expression is never a term: it is asked whether it has a tuple of terms, or, where it is a
+//! function, for its value. So no helper relation is needed.
+
+mod functions;
+mod members;
+mod numbers;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::signature::Signature;
+use super::term::{Binder, Op, TermId, Terms, Type, Var, VarId};
+use crate::analysis::Analysis;
+use crate::analysis::normal::{self, Atoms, Op as Normal};
+use crate::analysis::sorts::{SortId, Sorts};
+use crate::base::budget::{Budget, Limited};
+use crate::base::deep;
+use crate::base::id::IdVec;
+use crate::logic::graph::{self, Binder as Quantifier};
+
+type Node = normal::TermId;
+type Tuple = SmallVec<[TermId; 4]>;
+
+/// The tuples of an expression: one for each assignment of `vars` that meets `guard`.
+struct Tuples {
+    vars: Vec<TermId>,
+    guard: TermId,
+    tuple: Tuple,
+}
+
+struct Lowering<'a> {
+    source: &'a normal::Terms,
+    sorts: &'a Sorts,
+    signature: &'a Signature,
+    budget: &'a Budget,
+    terms: &'a mut Terms,
+    /// For each expression, the columns that can be had as terms of the others.
+    computed: IdVec<Normal, u64>,
+    /// The variables that a node binds, by number.
+    helpers: FxHashMap<(Node, usize), TermId>,
+    /// Formulas and integers, with no tuple; memberships, with theirs.
+    memo: FxHashMap<(Node, Tuple), TermId>,
+    values: FxHashMap<(Node, usize, Tuple), functions::Value>,
+}
+
+/// A first-order formula for each conjunct.
+pub(super) fn lower(
+    analysis: &Analysis,
+    signature: &Signature,
+    terms: &mut Terms,
+    budget: &Budget,
+) -> Limited<Vec<TermId>> {
+    let source = &analysis.normal.terms;
+    // The normal form's variables keep their numbers.
+    terms.vars = source.vars.iter().map(|var| Var { range: var.range.clone() }).collect();
+    let mut lowering = Lowering {
+        source,
+        sorts: &analysis.sorts,
+        signature,
+        budget,
+        terms,
+        computed: functions::computed_columns(source, signature),
+        helpers: FxHashMap::default(),
+        memo: FxHashMap::default(),
+        values: FxHashMap::default(),
+    };
+    analysis.normal.conjuncts.iter().map(|&conjunct| lowering.term(conjunct)).collect()
+}
+
+impl Lowering<'_> {
+    fn memoized(
+        &mut self,
+        node: Node,
+        tuple: &[TermId],
+        compute: impl FnOnce(&mut Self) -> Limited<TermId>,
+    ) -> Limited<TermId> {
+        let key = (node, Tuple::from_slice(tuple));
+        if let Some(&term) = self.memo.get(&key) {
+            return Ok(term);
+        }
+        self.budget.spend(8)?;
+        let term = deep(|| compute(self))?;
+        self.memo.insert(key, term);
+        Ok(term)
+    }
+
+    /// A formula or an integer.
+    fn term(&mut self, node: Node) -> Limited<TermId> {
+        self.memoized(node, &[], |this| match this.source.ty(node) {
+            graph::Type::Int => this.number(node),
+            _ => this.formula(node),
+        })
+    }
+
+    fn variable(&mut self, var: normal::VarId) -> TermId {
+        self.terms.make(Op::Var(VarId::new(var.index())), &[], Type::Atom(self.sorts.of_var(var)))
+    }
+
+    /// The variable with this number among those that `owner` binds.
+    fn helper(&mut self, owner: Node, number: usize, sort: SortId, range: &Atoms) -> TermId {
+        *self.helpers.entry((owner, number)).or_insert_with(|| {
+            let var = self.terms.vars.push(Var { range: range.clone() });
+            self.terms.make(Op::Var(var), &[], Type::Atom(sort))
+        })
+    }
+
+    fn var_id(&self, var: TermId) -> VarId {
+        let Op::Var(var) = self.terms.op(var) else { unreachable!("not a variable") };
+        var
+    }
+
+    fn bind(&mut self, binder: Binder, vars: &[TermId], body: TermId) -> TermId {
+        vars.iter().rev().fold(body, |body, &var| {
+            let op = Op::Bind(binder, self.var_id(var), self.terms.sort(var));
+            self.terms.make(op, &[body], self.terms.ty(body))
+        })
+    }
+
+    fn substitute(&mut self, var: TermId, value: TermId, body: TermId) -> TermId {
+        self.terms.make(Op::Let(self.var_id(var)), &[value, body], self.terms.ty(body))
+    }
+
+    fn formula(&mut self, node: Node) -> Limited<TermId> {
+        let source = self.source;
+        let args = source.args(node);
+        Ok(match source.op(node) {
+            Normal::Bool(value) => Terms::truth(value),
+            Normal::Not => {
+                let inner = self.term(args[0])?;
+                self.terms.not(inner)
+            }
+            op @ (Normal::And | Normal::Or) => {
+                let parts = args.iter().map(|&arg| self.term(arg)).collect::<Limited<Vec<_>>>()?;
+                self.terms.junction(op == Normal::And, &parts)
+            }
+            Normal::Equal if source.arity(args[0]) > 0 => {
+                self.same_tuples(node, args[0], args[1])?
+            }
+            Normal::Iff | Normal::Equal => {
+                let (left, right) = (self.term(args[0])?, self.term(args[1])?);
+                self.terms.equal(left, right)
+            }
+            Normal::Less => {
+                let sides = [self.term(args[0])?, self.term(args[1])?];
+                self.terms.bv(super::term::Bv::Slt, &sides)
+            }
+            Normal::Subset => {
+                let Tuples { vars, guard, tuple } = self.tuples(node, args[0])?;
+                let inside = self.member(args[1], &tuple)?;
+                let body = self.terms.implies(guard, inside);
+                self.bind(Binder::Forall, &vars, body)
+            }
+            Normal::Some => {
+                let Tuples { vars, guard, .. } = self.tuples(node, args[0])?;
+                self.bind(Binder::Exists, &vars, guard)
+            }
+            Normal::Lone => {
+                let Tuples { vars, guard, .. } = self.tuples(node, args[0])?;
+                // One value of each variable at most extends each assignment of those before it.
+                let level = |at: usize| {
+                    let extends = self.bind(Binder::Exists, &vars[at + 1..], guard);
+                    let lone = self.bind(Binder::Lone, &vars[at..=at], extends);
+                    self.bind(Binder::Forall, &vars[..at], lone)
+                };
+                let levels: Vec<_> = (0..vars.len()).map(level).collect();
+                self.terms.junction(true, &levels)
+            }
+            Normal::Bind(quantifier, var) => {
+                let (var, body, all) =
+                    (self.variable(var), self.term(args[1])?, quantifier == Quantifier::All);
+                let guarded = |terms: &mut Terms, guard, body| {
+                    if all { terms.implies(guard, body) } else { terms.and(guard, body) }
+                };
+                if self.is_scalar(args[0]) {
+                    let value = self.value(args[0], 0, &[])?;
+                    let body = self.substitute(var, value.term, body);
+                    return Ok(guarded(self.terms, value.defined, body));
+                }
+                let inside = self.member(args[0], &[var])?;
+                let body = guarded(self.terms, inside, body);
+                self.bind(if all { Binder::Forall } else { Binder::Exists }, &[var], body)
+            }
+            op => unreachable!("{op:?} is not a formula"),
+        })
+    }
+
+    fn same_tuples(&mut self, owner: Node, left: Node, right: Node) -> Limited<TermId> {
+        let (source, shared) = (self.source, self.computed[left] & self.computed[right]);
+        let value_column = shared.checked_ilog2().map(|column| column as usize);
+        let var = |column: usize| {
+            let range =
+                Atoms::new(&*source.columns(left)[column] | &*source.columns(right)[column]);
+            self.helper(owner, column, self.sorts.of_term(left)[column], &range)
+        };
+        let vars: Tuple =
+            (0..source.arity(left)).filter(|&it| Some(it) != value_column).map(var).collect();
+        let body = if let Some(column) = value_column {
+            let (left, right) =
+                (self.value(left, column, &vars)?, self.value(right, column, &vars)?);
+            let (alike, equal) = (
+                self.terms.equal(left.defined, right.defined),
+                self.terms.equal(left.term, right.term),
+            );
+            let equal = self.terms.implies(left.defined.min(right.defined), equal);
+            self.terms.and(alike, equal)
+        } else {
+            let (left, right) = (self.member(left, &vars)?, self.member(right, &vars)?);
+            self.terms.equal(left, right)
+        };
+        Ok(self.bind(Binder::Forall, &vars, body))
+    }
+}

@@ -1,0 +1,104 @@
+//! What holds ground formulas to the bounds: range formulas, tables, and symmetry breaking.
+
+use rustc_hash::FxHashSet;
+
+use super::signature::{Row, SymbolId};
+use super::term::{Op, TermId, Terms, Type};
+use crate::analysis::symmetry::plan::{Cell, Plan};
+use crate::base::budget::{Budget, Limited};
+use crate::base::id::IdVec;
+use crate::logic::tuples::Atom;
+
+/// An application to elements that is not replaced by its value.
+fn spelled_out(terms: &mut Terms, symbol: SymbolId, row: &[Atom]) -> TermId {
+    let sorts = terms.symbols[symbol].arguments.clone();
+    let args: Vec<_> =
+        sorts.into_iter().zip(row).map(|(sort, &atom)| terms.element(sort, atom)).collect();
+    terms.make(Op::Apply(symbol), &args, terms.symbols[symbol].result)
+}
+
+/// That each function that `roots` apply yields, on its table, one of the values there. The table
+/// already lacks what the least-number rule forbids.
+pub(super) fn range_formulas(
+    terms: &mut Terms,
+    roots: &[TermId],
+    budget: &Budget,
+) -> Limited<Vec<TermId>> {
+    let mut applied = IdVec::filled(terms.symbols.len(), false);
+    for term in terms.reachable(roots.iter().copied()) {
+        if let Op::Apply(symbol) = terms.op(term) {
+            applied[symbol] = true;
+        }
+    }
+    let mut formulas = Vec::new();
+    for symbol in terms.symbols.ids().filter(|&symbol| applied[symbol]) {
+        let Type::Atom(sort) = terms.symbols[symbol].result else { continue };
+        for (row, entry) in terms.symbols[symbol].table.clone() {
+            budget.spend(entry.values.len())?;
+            let application = spelled_out(terms, symbol, &row);
+            formulas.push(terms.one_of(application, sort, entry.values));
+        }
+    }
+    Ok(formulas)
+}
+
+/// What the bounds say of each predicate, wherever `roots` apply it to terms that are no elements.
+/// Applied to elements, it was replaced by its value if it has one.
+pub(super) fn table_formulas(
+    terms: &mut Terms,
+    roots: &[TermId],
+    budget: &Budget,
+) -> Limited<Vec<TermId>> {
+    let (mut shapes, mut pinned, mut formulas) =
+        (FxHashSet::default(), FxHashSet::default(), Vec::new());
+    for term in terms.reachable(roots.iter().copied()) {
+        let (Op::Apply(symbol), Type::Bool) = (terms.op(term), terms.ty(term)) else { continue };
+        if terms.args(term).iter().all(|&arg| terms.atom(arg).is_some()) {
+            continue;
+        }
+        let ranges: Vec<Vec<Atom>> =
+            terms.args(term).iter().map(|&it| terms.range(it).iter().collect()).collect();
+        let size = ranges.iter().fold(1_usize, |size, range| size.saturating_mul(range.len()));
+        budget.spend(ranges.iter().map(Vec::len).sum())?;
+        if !shapes.insert((symbol, ranges.clone())) {
+            continue;
+        }
+        for mut number in 0..size {
+            budget.spend(1)?;
+            let digit = |range: &Vec<Atom>| {
+                let atom = range[number % range.len()];
+                number /= range.len();
+                atom
+            };
+            let row: Row = ranges.iter().map(digit).collect();
+            let entry = terms.symbols[symbol].table.get(&row).map(|entry| entry.certain);
+            if entry != Some(false) && pinned.insert((symbol, row.clone())) {
+                let application = spelled_out(terms, symbol, &row);
+                formulas.push(terms.equal(application, Terms::truth(entry.is_some())));
+            }
+        }
+    }
+    Ok(formulas)
+}
+
+/// The plan's lex-leader constraints. On functions they say that each value is first used after
+/// the one before it, which completes the least-number rule.
+pub(super) fn leader_formulas(
+    terms: &mut Terms,
+    plan: &Plan,
+    present: impl Fn(Cell) -> TermId,
+    budget: &Budget,
+) -> Limited<Vec<TermId>> {
+    let mut formulas = Vec::new();
+    for chain in &plan.chains {
+        budget.spend(chain.len())?;
+        let mut tied = Terms::TRUE;
+        for &(cell, image) in chain {
+            let (cell, image) = (present(cell), present(image));
+            let (no_less, no_more) = (terms.implies(image, cell), terms.implies(cell, image));
+            formulas.push(terms.implies(tied, no_less));
+            tied = terms.and(tied, no_more);
+        }
+    }
+    Ok(formulas)
+}

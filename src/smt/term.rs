@@ -1,0 +1,340 @@
+//! Typed first-order terms, and the one factory that simplifies and shares them.
+
+use std::borrow::Cow;
+use std::ops::Deref;
+
+use roaring::RoaringBitmap;
+
+use super::signature::{Row, Symbol, SymbolId};
+use crate::analysis::normal::Atoms;
+use crate::analysis::sorts::SortId;
+use crate::base::dag::{Dag, Operator};
+use crate::base::id::{Id, IdVec};
+use crate::logic::tuples::Atom;
+
+pub(super) type TermId = Id<Op>;
+pub(super) type VarId = Id<Var>;
+
+pub(super) struct Var {
+    /// The atoms that a quantifier on it ranges over.
+    pub range: Atoms,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Type {
+    Bool,
+    /// A bit-vector of the problem's width.
+    Int,
+    Atom(SortId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Binder {
+    Forall,
+    Exists,
+    /// For one value at most.
+    Lone,
+    Sum,
+    /// The second variable of a [`Op::Reach`].
+    Step,
+}
+
+/// SMT-LIB's operators on bit-vectors, by their names there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase", prefix = "bv")]
+pub(super) enum Bv {
+    Neg,
+    Not,
+    Add,
+    Sub,
+    Mul,
+    Sdiv,
+    Srem,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Ashr,
+    Lshr,
+    Slt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Op {
+    Bool(bool),
+    Not,
+    And,
+    Or,
+    Equal,
+    If,
+    Element(SortId, Atom),
+    Apply(SymbolId),
+    Number(i32),
+    Bv(Bv),
+
+    // Grounding removes the rest.
+    Var(VarId),
+    /// Whether a term is in a known set.
+    Within(Id<Atoms>),
+    Bind(Binder, VarId, SortId),
+    /// Of a value and a body.
+    Let(VarId),
+    /// Of two terms and a step from this variable to another: whether steps lead from one to the other.
+    Reach(VarId),
+}
+
+impl Operator for Op {
+    type Type = Type;
+    type Var = VarId;
+
+    fn variable(self) -> Option<VarId> {
+        if let Op::Var(var) = self { Some(var) } else { None }
+    }
+
+    fn binds(self) -> Option<(VarId, usize)> {
+        match self {
+            Op::Bind(_, var, _) => Some((var, 0)),
+            Op::Let(var) => Some((var, 1)),
+            Op::Reach(var) => Some((var, 2)),
+            _ => None,
+        }
+    }
+}
+
+pub(super) struct Terms {
+    dag: Dag<Op>,
+    pub symbols: IdVec<Symbol>,
+    pub vars: IdVec<Var>,
+    pub sets: IdVec<Atoms>,
+    pub bit_width: u32,
+}
+
+impl Deref for Terms {
+    type Target = Dag<Op>;
+
+    fn deref(&self) -> &Dag<Op> {
+        &self.dag
+    }
+}
+
+impl Terms {
+    pub const FALSE: TermId = TermId::new(0);
+    pub const TRUE: TermId = TermId::new(1);
+
+    pub fn new(bit_width: u32) -> Self {
+        let mut dag = Dag::default();
+        for value in [false, true] {
+            dag.intern(Op::Bool(value), &[], Type::Bool);
+        }
+        Self {
+            dag,
+            symbols: IdVec::default(),
+            vars: IdVec::default(),
+            sets: IdVec::default(),
+            bit_width,
+        }
+    }
+
+    pub fn truth(value: bool) -> TermId {
+        if value { Self::TRUE } else { Self::FALSE }
+    }
+
+    /// Stores a term as it is.
+    pub fn make(&mut self, op: Op, args: &[TermId], ty: Type) -> TermId {
+        self.dag.intern(op, args, ty)
+    }
+
+    pub fn element(&mut self, sort: SortId, atom: Atom) -> TermId {
+        self.make(Op::Element(sort, atom), &[], Type::Atom(sort))
+    }
+
+    pub fn atom(&self, term: TermId) -> Option<Atom> {
+        if let Op::Element(_, atom) = self.op(term) { Some(atom) } else { None }
+    }
+
+    pub fn sort(&self, term: TermId) -> SortId {
+        let Type::Atom(sort) = self.ty(term) else { unreachable!("not an atom") };
+        sort
+    }
+
+    fn row(&self, args: &[TermId]) -> Option<Row> {
+        args.iter().map(|&arg| self.atom(arg)).collect()
+    }
+
+    /// The atoms that a term may be, wherever it is defined.
+    pub fn range(&self, term: TermId) -> Cow<'_, RoaringBitmap> {
+        match self.op(term) {
+            Op::Element(_, atom) => Cow::Owned([atom].into()),
+            Op::Var(var) => Cow::Borrowed(&self.vars[var].range),
+            Op::Apply(symbol) => Cow::Borrowed(&self.symbols[symbol].values),
+            Op::If => {
+                let (mut atoms, mut pending) = (RoaringBitmap::new(), vec![term]);
+                let mut seen = rustc_hash::FxHashSet::default();
+                while let Some(term) = pending.pop() {
+                    match self.op(term) {
+                        Op::If => pending
+                            .extend(self.args(term)[1..].iter().filter(|&&it| seen.insert(it))),
+                        _ => atoms |= &*self.range(term),
+                    }
+                }
+                Cow::Owned(atoms)
+            }
+            op => unreachable!("{op:?} is not an atom"),
+        }
+    }
+
+    pub fn not(&mut self, formula: TermId) -> TermId {
+        match self.op(formula) {
+            Op::Bool(value) => Self::truth(!value),
+            Op::Not => self.args(formula)[0],
+            _ => self.make(Op::Not, &[formula], Type::Bool),
+        }
+    }
+
+    /// The conjunction of `operands` if `all`, else their disjunction.
+    pub fn junction(&mut self, all: bool, operands: &[TermId]) -> TermId {
+        let (op, neutral) = (if all { Op::And } else { Op::Or }, Self::truth(all));
+        let mut kept: smallvec::SmallVec<[_; 8]> =
+            operands.iter().copied().filter(|&it| it != neutral).collect();
+        kept.sort_unstable();
+        kept.dedup();
+        let denies =
+            |&it: &TermId| self.op(it) == Op::Not && kept.binary_search(&self.args(it)[0]).is_ok();
+        match kept[..] {
+            [] => neutral,
+            [only] => only,
+            _ if kept[0] == Self::truth(!all) || kept.iter().any(denies) => Self::truth(!all),
+            _ => self.make(op, &kept, Type::Bool),
+        }
+    }
+
+    pub fn and(&mut self, a: TermId, b: TermId) -> TermId {
+        self.junction(true, &[a, b])
+    }
+
+    pub fn or(&mut self, a: TermId, b: TermId) -> TermId {
+        self.junction(false, &[a, b])
+    }
+
+    pub fn implies(&mut self, a: TermId, b: TermId) -> TermId {
+        let not_a = self.not(a);
+        self.or(not_a, b)
+    }
+
+    pub fn equal(&mut self, a: TermId, b: TermId) -> TermId {
+        let (a, b) = (a.min(b), a.max(b));
+        match (self.op(a), self.op(b)) {
+            _ if a == b => Self::TRUE,
+            (Op::Bool(true), _) => b,
+            (Op::Bool(false), _) => self.not(b),
+            (Op::Element(..), Op::Element(..)) | (Op::Number(_), Op::Number(_)) => Self::FALSE,
+            (Op::Element(_, atom), Op::Apply(_)) if !self.may_be(b, atom) => Self::FALSE,
+            (Op::Apply(_), Op::Element(_, atom)) if !self.may_be(a, atom) => Self::FALSE,
+            _ => self.make(Op::Equal, &[a, b], Type::Bool),
+        }
+    }
+
+    fn may_be(&self, application: TermId, atom: Atom) -> bool {
+        let Op::Apply(symbol) = self.op(application) else { return true };
+        let symbol = &self.symbols[symbol];
+        match self.row(self.args(application)).and_then(|row| symbol.table.get(&row)) {
+            Some(entry) => entry.values.contains(&atom),
+            None => symbol.values.contains(atom),
+        }
+    }
+
+    pub fn choose(&mut self, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
+        match self.op(condition) {
+            Op::Bool(false) => otherwise,
+            Op::Bool(true) => then,
+            _ if then == otherwise => then,
+            _ if otherwise == Self::FALSE => self.and(condition, then),
+            _ if otherwise == Self::TRUE => self.implies(condition, then),
+            _ => self.make(Op::If, &[condition, then, otherwise], self.ty(then)),
+        }
+    }
+
+    /// An application, or its value if the bounds give that.
+    pub fn apply(&mut self, id: SymbolId, args: &[TermId]) -> TermId {
+        let symbol = &self.symbols[id];
+        match (self.row(args).map(|row| symbol.table.get(&row)), symbol.result) {
+            (Some(None), Type::Bool) => return Self::FALSE,
+            (Some(Some(entry)), Type::Bool) if entry.certain => return Self::TRUE,
+            (Some(Some(entry)), Type::Atom(sort)) if entry.values.len() == 1 => {
+                return self.element(sort, entry.values[0]);
+            }
+            (None, Type::Bool) => {
+                let within = |(&arg, atoms): (&TermId, &Atoms)| self.range(arg).is_subset(atoms);
+                if symbol
+                    .certain_on
+                    .as_ref()
+                    .is_some_and(|columns| args.iter().zip(columns).all(within))
+                {
+                    return Self::TRUE;
+                }
+            }
+            _ => {}
+        }
+        self.make(Op::Apply(id), args, symbol.result)
+    }
+
+    pub fn within(&mut self, term: TermId, atoms: &Atoms) -> TermId {
+        let range = self.range(term);
+        if range.is_subset(atoms) || range.is_disjoint(atoms) {
+            return Self::truth(range.is_subset(atoms));
+        }
+        if self.is_closed(term) {
+            let (sort, options) = (self.sort(term), &*range & &**atoms);
+            return self.one_of(term, sort, options);
+        }
+        let set = self.sets.push(atoms.clone());
+        self.make(Op::Within(set), &[term], Type::Bool)
+    }
+
+    pub fn one_of(
+        &mut self,
+        term: TermId,
+        sort: SortId,
+        atoms: impl IntoIterator<Item = Atom>,
+    ) -> TermId {
+        let option = |atom| {
+            let element = self.element(sort, atom);
+            self.equal(term, element)
+        };
+        let options: Vec<_> = atoms.into_iter().map(option).collect();
+        self.junction(false, &options)
+    }
+
+    pub fn number(&mut self, value: i64) -> TermId {
+        let spare = 64 - self.bit_width;
+        self.make(Op::Number(((value << spare) >> spare) as i32), &[], Type::Int)
+    }
+
+    pub fn bv(&mut self, op: Bv, args: &[TermId]) -> TermId {
+        let known = |&arg: &TermId| {
+            if let Op::Number(it) = self.op(arg) { Some(i64::from(it)) } else { None }
+        };
+        match (op, &args.iter().map(known).collect::<smallvec::SmallVec<[_; 2]>>()[..]) {
+            (Bv::Add, &[Some(a), Some(b)]) => self.number(a + b),
+            (Bv::Sub, &[Some(a), Some(b)]) => self.number(a - b),
+            (Bv::Mul, &[Some(a), Some(b)]) => self.number(a * b),
+            (Bv::Slt, &[Some(a), Some(b)]) => Self::truth(a < b),
+            (Bv::Add, [Some(0), _]) => args[1],
+            (Bv::Add | Bv::Sub, [_, Some(0)]) => args[0],
+            _ => self.make(Op::Bv(op), args, if op == Bv::Slt { Type::Bool } else { Type::Int }),
+        }
+    }
+
+    /// Adds in a balanced tree.
+    pub fn sum(&mut self, addends: &[TermId]) -> TermId {
+        match *addends {
+            [] => self.number(0),
+            [only] => only,
+            _ => {
+                let (left, right) = addends.split_at(addends.len() / 2);
+                let halves = [self.sum(left), self.sum(right)];
+                self.bv(Bv::Add, &halves)
+            }
+        }
+    }
+}
