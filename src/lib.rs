@@ -1,4 +1,42 @@
-//! x
+//! Margay finds instances of problems in Kodkod's relational logic, through SAT or through SMT.
+//!
+//! Read a [`Problem`] with [`kki::parse`] or make one with a [`Builder`]; then [`solve`] it,
+//! enumerate its [`instances`], or [`emit`] its translation. Every instance is evaluated against
+//! the problem before it is returned.
+//!
+//! ```
+//! use margay::{Options, Source, Verdict};
+//!
+//! let text = "univ: u3 bounds r0: [{}, u3 -> u3] solve FUNCTION(r0, univ -> one univ) && no r0 & iden;";
+//! for problem in margay::kki::parse(&Source::new("moves.kki", text)) {
+//!     let answer = margay::solve(&problem?, &Options::default())?;
+//!     assert_eq!(answer.verdict, Verdict::Sat);
+//!     assert_eq!(answer.instance.unwrap().get("r0").unwrap().len(), 3);
+//! }
+//! # Ok::<(), margay::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod analysis;
 mod base;
+mod cnf;
 pub mod kki;
 mod logic;
+pub mod report;
+mod search;
+mod smt;
+
+pub use base::budget::{Interrupt, Reason};
+pub use base::error::{Error, ErrorKind};
+pub use base::source::Source;
+pub use logic::builder::{Builder, Expr, Formula, Int, Var};
+pub use logic::graph::Multiplicity;
+pub use logic::instance::Instance;
+pub use logic::problem::Problem;
+pub use logic::tuples::{Atom, TupleSet};
+pub use search::answer::{Answer, Stats, Verdict};
+pub use search::check::check;
+pub use search::emit::{Target, emit};
+pub use search::options::{Encoding, Engine, Options};
+pub use search::solve::{Instances, instances, solve};

@@ -1,0 +1,166 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use margay::report::Format;
+use margay::{Encoding, Engine, Options, Target};
+
+/// A relational model finder: Kodkod's logic, solved through SAT and SMT.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit codes: 0 answered, 1 wrong instance, 2 bad input, 3 no answer, 4 our fault."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub verb: Verb,
+}
+
+#[derive(Subcommand)]
+pub enum Verb {
+    /// Answer every problem of a file
+    Solve {
+        #[command(flatten)]
+        common: Common,
+        /// Enumerate up to N instances, or all
+        #[arg(long, value_name = "N|all", value_parser = instances)]
+        instances: Option<u64>,
+        /// How answers are written
+        #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "kodkodi"]))]
+        format: Format,
+    },
+    /// Write one problem's translation
+    Emit {
+        #[command(flatten)]
+        common: Common,
+        /// The language to write
+        #[arg(long, value_parser = one_of::<Target>(&["smt2", "cnf", "kki"]))]
+        to: Target,
+        /// Write to this file, not to standard output
+        #[arg(short, long, value_name = "PATH")]
+        output: Option<PathBuf>,
+    },
+    /// Show the sorts, functions and symmetries of each problem, and the engine that would answer
+    Analyze {
+        #[command(flatten)]
+        common: Common,
+        /// How the analysis is written
+        #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
+        format: Format,
+    },
+    /// Evaluate saved instances, and name what they break
+    Check {
+        #[command(flatten)]
+        common: Common,
+        /// The output of `solve --format json`, or `-` for standard input
+        instance: PathBuf,
+        /// How the result is written
+        #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
+        format: Format,
+    },
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// A `.kki` file, or `-` for standard input
+    pub file: PathBuf,
+    /// The input's language, where its name does not tell
+    #[arg(long, value_parser = ["kki", "als"])]
+    pub input: Option<String>,
+    /// Only this problem, counting from 0
+    #[arg(long, value_name = "N|LABEL", value_parser = command)]
+    pub command: Option<usize>,
+    /// The back end
+    #[arg(long, default_value = "auto", value_parser = one_of::<Engine>(&["auto", "sat", "smt"]))]
+    engine: Engine,
+    /// The SMT encoding, `typed,functions,grounded`; implies `--engine smt`
+    #[arg(long, value_name = "T,F,S")]
+    encoding: Option<Encoding>,
+    /// `cadical`, `minisat`, `z3`, or the name or path of a DIMACS solver
+    #[arg(long, value_name = "NAME")]
+    solver: Option<String>,
+    /// The most cores to use; both engines use one
+    #[arg(long, value_name = "N")]
+    threads: Option<std::num::NonZeroUsize>,
+    /// The time allowed for each problem, translation included
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// The memory allowed, such as 2G
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory: Option<u64>,
+    /// The length of symmetry-breaking constraints; 0 turns all symmetry breaking off
+    #[arg(long, value_name = "N")]
+    symmetry: Option<u32>,
+    /// What integers do past the bit width
+    #[arg(long, value_parser = ["wrap"])]
+    overflow: Option<String>,
+}
+
+impl Common {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.engine = self.engine;
+        options.encoding = self.encoding;
+        options.solver.clone_from(&self.solver);
+        options.timeout = self.timeout;
+        options.memory = self.memory;
+        options.symmetry = self.symmetry;
+        options
+    }
+}
+
+impl Verb {
+    pub fn common(&self) -> &Common {
+        let (Self::Solve { common, .. }
+        | Self::Emit { common, .. }
+        | Self::Analyze { common, .. }
+        | Self::Check { common, .. }) = self;
+        common
+    }
+}
+
+fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: std::str::FromStr<Err: std::error::Error + Send + Sync + 'static>
+        + Clone
+        + Send
+        + Sync
+        + 'static,
+{
+    PossibleValuesParser::new(names.iter().copied()).try_map(|name| name.parse::<T>())
+}
+
+fn instances(text: &str) -> Result<u64, &'static str> {
+    match text {
+        "all" => Ok(u64::MAX),
+        _ => text
+            .parse()
+            .ok()
+            .filter(|&count| count > 0)
+            .ok_or("expected a positive number or `all`"),
+    }
+}
+
+fn command(text: &str) -> Result<usize, &'static str> {
+    text.strip_prefix("problem ")
+        .unwrap_or(text)
+        .parse()
+        .map_err(|_| "expected a problem's number, from 0")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    seconds
+        .and_then(|it| Duration::try_from_secs_f64(it).ok())
+        .ok_or("expected a positive number of seconds")
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    parse_size::Config::new()
+        .with_binary()
+        .parse_size(text)
+        .map_err(|_| "expected a size such as 512M or 2G")
+}

@@ -1,0 +1,172 @@
+//! What each verb does with one problem.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::SyncSender;
+use std::time::Instant;
+
+use margay::report::{self, Format, Heading, Saved};
+use margay::{Answer, Error, Options, Problem, Target, Verdict};
+
+use crate::supervisor::supervise;
+use crate::terminal::{Exit, Terminal};
+
+/// One problem, and how to treat it.
+#[derive(Clone)]
+pub struct Task {
+    pub problem: Arc<Problem>,
+    pub heading: Heading,
+    pub options: Options,
+    pub format: Format,
+}
+
+pub fn fail(terminal: &mut Terminal, format: Format, heading: Heading, error: &Error) {
+    terminal.error(error);
+    terminal.print(report::error(format, heading, error).as_bytes());
+}
+
+impl Task {
+    fn activity(&self, doing: &str) -> String {
+        format!("{doing} problem {}", self.heading.index)
+    }
+
+    pub fn solve(self, terminal: &mut Terminal, instances: Option<u64>) {
+        let (start, Task { problem, options, .. }) = (Instant::now(), self.clone());
+        let work = move |answers: SyncSender<Result<Answer, Error>>| match instances {
+            None => drop(answers.send(margay::solve(&problem, &options))),
+            Some(most) => match margay::instances(&problem, &options) {
+                Ok(all) => drop(
+                    all.take(most as usize)
+                        .try_for_each(|answer| answers.send(answer).map_err(drop)),
+                ),
+                Err(error) => drop(answers.send(Err(error))),
+            },
+        };
+        let (mut heading, mut is_complete) = (self.heading, false);
+        heading.earlier = instances.map(|_| 0);
+        let mut show = |terminal: &mut Terminal, answer: Result<Answer, Error>| {
+            if std::mem::replace(&mut is_complete, true) {
+                return;
+            }
+            let answer = match answer {
+                Ok(answer) => answer,
+                Err(error) => return fail(terminal, self.format, heading, &error),
+            };
+            terminal.print(report::answer(self.format, heading, &self.problem, &answer).as_bytes());
+            heading.earlier = heading.earlier.map(|earlier| earlier + 1);
+            is_complete = answer.verdict != Verdict::Sat || heading.earlier == instances;
+            if let Verdict::Unknown(reason) = answer.verdict {
+                terminal.raise(Exit::NoAnswer);
+                if self.format == Format::Kodkodi {
+                    terminal.note(&format!("problem {}: no answer ({reason})", heading.index));
+                }
+            }
+        };
+        if let Some(reason) =
+            supervise(terminal, &self.activity("solving"), &self.options, work, &mut show)
+        {
+            let answer =
+                self.options.engine_name().map(|it| Answer::abandoned(it, reason, start.elapsed()));
+            show(terminal, answer);
+        }
+    }
+
+    /// Runs work that yields text in pieces.
+    fn stream(
+        self,
+        terminal: &mut Terminal,
+        doing: &str,
+        work: impl FnOnce(&Task, &mut Pipe) -> Result<Exit, Error> + Send + 'static,
+    ) {
+        let task = self.clone();
+        let work = move |sender| {
+            let mut pipe = Pipe(sender);
+            let end = work(&task, &mut pipe);
+            let _ = pipe.0.send(Piece::End(end));
+        };
+        let show = |terminal: &mut Terminal, piece| match piece {
+            Piece::Text(bytes) => terminal.print(&bytes),
+            Piece::End(Ok(exit)) => terminal.raise(exit),
+            Piece::End(Err(error)) => fail(terminal, self.format, self.heading, &error),
+        };
+        if let Some(reason) = supervise(terminal, &self.activity(doing), &self.options, work, show)
+        {
+            fail(terminal, self.format, self.heading, &reason.into());
+        }
+    }
+
+    pub fn analyze(self, terminal: &mut Terminal) {
+        self.stream(terminal, "analyzing", |task, pipe| {
+            let text = report::analysis(task.format, task.heading, &task.problem, &task.options)?;
+            pipe.write_all(text.as_bytes())?;
+            Ok(Exit::Answered)
+        });
+    }
+
+    pub fn check(self, terminal: &mut Terminal, saved: Saved) {
+        self.stream(terminal, "checking", move |task, pipe| {
+            let broken = margay::check(&task.problem, &saved.relations, &task.options)?;
+            pipe.write_all(report::check(task.format, task.heading, &broken).as_bytes())?;
+            Ok(if broken.is_empty() { Exit::Answered } else { Exit::WrongInstance })
+        });
+    }
+
+    pub fn emit(self, terminal: &mut Terminal, target: Target, output: Option<PathBuf>) {
+        self.stream(terminal, "translating", move |task, pipe| {
+            let write = |out: &mut dyn Write| {
+                let mut out = BufWriter::with_capacity(1 << 16, out);
+                margay::emit(&task.problem, target, &task.options, &mut out)?;
+                Ok(out.flush()?)
+            };
+            match output.filter(|path| path != Path::new("-")) {
+                None => write(pipe)?,
+                Some(path) => replace(&path, write)?,
+            }
+            Ok(Exit::Answered)
+        });
+    }
+}
+
+/// Writes a file whole or not at all, so that a failure leaves what was there.
+fn replace(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let named = |error: io::Error| {
+        io::Error::new(error.kind(), format!("{}: {}", path.display(), error.kind()))
+    };
+    let existing = std::fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|it| !it.is_file()) {
+        return write(&mut std::fs::File::create(path).map_err(named)?);
+    }
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let mut draft =
+        tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create).map_err(named)?;
+    write(draft.as_file_mut())?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions()).map_err(named)?;
+    }
+    draft.persist(&path).map_err(|failure| named(failure.error))?;
+    Ok(())
+}
+
+enum Piece {
+    Text(Vec<u8>),
+    End(Result<Exit, Error>),
+}
+
+/// Standard output, as a worker sees it.
+struct Pipe(SyncSender<Piece>);
+
+impl Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.send(Piece::Text(bytes.to_vec())).map_err(|_| io::ErrorKind::BrokenPipe)?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,132 @@
+//! What pass one recovered, and which engine would answer.
+
+use serde::Serialize;
+
+use super::{Format, Heading, json};
+use crate::analysis::summary::Summary;
+use crate::base::error::Error;
+use crate::base::source::printable;
+use crate::logic::problem::Problem;
+use crate::search::options::{Engine, Options};
+
+#[derive(Serialize)]
+struct Choice {
+    engine: String,
+    reason: &'static str,
+}
+
+#[derive(Serialize)]
+struct Report {
+    #[serde(flatten)]
+    summary: Summary,
+    choice: Choice,
+}
+
+/// Analyzes `problem` and describes its sorts, hierarchy, multiplicities, orderings, symmetry
+/// classes and features: as JSON if that is the format, else as text.
+///
+/// # Errors
+/// Those of [`solve`](crate::solve), and a limit that is reached.
+pub fn analysis(
+    format: Format,
+    heading: Heading,
+    problem: &Problem,
+    options: &Options,
+) -> Result<String, Error> {
+    let is_free =
+        options.engine == Engine::Auto && options.encoding.is_none() && options.solver.is_none();
+    let reason = if is_free {
+        "the CNF pipeline is the faster on most problems"
+    } else {
+        "the options ask for it"
+    };
+    let choice = Choice { engine: options.engine_name()?, reason };
+    let report = Report {
+        summary: Summary::of(problem, options.symmetry(problem), &options.budget())?,
+        choice,
+    };
+    Ok(if format == Format::Json {
+        json::line(heading, report)
+    } else {
+        text(heading, problem, &report)
+    })
+}
+
+/// A titled table with aligned columns; nothing if there are no rows.
+fn section<const N: usize>(title: &str, rows: impl IntoIterator<Item = [String; N]>) -> String {
+    let rows: Vec<_> = rows.into_iter().map(|row| row.map(|cell| printable(&cell))).collect();
+    let widths: [usize; N] = std::array::from_fn(|at| {
+        rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0).min(60)
+    });
+    let line = |row: &[String; N]| {
+        let cells: String =
+            row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
+        format!("  {}\n", cells.trim_end())
+    };
+    if rows.is_empty() {
+        String::new()
+    } else {
+        format!("  {title}\n{}", rows.iter().map(line).collect::<String>())
+    }
+}
+
+fn text(heading: Heading, problem: &Problem, Report { summary, choice }: &Report) -> String {
+    let shown = |name: &String| {
+        problem
+            .relation_named(name)
+            .map_or(&**name, |id| problem.relations[id].shown_name())
+            .to_owned()
+    };
+    let sorts = summary.sorts.iter().map(|sort| {
+        [
+            shown(&sort.name),
+            format!("{} {}", if sort.exact { "exactly" } else { "up to" }, sort.size),
+            sort.atoms.clone(),
+        ]
+    });
+    let hierarchy = summary.hierarchy.iter().map(|set| {
+        let place = set.parent.as_ref().map_or_else(
+            || format!("of sort {}", shown(&set.sort)),
+            |it| format!("in {}", shown(it)),
+        );
+        let scope = if set.exact {
+            format!("exactly {}", set.max)
+        } else {
+            format!("{} to {}", set.min, set.max)
+        };
+        [shown(&set.name), place, scope]
+    });
+    let relations = summary.relations.iter().map(|relation| {
+        let column = relation.value_column.filter(|column| column + 1 < relation.sorts.len());
+        let column = column.map_or_else(String::new, |column| format!(" to column {column}"));
+        let sorts: Vec<_> = relation.sorts.iter().map(shown).collect();
+        let exact = if relation.exact { ", exact" } else { "" };
+        [
+            shown(&relation.name),
+            sorts.join(" -> "),
+            format!("{}{column}{exact}", relation.multiplicity),
+        ]
+    });
+    let orderings = summary.orderings.iter().map(|ordering| {
+        let on = ordering.on.as_ref().map_or_else(String::new, |set| format!(" on {}", shown(set)));
+        let fixed = if ordering.breaks_symmetry { ", fixed by symmetry" } else { "" };
+        [shown(&ordering.relation), format!("{}{on}{fixed}", ordering.kind)]
+    });
+    let features = serde_json::json!(summary.features);
+    let features = features
+        .as_object()
+        .into_iter()
+        .flatten()
+        .map(|(name, value)| [name.replace('_', " "), value.to_string()]);
+    [
+        format!("{}\n", heading.label()),
+        section("sorts", sorts),
+        section("hierarchy", hierarchy),
+        section("relations", relations),
+        section("orderings", orderings),
+        section("symmetry classes", summary.symmetry_classes.iter().map(|class| [class.clone()])),
+        section("features", features),
+        section("choice", [[format!("{}: {}", choice.engine, choice.reason)]]),
+    ]
+    .concat()
+}

@@ -1,0 +1,113 @@
+//! One JSON object a line.
+
+use std::time::Duration;
+
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::Heading;
+use crate::base::error::Error;
+use crate::logic::instance::Instance;
+use crate::logic::tuples::Atom;
+use crate::search::answer::{Answer, Stats, Verdict};
+
+/// The version of the format, which saved instances carry.
+pub(super) const VERSION: u32 = 1;
+
+#[derive(Serialize)]
+struct Line<T> {
+    format: u32,
+    index: usize,
+    kind: &'static str,
+    label: String,
+    #[serde(flatten)]
+    body: T,
+}
+
+pub(super) fn line(heading: Heading, body: impl Serialize) -> String {
+    let line = Line {
+        format: VERSION,
+        index: heading.index,
+        kind: "problem",
+        label: heading.label(),
+        body,
+    };
+    serde_json::to_string(&line).expect("every key is a string") + "\n"
+}
+
+/// Serializes as the sequence that a function yields, so that a large instance is never copied.
+struct Sequence<F>(F);
+
+impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for Sequence<F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0())
+    }
+}
+
+struct Relations<'a>(&'a Instance);
+
+impl Serialize for Relations<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        fn atoms(tuple: &[Atom]) -> impl Serialize {
+            Sequence(|| tuple.iter().map(|atom| format!("A{atom}")))
+        }
+        serializer.collect_map(
+            self.0.iter().map(|(name, tuples)| (name, Sequence(|| tuples.iter().map(atoms)))),
+        )
+    }
+}
+
+#[derive(Serialize)]
+struct Answered<'a> {
+    verdict: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<&'static str>,
+    engine: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    instance: Option<Relations<'a>>,
+    stats: Value,
+}
+
+fn stats(stats: &Stats) -> Value {
+    let milliseconds = |time: Duration| time.as_micros() as f64 / 1000.0;
+    let mut object = serde_json::Map::new();
+    for (name, size) in [
+        ("primary_variables", stats.primary_variables),
+        ("variables", stats.variables),
+        ("clauses", stats.clauses),
+        ("assertions", stats.assertions),
+        ("terms", stats.terms),
+    ] {
+        object.extend(size.map(|size| (name.to_owned(), size.into())));
+    }
+    object.insert("translate_ms".to_owned(), milliseconds(stats.translate).into());
+    object.insert("solve_ms".to_owned(), milliseconds(stats.solve).into());
+    object.into()
+}
+
+pub(super) fn answer(heading: Heading, answer: &Answer) -> String {
+    let (verdict, reason) = match answer.verdict {
+        Verdict::Sat => ("sat", None),
+        // The verdict is on the problem, and that has instances.
+        Verdict::Unsat if heading.earlier > Some(0) => return String::new(),
+        Verdict::Unsat => ("unsat", None),
+        Verdict::Unknown(reason) => ("unknown", Some(reason.into())),
+    };
+    let instance = answer.instance.as_ref().map(Relations);
+    line(
+        heading,
+        Answered { verdict, reason, engine: &answer.engine, instance, stats: stats(&answer.stats) },
+    )
+}
+
+pub(super) fn error(heading: Heading, error: &Error) -> String {
+    line(
+        heading,
+        json!({ "verdict": "error", "message": error.to_string(), "stats": stats(&Stats::default()) }),
+    )
+}
+
+pub(super) fn check(heading: Heading, broken: &[Error]) -> String {
+    let broken: Vec<_> = broken.iter().map(Error::to_string).collect();
+    line(heading, json!({ "valid": broken.is_empty(), "broken": broken }))
+}

@@ -1,0 +1,70 @@
+//! Writing a translation out, in place of solving it.
+
+use std::io::{self, Write};
+
+use super::options::Options;
+use crate::analysis::{Analysis, Keep};
+use crate::base::budget::{Budget, Halt};
+use crate::base::error::Error;
+use crate::logic::problem::Problem;
+use crate::{cnf, kki, smt};
+
+/// A language that a problem can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Target {
+    /// An SMT-LIB script.
+    Smt2,
+    /// DIMACS clauses, with the primary variables explained in comments.
+    Cnf,
+    /// Kodkodi's input language.
+    Kki,
+}
+
+/// Writes `problem` in `target`. Nothing is written until the translation is complete.
+///
+/// # Errors
+/// Those of [`solve`](crate::solve) and of `out`, and a limit that is reached.
+pub fn emit(
+    problem: &Problem,
+    target: Target,
+    options: &Options,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
+    let budget = options.budget();
+    let mut out = Limited { out, budget: &budget };
+    let analysis = || Analysis::new(problem, options.symmetry(problem), Keep::Verdict, &budget);
+    let mut write = || -> Result<io::Result<()>, Halt> {
+        Ok(match target {
+            Target::Kki => kki::write(problem, &mut out),
+            Target::Smt2 => {
+                smt::script::write(&smt::Translation::new(&analysis()?, &budget)?, &mut out)
+            }
+            Target::Cnf => {
+                let analysis = analysis()?;
+                let translation =
+                    cnf::Translation::new(&analysis, problem.settings.sharing, &budget)?;
+                cnf::dimacs::write_explained(&translation, &analysis, &mut out)
+            }
+        })
+    };
+    write()?.map_err(|error| error.downcast().unwrap_or_else(Error::from))
+}
+
+/// A writer that fails once the budget is spent.
+struct Limited<'a> {
+    out: &'a mut dyn Write,
+    budget: &'a Budget,
+}
+
+impl Write for Limited<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.budget.spend(bytes.len()).map_err(|reason| io::Error::other(Error::from(reason)))?;
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

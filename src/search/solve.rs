@@ -1,0 +1,135 @@
+//! Finding one instance, or one after another.
+
+use std::time::Instant;
+
+use super::answer::{Answer, Stats, Verdict};
+use super::backend::{self, Backend, Model};
+use super::options::{Choice, Options};
+use crate::analysis::normal::Skolem;
+use crate::analysis::{Analysis, Keep};
+use crate::base::budget::{Budget, Halt};
+use crate::base::error::Error;
+use crate::logic::eval::Witness;
+use crate::logic::instance::{Instance, Values};
+use crate::logic::problem::Problem;
+
+/// Looks for an instance of `problem`.
+///
+/// # Errors
+/// If the problem has a higher-order quantifier that cannot be skolemized, the options contradict
+/// each other, or a solver program fails. A limit that is reached is a verdict, not an error.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
+    Instances::new(problem, options, Keep::Verdict)?.advance()
+}
+
+/// Enumerates the instances of `problem`, never the same one twice. Symmetry breaking leaves out
+/// only instances that are isomorphic to one that is given.
+///
+/// # Errors
+/// If the options contradict each other. The errors of [`solve`] come from the iterator.
+pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instances<'a>, Error> {
+    Instances::new(problem, options, Keep::Shapes)
+}
+
+/// The answers of an enumeration: one for each instance, then a last that is not
+/// [`Verdict::Sat`], or is an error. The time limit is for all of them together.
+pub struct Instances<'a> {
+    problem: &'a Problem,
+    choice: Choice,
+    symmetry: u32,
+    keep: Keep,
+    budget: Budget,
+    stats: Stats,
+    engine: Option<(Analysis, Box<dyn Backend>)>,
+    last: Option<Model>,
+    finished: bool,
+}
+
+impl std::fmt::Debug for Instances<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Instances").field("engine", &self.choice).finish_non_exhaustive()
+    }
+}
+
+impl Iterator for Instances<'_> {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        (!self.finished).then(|| self.advance())
+    }
+}
+
+impl<'a> Instances<'a> {
+    fn new(problem: &'a Problem, options: &Options, keep: Keep) -> Result<Self, Error> {
+        Ok(Self {
+            problem,
+            choice: options.choice()?,
+            symmetry: options.symmetry(problem),
+            keep,
+            budget: options.budget(),
+            stats: Stats::default(),
+            engine: None,
+            last: None,
+            finished: false,
+        })
+    }
+
+    fn advance(&mut self) -> Result<Answer, Error> {
+        let start = Instant::now();
+        self.stats.translate = Default::default();
+        let found = self.search(start);
+        self.stats.solve = start.elapsed().saturating_sub(self.stats.translate);
+        self.finished = !matches!(found, Ok(Some(_)));
+        let (verdict, instance) = match found {
+            Ok(None) => (Verdict::Unsat, None),
+            Ok(instance) => (Verdict::Sat, instance),
+            Err(Halt::Stopped(reason)) => (Verdict::Unknown(reason), None),
+            Err(Halt::Failed(error)) => return Err(error),
+        };
+        Ok(Answer { verdict, instance, engine: self.choice.to_string(), stats: self.stats })
+    }
+
+    fn translate(&mut self) -> Result<(Analysis, Box<dyn Backend>), Halt> {
+        let Self { problem, choice, budget, stats, .. } = self;
+        let analysis = Analysis::new(problem, self.symmetry, self.keep, budget)?;
+        let backend = backend::translate(
+            problem,
+            &analysis,
+            choice,
+            self.keep == Keep::Shapes,
+            stats,
+            budget,
+        )?;
+        Ok((analysis, backend))
+    }
+
+    fn search(&mut self, start: Instant) -> Result<Option<Instance>, Halt> {
+        self.budget.check()?;
+        if self.engine.is_none() {
+            let engine = self.translate();
+            self.stats.translate = start.elapsed();
+            self.engine = Some(engine?);
+        }
+        let (analysis, backend) = self.engine.as_mut().expect("it was just made");
+        // Two instances are the same if the problem's own relations are, whatever the skolems.
+        let declared = self.problem.relations.len();
+        if let Some(last) = self.last.take() {
+            backend.exclude(&(*last)[..declared], &self.budget)?;
+        }
+        let Some(model) = backend.solve(analysis, &self.budget)? else { return Ok(None) };
+        let value = |id| {
+            let mut present = model[id].iter();
+            analysis.normal.terms.relations[id].upper.filter(|_| present.next() == Some(&true))
+        };
+        let values: Values = self.problem.relations.ids().map(value).collect();
+        let witness = |it: &Skolem| Witness {
+            binder: it.binder,
+            keys: it.keys.clone(),
+            table: value(it.relation),
+        };
+        let witnesses: Vec<_> = analysis.normal.skolems.iter().map(witness).collect();
+        let instance = Instance::checked(self.problem, &values, &witnesses, &self.budget)?;
+        self.last = Some(model);
+        Ok(Some(instance))
+    }
+}
