@@ -242,7 +242,9 @@ impl<'a, 's> Terms<'a, 's> {
             (Kind::Relation(_), _) => match self.problem.relation_named(text) {
                 Some(relation) => (Op::Relation(relation), vec![]),
                 None => {
-                    return Err(self.tokens.error(format!("relation `{text}` has no bounds"), span));
+                    return Err(self
+                        .tokens
+                        .error(format!("relation `{text}` has no bounds"), span));
                 }
             },
             (Kind::Variable(arity), _) => {

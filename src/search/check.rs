@@ -5,11 +5,15 @@ use super::options::Options;
 use super::solve::solve;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind};
+use crate::base::id::IdVec;
 use crate::logic::eval::Evaluator;
-use crate::logic::graph::{Multiplicity, Op};
+use crate::logic::graph::{Multiplicity, NodeId, Op};
 use crate::logic::instance::{Values, broken_bounds};
 use crate::logic::problem::{Constraint, Problem};
 use crate::logic::tuples::TupleSet;
+
+/// The subsets of this many tuples are simply tried.
+const FEW_TUPLES: u32 = 4;
 
 /// Evaluates named values against `problem`, and returns each bound and constraint that they
 /// break, with its place. A relation that its bounds decide may be left out.
@@ -25,15 +29,9 @@ pub fn check(
     let mut broken: Vec<_> = broken_bounds(problem, &values).map(Error::input).collect();
     let budget = options.budget();
     let mut evaluator = Evaluator::new(problem, &values, &[], &budget);
-    let mut is_higher_order = crate::base::id::IdVec::<Op, bool>::default();
-    for node in (0..problem.graph.len()).map(crate::logic::graph::NodeId::new) {
-        let own =
-            matches!(problem.graph.op(node), Op::Bind(_, _, each) if each != Multiplicity::One);
-        is_higher_order
-            .push(own || problem.graph.args(node).iter().any(|&arg| is_higher_order[arg]));
-    }
+    let is_costly = costly_formulas(problem);
     for (number, &constraint) in problem.constraints.iter().enumerate() {
-        let solved = is_higher_order[constraint.formula]
+        let solved = is_costly[constraint.formula]
             .then(|| has_witnesses(problem, &values, constraint, options, &budget));
         let holds = match solved.transpose()?.flatten() {
             Some(holds) => holds,
@@ -45,6 +43,21 @@ pub fn check(
         }
     }
     Ok(broken)
+}
+
+/// The formulas with a higher-order variable that has too many values to try.
+fn costly_formulas(problem: &Problem) -> IdVec<Op, bool> {
+    let (graph, mut costly) = (&problem.graph, IdVec::<Op, bool>::default());
+    for node in (0..graph.len()).map(NodeId::new) {
+        let own = match graph.op(node) {
+            Op::Bind(_, var, each) if each != Multiplicity::One => {
+                problem.universe.saturating_pow(problem.variables[var].arity as u32) > FEW_TUPLES
+            }
+            _ => false,
+        };
+        costly.push(own || graph.args(node).iter().any(|&arg| costly[arg]));
+    }
+    costly
 }
 
 fn values(problem: &Problem, relations: &[(String, TupleSet)]) -> Result<Values, Error> {

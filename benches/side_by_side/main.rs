@@ -1,0 +1,68 @@
+//! Margay beside Kodkod on the corpus, one process at a time. `docs/benchmarks.md` has the method.
+
+mod measure;
+mod table;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Parser;
+use measure::{Bench, Row};
+
+#[derive(Parser)]
+struct Arguments {
+    /// Only problems whose names contain one of these
+    filters: Vec<String>,
+    /// The five-minute tier: one size of each family that Kodkod answers in seconds
+    #[arg(long)]
+    quick: bool,
+    /// Seconds for the `sat` engine and for the tuned baseline
+    #[arg(long, default_value_t = 60)]
+    limit: u64,
+    /// Seconds for each solver of the shipped baseline, and for the `smt` engine
+    #[arg(long, default_value_t = 10)]
+    short_limit: u64,
+    /// The directory that holds `corpus` and `tools`
+    #[arg(long, default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared"))]
+    shared: PathBuf,
+    /// Passed by `cargo bench`
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+/// The quick tier takes problems that the corpus says Kodkod answers within this many ms.
+const QUICK_MS: u64 = 4000;
+
+fn main() {
+    let arguments = Arguments::parse();
+    let corpus = arguments.shared.join("corpus/kki");
+    let Ok(expected) = std::fs::read_to_string(corpus.join("expected.tsv")) else {
+        return eprintln!("skipped: no corpus at {}", corpus.display());
+    };
+    if !arguments.bench {
+        return eprintln!("skipped: run this through `cargo bench`");
+    }
+    let bench = Bench {
+        peer: arguments.shared.join("tools/peer"),
+        limit: Duration::from_secs(arguments.limit),
+        short_limit: Duration::from_secs(arguments.short_limit),
+    };
+    println!("{}", table::HEADER);
+    let mut rows: Vec<Row> = Vec::new();
+    for line in expected.lines().skip(1) {
+        let fields: Vec<_> = line.split('\t').collect();
+        let (file, verdict, peer_ms) =
+            (fields[0], fields[2], fields[3].parse().unwrap_or(u64::MAX));
+        let family = |name: &str| name.split(['-', '.']).next().map(str::to_owned);
+        let is_quick = peer_ms <= QUICK_MS
+            && rows.last().is_none_or(|last| family(&last.name) != family(file));
+        let is_wanted =
+            arguments.filters.is_empty() || arguments.filters.iter().any(|it| file.contains(it));
+        if is_wanted && (is_quick || !arguments.quick) {
+            let row = bench.measure(&corpus.join(file), verdict);
+            println!("{}", table::row(&row));
+            rows.push(row);
+        }
+    }
+    println!("\n{}", table::summary(&rows, &bench));
+}

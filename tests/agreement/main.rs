@@ -1,0 +1,134 @@
+//! Brute force, SAT and SMT must agree on seeded random problems.
+//!
+//! `MARGAY_SEEDS=5000..9000` picks other seeds.
+
+mod generator;
+
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
+
+use generator::{Case, Tuples};
+use margay::{Engine, Options, Problem, Source, Target, TupleSet, Verdict};
+
+/// Each relation's tuples, in order.
+type Values = Vec<Tuples>;
+
+/// With more instances than this, only the first are compared.
+const MOST_ENUMERATED: usize = 300;
+
+fn seeds() -> Range<u64> {
+    let Ok(text) = std::env::var("MARGAY_SEEDS") else { return 0..600 };
+    let (from, to) = text.split_once("..").expect("a range");
+    from.parse().unwrap()..to.parse().unwrap()
+}
+
+fn parse(text: &str) -> Problem {
+    let parsed = margay::kki::parse(&Source::new("random.kki", text)).next().unwrap();
+    parsed.unwrap_or_else(|error| panic!("{}\n{text}", error.render(false)))
+}
+
+fn brute_force(case: &Case, problem: &Problem) -> HashSet<Values> {
+    let open: usize = case.relations.iter().map(|relation| relation.open.len()).sum();
+    let options = Options::default();
+    let candidate = |mut choices: u32| {
+        let value = |relation: &generator::Relation| {
+            let chosen = relation.open.iter().filter(|_| (choices & 1 == 1, choices >>= 1).0);
+            let tuples = TupleSet::new(relation.arity, chosen.chain(&relation.lower)).unwrap();
+            (relation.name.clone(), tuples)
+        };
+        let named: Vec<_> = case.relations.iter().map(value).collect();
+        let holds = margay::check(problem, &named, &options).unwrap().is_empty();
+        holds.then(|| values(named.iter().map(|it| &it.1)))
+    };
+    (0..1 << open).filter_map(candidate).collect()
+}
+
+fn values<'a>(relations: impl Iterator<Item = &'a TupleSet>) -> Values {
+    relations.map(|tuples| tuples.iter().map(<[u32]>::to_vec).collect()).collect()
+}
+
+/// The instances, and whether they are all.
+fn enumerate(problem: &Problem, options: &Options, context: &str) -> (HashSet<Values>, bool) {
+    let mut found = HashSet::new();
+    for answer in margay::instances(problem, options).unwrap().take(MOST_ENUMERATED) {
+        let answer = answer.unwrap_or_else(|error| panic!("{error}: {context}"));
+        match answer.instance {
+            Some(instance) => {
+                assert!(found.insert(values(instance.iter().map(|it| it.1))), "twice: {context}")
+            }
+            None => return (found, answer.verdict == Verdict::Unsat),
+        }
+    }
+    (found, false)
+}
+
+/// The least image of `values` under any permutation of the universe.
+fn shape(values: &Values, universe: u32) -> Values {
+    let maps = (0..universe.pow(universe))
+        .map(|code| (0..universe).map(|at| code / universe.pow(at) % universe).collect::<Vec<_>>());
+    let image = |map: Vec<u32>| {
+        let mapped = |tuples: &Tuples| {
+            let tuples =
+                tuples.iter().map(|tuple| tuple.iter().map(|&it| map[it as usize]).collect());
+            tuples.collect::<BTreeSet<_>>().into_iter().collect()
+        };
+        values.iter().map(mapped).collect()
+    };
+    maps.filter(|map| (0..universe).all(|atom| map.contains(&atom))).map(image).min().unwrap()
+}
+
+fn agrees(seed: u64, case: &Case) -> bool {
+    let problem = parse(&case.text);
+    let truth = brute_force(case, &problem);
+    let verdict = if truth.is_empty() { Verdict::Unsat } else { Verdict::Sat };
+    let mut written = Vec::new();
+    margay::emit(&problem, Target::Kki, &Options::default(), &mut written).unwrap();
+    let reread = parse(std::str::from_utf8(&written).unwrap());
+    let sat_solver = if cfg!(feature = "minisat") && seed % 2 == 0 { "minisat" } else { "cadical" };
+    for (engine, solver) in [(Engine::Sat, sat_solver), (Engine::Smt, "z3")] {
+        let context = format!("seed {seed}, {solver}\n{}", case.text);
+        let mut options = Options::default();
+        (options.engine, options.solver) = (engine, Some(solver.to_owned()));
+        let answer =
+            margay::solve(&problem, &options).unwrap_or_else(|error| panic!("{error}: {context}"));
+        assert_eq!(answer.verdict, verdict, "{context}");
+
+        let (leaders, is_complete) = enumerate(&problem, &options, &context);
+        assert!(leaders.is_subset(&truth), "{context}");
+        if is_complete && truth.len() < MOST_ENUMERATED && leaders != truth {
+            let shapes = |all: &HashSet<_>| {
+                all.iter().map(|it| shape(it, case.universe)).collect::<HashSet<_>>()
+            };
+            assert_eq!(shapes(&leaders), shapes(&truth), "a shape is lost: {context}");
+        }
+
+        options.symmetry = Some(0);
+        let (all, _) =
+            enumerate(if engine == Engine::Sat { &reread } else { &problem }, &options, &context);
+        assert!(all.is_subset(&truth), "{context}");
+        assert_eq!(all.len(), truth.len().min(MOST_ENUMERATED), "{context}");
+    }
+    verdict == Verdict::Sat
+}
+
+fn half(parity: u64) {
+    let (mut used, mut verdicts) = (BTreeSet::new(), [0, 0]);
+    for seed in seeds().filter(|seed| seed / 2 % 2 == parity) {
+        verdicts[usize::from(agrees(seed, &generator::case(seed, &mut used)))] += 1;
+    }
+    assert_eq!(used, generator::operators());
+    assert!(
+        verdicts[0] * 5 > verdicts[1] && verdicts[1] * 5 > verdicts[0],
+        "lopsided: {verdicts:?}"
+    );
+}
+
+#[test]
+fn engines_agree_with_brute_force_on_half_of_the_seeds() {
+    half(0);
+}
+
+#[test]
+fn engines_agree_with_brute_force_on_the_other_half() {
+    half(1);
+}
