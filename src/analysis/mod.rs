@@ -1,6 +1,7 @@
 //! Pass one: what the bounds and the formula imply, and the rewrites that both back ends share.
 
 mod containment;
+mod definitions;
 mod features;
 pub(crate) mod multiplicity;
 pub(crate) mod normal;
@@ -53,8 +54,15 @@ impl Analysis {
         let sorts = Sorts::infer(&normal);
         let apart = (keep == Keep::Verdict).then_some(&sorts);
         let length = symmetry as usize;
-        let plan =
-            plan::plan(&normal.terms, &multiplicities, &prepared.classes, apart, length, budget)?;
+        let plan = plan::plan(
+            &normal.terms,
+            &multiplicities,
+            &definitions::defined_relations(&normal.terms, &statements),
+            &prepared.classes,
+            apart,
+            length,
+            budget,
+        )?;
         Ok(Self { normal, sorts, multiplicities, plan, containment })
     }
 }

@@ -30,7 +30,7 @@ impl Clauses {
 }
 
 /// The most literals that are repeated in each clause of a gate to save it a variable.
-const LONGEST_GUARD: usize = 4;
+const LONGEST_GUARD: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 struct State {

@@ -171,33 +171,4 @@ impl Algebra<'_> {
         entries.sort_unstable_by_key(|entry| entry.0);
         entries.into()
     }
-
-    /// Squares until the matrix has paths as long as a shortest path can be.
-    pub fn closure<K: Key>(&mut self, pairs: &Matrix<K>) -> Limited<Matrix<K>> {
-        let bits = self.bits;
-        let longest = pairs.chunk_by(|a, b| a.0 >> bits == b.0 >> bits).count();
-        let (mut paths, mut length) = (pairs.clone(), 1);
-        while length < longest {
-            let (mut entries, mut steps) = (Vec::new(), Vec::new());
-            for row in paths.chunk_by(|a, b| a.0 >> bits == b.0 >> bits) {
-                let source = row[0].0 >> bits;
-                steps.clear();
-                steps.extend(row.iter().map(|&(key, lit)| (key, [Lit::TRUE, lit])));
-                // A shortest path does not pass through its own ends.
-                for &(key, a) in row.iter().filter(|entry| entry.0.low(bits) != source) {
-                    let onwards = rows(&paths, key.low(bits), bits).iter();
-                    let onwards = onwards.filter(|entry| entry.0.low(bits) != key.low(bits));
-                    steps.extend(onwards.map(|&(to, b)| (source << bits | to.low(bits), [a, b])));
-                }
-                self.budget.spend(steps.len())?;
-                self.merge_pairs(&mut steps, false, &mut entries);
-            }
-            let longer = matrix(entries);
-            if longer == paths {
-                break;
-            }
-            (paths, length) = (longer, length * 2);
-        }
-        Ok(paths)
-    }
 }

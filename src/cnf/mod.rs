@@ -2,6 +2,7 @@
 
 mod circuit;
 mod clauses;
+mod closure;
 pub(crate) mod dimacs;
 mod integers;
 mod matrix;

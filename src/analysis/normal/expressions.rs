@@ -142,6 +142,9 @@ impl Terms {
 
     /// The selection moved into `base`, where that makes it cheaper.
     fn select_inside(&mut self, column: usize, set: TermId, base: TermId) -> Option<TermId> {
+        if let Some(successors) = self.along_order(column, set, base) {
+            return Some(successors);
+        }
         let is_known = |terms: &Self, it: TermId| matches!(terms.op(it), Op::Var(_));
         Some(match (self.op(base), &self.args_copied(base)[..]) {
             (Op::Iden(_), _) => set,

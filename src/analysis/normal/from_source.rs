@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::Normal;
 use super::skolem::Skolem;
+use super::successors::Orders;
 use super::term::{Op, TermId, Terms, VarId};
 use crate::analysis::symmetry::orders::{FixedOrder, Prepared};
 use crate::base::budget::{Budget, Halt};
@@ -68,6 +69,8 @@ pub(crate) fn normalize(
         memo: FxHashMap::default(),
     };
     let mut roots: Vec<_> = prepared.orders.iter().map(|it| normalizer.fixed_order(it)).collect();
+    // Only now, or the orders' own definitions would be rewritten by what they establish.
+    normalizer.terms.orders = Orders::new(problem, prepared);
     for &conjunct in &prepared.conjuncts {
         roots.push(normalizer.term(conjunct, TOP)?);
     }
@@ -134,6 +137,10 @@ impl Normalizer<'_> {
             }
             op => {
                 let args = self.each(args, INNER)?;
+                let is_refuted = op == Source::Subset && place == TOP.negated();
+                if is_refuted && self.is_worth_a_witness(args[0], args[1]) {
+                    return Ok(self.counterexample(args[0], args[1]));
+                }
                 self.atomic(op, &args, positive)
             }
         })

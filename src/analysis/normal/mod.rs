@@ -9,6 +9,7 @@ mod formulas;
 mod from_source;
 mod predicates;
 mod skolem;
+mod successors;
 mod term;
 
 pub(crate) use columns::{Atoms, columns_of};

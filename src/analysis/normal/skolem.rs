@@ -50,9 +50,7 @@ impl Normalizer<'_> {
         }
         let upper = factors[1..].iter().try_fold(factors[0].clone(), |all, it| all.product(it));
         let upper = upper.map_err(|_| Reason::Memory)?;
-        let name = format!("${}", self.skolems.len());
-        let lower = TupleSet::empty(upper.arity());
-        let relation = self.terms.add_relation(Relation { name, label: None, lower, upper });
+        let relation = self.new_relation(upper);
         let keys = arguments.iter().map(|var| self.origins[var]).collect();
         self.skolems.push(Skolem { relation, binder, keys });
 
@@ -66,6 +64,41 @@ impl Normalizer<'_> {
             parts.push(self.terms.has(true, each, value));
         }
         Ok(Some(self.terms.junction(true, &parts)))
+    }
+
+    /// A set on the left is most often one atom already, which a second name would only hide.
+    pub(super) fn is_worth_a_witness(&self, left: TermId, right: TermId) -> bool {
+        let terms = &self.terms;
+        let size = terms.columns(left).iter().fold(1_u64, |size, it| size.saturating_mul(it.len()));
+        self.problem.settings.skolem_depth >= 0
+            && terms.is_closed(left)
+            && terms.is_closed(right)
+            && terms.arity(left) > 1
+            && terms.op(left) != Op::Product
+            && size <= LARGEST_OPTIONAL
+    }
+
+    /// That the closed `left` is not within `right`, as a claim about a tuple of new constants,
+    /// which least-number symmetry breaking can then fix.
+    pub(super) fn counterexample(&mut self, left: TermId, right: TermId) -> TermId {
+        let outside = self.terms.difference(left, right);
+        let mut tuple = None;
+        for atoms in self.terms.columns(outside).to_vec() {
+            if atoms.is_empty() {
+                return self.terms.truth(false);
+            }
+            let relation = self.new_relation(TupleSet::atoms(atoms.iter()));
+            self.make_total(relation, &[]);
+            let atom = self.terms.relation(relation);
+            tuple = Some(tuple.map_or(atom, |tuple| self.terms.product(tuple, atom)));
+        }
+        self.terms.subset(tuple.expect("an expression has a column"), outside)
+    }
+
+    fn new_relation(&mut self, upper: TupleSet) -> RelId {
+        let (name, lower) =
+            (format!("${}", self.terms.relations.len()), TupleSet::empty(upper.arity()));
+        self.terms.add_relation(Relation { name, label: None, lower, upper })
     }
 
     fn applied(&mut self, relation: RelId, arguments: &[TermId]) -> TermId {

@@ -5,6 +5,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::columns::{Atoms, Columns, columns_of};
+use super::successors::Orders;
 use crate::base::dag::{Dag, Operator};
 use crate::base::id::{Id, IdVec};
 use crate::logic::graph::{Binder, IntBinary, IntUnary, RelId, Type};
@@ -18,6 +19,7 @@ pub(crate) type VarId = Id<Var>;
 pub(crate) struct Var {
     /// Every atom that its domain may hold.
     pub range: Atoms,
+    pub domain: TermId,
 }
 
 /// One occurrence of a known set of atoms. Occurrences stay apart so that each can take the sort
@@ -102,6 +104,7 @@ pub(crate) struct Terms {
     pub universe: u32,
     pub ints: BTreeMap<i32, Atom>,
     pub bit_width: u32,
+    pub(super) orders: Orders,
     pub(super) all_atoms: Atoms,
     pub(super) int_atoms: Atoms,
 }
@@ -129,6 +132,7 @@ impl Terms {
             universe: problem.universe,
             ints: problem.ints.clone(),
             bit_width: problem.settings.bit_width,
+            orders: Orders::default(),
             all_atoms: Arc::new(all_atoms),
             int_atoms: Arc::new(problem.ints.values().copied().collect()),
         }
@@ -192,7 +196,7 @@ impl Terms {
 
     /// A new variable over the set `domain`, and the term for it.
     pub(super) fn variable(&mut self, domain: TermId) -> (VarId, TermId) {
-        let var = self.vars.push(Var { range: self.columns[domain][0].clone() });
+        let var = self.vars.push(Var { range: self.columns[domain][0].clone(), domain });
         (var, self.expr(Op::Var(var), &[], 1))
     }
 

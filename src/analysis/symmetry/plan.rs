@@ -46,6 +46,7 @@ struct Planner<'a> {
 pub(crate) fn plan(
     terms: &Terms,
     multiplicities: &Multiplicities,
+    defined: &FxHashSet<RelId>,
     classes: &[Vec<Atom>],
     sorts: Option<&Sorts>,
     length: usize,
@@ -61,7 +62,8 @@ pub(crate) fn plan(
     let is_function = |id: RelId| multiplicities.is_unique(id, terms.relations[id].arity() - 1);
     let mut order: Vec<_> =
         terms.relations.ids().filter(|&id| !terms.relations[id].is_exact()).collect();
-    order.sort_by_key(|&id| (terms.relations[id].arity(), !is_function(id)));
+    // Short chains see only the start of the order, so it has what decides the most.
+    order.sort_by_key(|&id| (defined.contains(&id), !is_function(id), terms.relations[id].arity()));
     let absent = planner.least_numbers(&order, is_function, budget)?;
     let chains = planner.chains(&order, &absent, length, budget)?;
     Ok(Plan { absent, chains })

@@ -6,8 +6,16 @@ use super::Solver;
 use crate::base::budget::{Budget, Halt, Limited, Reason};
 use crate::cnf::Clauses;
 
-#[derive(Default)]
 pub(super) struct Cadical(CaDiCal);
+
+impl Cadical {
+    pub fn new() -> Self {
+        let mut solver = CaDiCal::new();
+        // Most tuples are absent in most instances, so try false first.
+        solver.set("phase", 0);
+        Self(solver)
+    }
+}
 
 struct Watch(Budget);
 

@@ -23,7 +23,7 @@ pub(crate) const DEFAULT: &str = "cadical";
 
 pub(crate) fn named(name: &str) -> Box<dyn Solver> {
     match name {
-        "cadical" => Box::new(cadical::Cadical::default()),
+        "cadical" => Box::new(cadical::Cadical::new()),
         #[cfg(feature = "minisat")]
         "minisat" => Box::new(minisat::Minisat::new()),
         program => Box::new(program::Program::new(program)),

@@ -1,0 +1,76 @@
+//! The transitive closure of a matrix.
+
+use super::circuit::Lit;
+use super::matrix::{Algebra, Key, Matrix, get, matrix, rows, zip};
+use crate::base::budget::Limited;
+
+/// Each squaring costs about as many gates as all of Warshall's algorithm, but gives a shallower
+/// circuit. So it is used where two squarings are enough.
+const LONGEST_SQUARED: usize = 4;
+
+impl Algebra<'_> {
+    pub fn closure<K: Key>(&mut self, pairs: &Matrix<K>) -> Limited<Matrix<K>> {
+        let longest = pairs.chunk_by(|a, b| a.0 >> self.bits == b.0 >> self.bits).count();
+        if longest <= LONGEST_SQUARED { self.square(pairs, longest) } else { self.eliminate(pairs) }
+    }
+
+    /// Warshall's algorithm: lets paths pass through one more atom at a time.
+    fn eliminate<K: Key>(&mut self, pairs: &Matrix<K>) -> Limited<Matrix<K>> {
+        let bits = self.bits;
+        let row = |row: &[(K, Lit)]| {
+            (row[0].0 >> bits, row.iter().map(|it| (it.0.low(bits), it.1)).collect())
+        };
+        let mut paths: Vec<(K, Vec<_>)> =
+            pairs.chunk_by(|a, b| a.0 >> bits == b.0 >> bits).map(row).collect();
+        for position in 0..paths.len() {
+            let (middle, mut onwards) = paths[position].clone();
+            onwards.retain(|entry| entry.0 != middle);
+            self.budget.spend(paths.len())?;
+            for (_, row) in paths.iter_mut().filter(|it| it.0 != middle) {
+                let there = get(row, middle);
+                if there == Lit::FALSE {
+                    continue;
+                }
+                self.budget.spend(row.len() + onwards.len())?;
+                let mut longer = Vec::with_capacity(row.len());
+                zip(row, &onwards, |end, direct, further| {
+                    let through = self.circuit.and(there, further);
+                    longer.push((end, self.circuit.or(direct, through)));
+                });
+                *row = longer;
+            }
+        }
+        let entries = paths
+            .iter()
+            .flat_map(|(start, row)| row.iter().map(|it| (*start << bits | it.0, it.1)));
+        Ok(matrix(entries.collect()))
+    }
+
+    /// Squares until the matrix has paths as long as a shortest path can be.
+    fn square<K: Key>(&mut self, pairs: &Matrix<K>, longest: usize) -> Limited<Matrix<K>> {
+        let bits = self.bits;
+        let (mut paths, mut length) = (pairs.clone(), 1);
+        while length < longest {
+            let (mut entries, mut steps) = (Vec::new(), Vec::new());
+            for row in paths.chunk_by(|a, b| a.0 >> bits == b.0 >> bits) {
+                let source = row[0].0 >> bits;
+                steps.clear();
+                steps.extend(row.iter().map(|&(key, lit)| (key, [Lit::TRUE, lit])));
+                // A shortest path does not pass through its own ends.
+                for &(key, a) in row.iter().filter(|entry| entry.0.low(bits) != source) {
+                    let onwards = rows(&paths, key.low(bits), bits).iter();
+                    let onwards = onwards.filter(|entry| entry.0.low(bits) != key.low(bits));
+                    steps.extend(onwards.map(|&(to, b)| (source << bits | to.low(bits), [a, b])));
+                }
+                self.budget.spend(steps.len())?;
+                self.merge_pairs(&mut steps, false, &mut entries);
+            }
+            let longer = matrix(entries);
+            if longer == paths {
+                break;
+            }
+            (paths, length) = (longer, length * 2);
+        }
+        Ok(paths)
+    }
+}
