@@ -61,3 +61,40 @@ pub(crate) fn broken_bounds(problem: &Problem, values: &Values) -> impl Iterator
         missing.into_iter().chain(extra)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ErrorKind, Source};
+
+    fn checked(text: &str, atoms: &[u32], witness: Option<u32>) -> Result<Instance, ErrorKind> {
+        let problem = crate::kki::parse(&Source::new("test", text)).next().unwrap().unwrap();
+        let values = [TupleSet::atoms(atoms.iter().copied())].into_iter().collect();
+        let binder = problem.constraints[0].formula;
+        let witness = witness.map(|atom| Witness {
+            binder,
+            keys: Vec::new(),
+            table: TupleSet::atoms([atom]),
+        });
+        let budget = Budget::new(None, None, Default::default());
+        Instance::checked(&problem, &values, witness.as_slice(), &budget)
+            .map_err(|halt| Error::from(halt).kind())
+    }
+
+    #[test]
+    fn a_wrong_claim_is_a_fault() {
+        let text = "univ: u3 bounds s0: [{A0}, u2] solve one s0;";
+        assert!(checked(text, &[0], None).is_ok());
+        for wrong in [&[0, 1][..], &[1], &[2]] {
+            assert_eq!(checked(text, wrong, None), Err(ErrorKind::Fault));
+        }
+    }
+
+    #[test]
+    fn a_witness_cannot_make_a_false_formula_true() {
+        let text = "univ: u3 bounds s0: [{}, u3] solve some [S0: one u2] | S0 in s0;";
+        assert!(checked(text, &[1], Some(1)).is_ok());
+        assert_eq!(checked(text, &[2], Some(2)), Err(ErrorKind::Fault));
+        assert_eq!(checked(text, &[], Some(1)), Err(ErrorKind::Fault));
+    }
+}

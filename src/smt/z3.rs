@@ -1,7 +1,7 @@
 //! Solving ground formulas with Z3, in process.
 
 use ::z3::ast::{Ast, BV, Bool, Dynamic};
-use ::z3::{Context, FuncDecl, SatResult, Solver, Sort};
+use ::z3::{Context, FuncDecl, Params, SatResult, Solver, Sort};
 use rustc_hash::FxHashMap;
 
 use super::Translation;
@@ -38,7 +38,10 @@ impl Session {
             budget.spend(16)?;
             builder.built[term] = Some(builder.build(term));
         }
-        let solver = Solver::new();
+        let (solver, mut parameters) = (Solver::new(), Params::new());
+        // Else Z3 takes over the process's handler for Ctrl-C while it searches.
+        parameters.set_bool("ctrl_c", false);
+        solver.set_params(&parameters);
         for elements in translation.elements().values().filter(|elements| elements.len() > 1) {
             solver.assert(Dynamic::distinct(
                 &elements.iter().map(|&it| builder.get(it)).collect::<Vec<_>>(),

@@ -1,0 +1,14 @@
+//! The library, as programs use it.
+
+mod builder;
+mod integers;
+
+use margay::{Engine, Options};
+
+fn options(engine: Engine) -> Options {
+    let mut options = Options::default();
+    (options.engine, options.symmetry) = (engine, Some(0));
+    options
+}
+
+const ENGINES: [Engine; 2] = [Engine::Sat, Engine::Smt];

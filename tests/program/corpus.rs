@@ -1,0 +1,54 @@
+//! Kodkod's own benchmark problems, where they are at hand. `cargo bench` runs the slow ones.
+
+use std::path::PathBuf;
+
+use crate::{ENGINES, margay, skipped};
+
+/// The problems that take Kodkod longer than this many ms are left to the benchmark.
+const QUICK_MS: u64 = 1500;
+
+fn corpus() -> Option<PathBuf> {
+    let corpus = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus/kki");
+    if !corpus.is_dir() {
+        skipped("there is no corpus in ../shared");
+    }
+    corpus.is_dir().then_some(corpus)
+}
+
+#[test]
+fn quick_problems_get_their_expected_verdicts() {
+    let Some(corpus) = corpus() else { return };
+    let expected = std::fs::read_to_string(corpus.join("expected.tsv")).unwrap();
+    let rows = expected.lines().map(|line| line.split('\t').collect::<Vec<_>>());
+    let mut answered = 0;
+    for row in rows.filter(|row| row[3].parse().is_ok_and(|ms: u64| ms <= QUICK_MS)) {
+        for engine in ENGINES {
+            let file = corpus.join(row[0]);
+            let run = margay(&[
+                "solve",
+                file.to_str().unwrap(),
+                "--engine",
+                engine,
+                "--timeout",
+                "5",
+                "--format",
+                "json",
+            ]);
+            assert!([row[2], "unknown"].contains(&&*run.verdicts()[0]), "{}, {engine}", row[0]);
+            answered += usize::from(run.code == 0);
+        }
+    }
+    assert!(answered > 0);
+}
+
+#[test]
+fn pass_one_finds_the_functions_as_they_are_written() {
+    let Some(corpus) = corpus() else { return };
+    for (file, functions) in
+        [("geo158-7", 1), ("set943-7", 2), ("num374-5", 3), ("top020-9", 5), ("hotel-6", 9)]
+    {
+        let file = corpus.join(file).with_extension("kki");
+        let run = margay(&["analyze", file.to_str().unwrap(), "--format", "json"]);
+        assert_eq!(run.lines()[0]["features"]["functions"], functions, "{}", file.display());
+    }
+}

@@ -1,0 +1,102 @@
+//! Solver programs: given our translations, and driven through `--solver`.
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Command;
+
+use crate::{fixtures, margay, stated_verdict};
+
+/// Where a program is on the path. Without it a test says that it skipped.
+fn installed(program: &str) -> Option<String> {
+    let paths = std::env::var_os("PATH")?;
+    let found = std::env::split_paths(&paths).map(|it| it.join(program)).find(|it| it.is_file());
+    if found.is_none() {
+        crate::skipped(&format!("`{program}` is not installed"));
+    }
+    found.map(|path| path.display().to_string())
+}
+
+fn script(directory: &Path, body: &str) -> String {
+    let (draft, path) = (directory.join("draft"), directory.join("solver"));
+    std::fs::write(&draft, format!("#!/bin/sh\n{body}\n")).unwrap();
+    std::fs::set_permissions(&draft, std::fs::Permissions::from_mode(0o755)).unwrap();
+    // A file that this process wrote may still be open in a child that another test is starting.
+    assert!(Command::new("cp").args([&draft, &path]).status().unwrap().success());
+    path.display().to_string()
+}
+
+#[test]
+fn smt_solvers_agree_on_our_scripts() {
+    let directory = tempfile::tempdir().unwrap();
+    let script = directory.path().join("problem.smt2");
+    for solver in ["z3", "cvc5"].into_iter().filter_map(installed) {
+        for (_, path) in fixtures("valid") {
+            assert_eq!(
+                margay(&["emit", &path, "--to", "smt2", "-o", script.to_str().unwrap()]).code,
+                0
+            );
+            let output = Command::new(&solver).arg(&script).output().unwrap();
+            assert_eq!(
+                String::from_utf8_lossy(&output.stdout).trim(),
+                stated_verdict(&path),
+                "{solver}, {path}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_dimacs_program_solves_and_enumerates() {
+    let Some(cadical) = installed("cadical") else { return };
+    for (_, path) in fixtures("valid") {
+        let run = margay(&["solve", &path, "--solver", &cadical, "--format", "json"]);
+        assert_eq!(run.verdicts(), [stated_verdict(&path)], "{path}");
+    }
+    let all = ["--solver", &cadical, "--symmetry", "0", "--instances", "all", "--format", "json"];
+    assert_eq!(
+        margay(&[&["solve", "fixtures/valid/acyclic.kki"], &all[..]].concat()).lines().len(),
+        25
+    );
+}
+
+#[test]
+fn a_program_may_answer_in_a_file_as_minisat_does() {
+    let Some(cadical) = installed("cadical") else { return };
+    let directory = tempfile::tempdir().unwrap();
+    let body = format!(
+        "echo SATISFIABLE; [ -z \"$2\" ] || {{ echo SAT; {cadical} \"$1\" | sed -n 's/^v //p'; }} >\"$2\""
+    );
+    let run = margay(&[
+        "solve",
+        "examples/seating.kki",
+        "--solver",
+        &script(directory.path(), &body),
+        "--format",
+        "json",
+    ]);
+    assert_eq!(run.verdicts(), ["sat"]);
+}
+
+#[test]
+fn a_program_that_fails_lies_or_hangs_gives_no_verdict() {
+    for (body, verdict, code) in [
+        ("echo oops >&2; exit 1", "error", 2),
+        ("echo s SATISFIABLE; echo v 0", "error", 2),
+        ("echo s UNKNOWN", "unknown", 3),
+        ("sleep 600", "unknown", 3),
+    ] {
+        let directory = tempfile::tempdir().unwrap();
+        let solver = script(directory.path(), body);
+        let run = margay(&[
+            "solve",
+            "examples/seating.kki",
+            "--solver",
+            &solver,
+            "--timeout",
+            "2",
+            "--format",
+            "json",
+        ]);
+        assert_eq!((run.code, run.verdicts()), (code, vec![verdict.to_owned()]), "{body}");
+    }
+}
