@@ -145,6 +145,13 @@ impl Summarizer<'_> {
         self.analysis.containment.containers(id, column).iter().filter_map(named)
     }
 
+    /// The inexact sets that a set is stated to lie in. Of two equal sets, the later is the subset.
+    fn supersets(&self, id: RelId) -> impl Iterator<Item = RelId> {
+        let is_later_equal =
+            move |other| other > id && self.containers(other, 0).any(|it| it == id);
+        self.containers(id, 0).filter(move |&other| !is_later_equal(other))
+    }
+
     fn sort(&self, sort: SortId, number: usize) -> SortSummary {
         let Analysis { normal, sorts, multiplicities, .. } = &self.analysis;
         let (terms, atoms) = (&normal.terms, &sorts.sorts[sort].atoms);
@@ -167,13 +174,21 @@ impl Summarizer<'_> {
         }
         let candidates = || self.sets.iter().copied().filter(spans);
         let is_top =
-            |id: RelId| self.containers(id, 0).next().is_none() && !multiplicities.is_unique(id, 0);
-        let signature =
-            candidates().find(|&id| self.problem.relations[id].is_exact()).or_else(|| {
-                candidates().find(|&id| !is_ranged_over && holders.contains(&id) && is_top(id))
-            });
+            |id: RelId| self.supersets(id).next().is_none() && !multiplicities.is_unique(id, 0);
+        let is_exact = |&id: &RelId| self.problem.relations[id].is_exact();
+        let own = candidates().find(is_exact).or_else(|| {
+            candidates().find(|&id| !is_ranged_over && holders.contains(&id) && is_top(id))
+        });
+        // An exact set may hold the values of several sorts, but names only one.
+        let fits = |&id: &RelId| *terms.relation_columns[id][0] == *atoms;
+        let signature = own.or_else(|| self.sets.iter().copied().filter(is_exact).find(fits));
+        let name = match (own, signature) {
+            (Some(id), _) => self.name(id),
+            (None, Some(id)) => format!("{}#{number}", self.name(id)),
+            (None, None) => format!("sort{number}"),
+        };
         SortSummary {
-            name: signature.map_or_else(|| format!("sort{number}"), |id| self.name(id)),
+            name,
             atoms: show_atoms(atoms),
             size: atoms.len(),
             exact: signature.is_none_or(|id| self.problem.relations[id].is_exact()),
@@ -192,13 +207,9 @@ impl Summarizer<'_> {
                 && !(relation.is_exact() && other_is_smaller)
         };
         let terms = &self.analysis.normal.terms;
-        let stated = self.analysis.containment.containers(id, 0).iter().filter_map(|&set| {
-            if let Op::Relation(id) = terms.op(set) {
-                Some(id)
-            } else {
-                terms.constant(set)?.relation
-            }
-        });
+        let known_sets = self.analysis.containment.containers(id, 0).iter();
+        let stated =
+            self.supersets(id).chain(known_sets.filter_map(|&set| terms.constant(set)?.relation));
         let parents =
             stated.chain(self.sets.iter().copied().filter(is_above)).filter(|&it| it != id);
         let depth = |other: RelId| std::cmp::Reverse(self.containers(other, 0).count());

@@ -47,9 +47,10 @@ fn problem(tokens: &mut Tokens) -> Result<Problem, Error> {
     let mut problem = tokens.locate(Problem::new(len), span)?;
     problem.settings = settings;
     problem.source = Some(tokens.source.clone());
-    let mut registers = FxHashMap::default();
+    let (mut registers, mut made) = (FxHashMap::default(), 0);
     loop {
-        let mut reader = TupleReader { tokens, problem: &problem, registers: &mut registers };
+        let mut reader =
+            TupleReader { tokens, problem: &problem, registers: &mut registers, made: &mut made };
         if matches!(reader.tokens.next.kind, Kind::TupleRegister(_) | Kind::SetRegister(_)) {
             reader.assignment()?;
         } else if reader.tokens.take("bounds") {

@@ -14,7 +14,12 @@ pub(super) struct TupleReader<'a, 's> {
     pub problem: &'a Problem,
     /// A tuple register holds a set of one tuple.
     pub registers: &'a mut FxHashMap<&'s str, TupleSet>,
+    /// The atoms in all the sets that this problem has made so far.
+    pub made: &'a mut usize,
 }
+
+/// Sets are written far shorter than they are, so their total has a limit as well as each one.
+const MOST_MADE: usize = 4 * crate::logic::MAX_BOUND;
 
 impl TupleReader<'_, '_> {
     pub fn assignment(&mut self) -> Result<(), Error> {
@@ -46,6 +51,16 @@ impl TupleReader<'_, '_> {
         Err(self.tokens.error(message, self.tokens.since(start)))
     }
 
+    fn charge(&mut self, set: &TupleSet, start: Span) -> Result<(), Error> {
+        *self.made += set.len() * set.arity();
+        if *self.made <= MOST_MADE {
+            return Ok(());
+        }
+        let message =
+            format!("the sets of this problem are too large: together they pass {MOST_MADE} atoms");
+        Err(self.tokens.error(message, self.tokens.since(start)))
+    }
+
     /// Here and below, `arity` only settles what `{}`, `none` and `all` mean.
     fn sum(&mut self, arity: usize) -> Result<TupleSet, Error> {
         let mut parts = vec![self.intersection(arity)?];
@@ -62,6 +77,7 @@ impl TupleReader<'_, '_> {
             } else {
                 parts = vec![TupleSet::union(arity, &parts).filter(|tuple| !right.contains(tuple))];
                 size = parts[0].len();
+                self.charge(&parts[0], start)?;
             }
         }
         Ok(if parts.len() == 1 { parts.remove(0) } else { TupleSet::union(arity, &parts) })
@@ -74,6 +90,7 @@ impl TupleReader<'_, '_> {
             let right = self.product(left.arity())?;
             self.check_arity(right.arity(), left.arity(), start)?;
             left = left.filter(|tuple| right.contains(tuple));
+            self.charge(&left, start)?;
         }
         Ok(left)
     }
@@ -85,6 +102,7 @@ impl TupleReader<'_, '_> {
             let right = self.projection(arity.saturating_sub(left.arity()).max(1))?;
             left = self.tokens.locate(left.product(&right), self.tokens.since(start))?;
         }
+        self.charge(&left, start)?;
         Ok(left)
     }
 

@@ -72,10 +72,9 @@ fn section<const N: usize>(title: &str, rows: impl IntoIterator<Item = [String; 
 
 fn text(heading: Heading, problem: &Problem, Report { summary, choice }: &Report) -> String {
     let shown = |name: &String| {
-        problem
-            .relation_named(name)
-            .map_or(&**name, |id| problem.relations[id].shown_name())
-            .to_owned()
+        let (set, number) = name.split_at(name.find('#').unwrap_or(name.len()));
+        problem.relation_named(set).map_or(set, |id| problem.relations[id].shown_name()).to_owned()
+            + number
     };
     let sorts = summary.sorts.iter().map(|sort| {
         [

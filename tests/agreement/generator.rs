@@ -30,6 +30,8 @@ struct Generator<'a> {
     scope: Vec<(String, usize)>,
     /// Whether nothing but the bounds may tell atoms apart.
     symmetric: bool,
+    /// Atoms past `universe`, which nothing names.
+    nameless: u32,
     used: &'a mut BTreeSet<&'static str>,
 }
 
@@ -105,16 +107,24 @@ pub fn operators() -> BTreeSet<&'static str> {
 pub fn case(seed: u64, used: &mut BTreeSet<&'static str>) -> Case {
     let mut rng = Rng::with_seed(seed);
     let (universe, symmetric) = (rng.u32(1..=4).max(rng.u32(1..=4)), rng.u8(..3) > 0);
-    let mut this =
-        Generator { rng, universe, relations: Vec::new(), scope: Vec::new(), symmetric, used };
+    let nameless = if seed % 16 == 5 { 16 } else { 0 };
+    let mut this = Generator {
+        rng,
+        universe,
+        relations: Vec::new(),
+        scope: Vec::new(),
+        symmetric,
+        nameless,
+        used,
+    };
     let mut text = this.header();
     let mut conjuncts = Vec::new();
     for _ in 0..this.rng.usize(..4) {
         conjuncts.push(this.declaration());
     }
     for _ in 0..this.rng.usize(1..3) {
-        let depth = this.rng.u32(1..5);
-        conjuncts.push(if this.rng.u8(..10) == 0 {
+        let depth = this.rng.u32(1..if nameless > 0 { 3 } else { 5 });
+        conjuncts.push(if this.rng.u8(..10) == 0 && nameless == 0 {
             this.higher_order(depth)
         } else {
             this.formula(depth)
@@ -146,7 +156,7 @@ impl Generator<'_> {
         let length = self.pick(&[1, 3, 20, 20]);
         let mut text = format!(
             "bit_width: {width}\nskolem_depth: {depth}\nsharing: {sharing}\nsymmetry_breaking: {length}\nuniv: u{}\n",
-            self.universe
+            self.universe + self.nameless
         );
         let split = self.rng.u32(1..=self.universe);
         let blocks = [0..split, 0..split, split % self.universe..self.universe, 0..self.universe];
@@ -172,7 +182,7 @@ impl Generator<'_> {
                 .iter()
                 .cloned()
                 .partition(|_| is_exact || (is_ragged && self.rng.u8(..5) == 0));
-            if open + free.len() <= MOST_OPEN {
+            if open + free.len() <= if self.nameless > 0 { MOST_OPEN / 2 } else { MOST_OPEN } {
                 open += free.len();
                 let name = name(["s", "r", "m3_"], arity, self.relations.len());
                 text += &format!("bounds {name}: [{}, {}]\n", show(&lower), show(&tuples));

@@ -84,7 +84,8 @@ fn agrees(seed: u64, case: &Case) -> bool {
     let mut written = Vec::new();
     margay::emit(&problem, Target::Kki, &Options::default(), &mut written).unwrap();
     let reread = parse(std::str::from_utf8(&written).unwrap());
-    let sat_solver = if cfg!(feature = "minisat") && seed % 2 == 0 { "minisat" } else { "cadical" };
+    let sat_solver =
+        if cfg!(feature = "minisat") && seed.is_multiple_of(2) { "minisat" } else { "cadical" };
     for (engine, solver) in [(Engine::Sat, sat_solver), (Engine::Smt, "z3")] {
         let context = format!("seed {seed}, {solver}\n{}", case.text);
         let mut options = Options::default();

@@ -104,3 +104,37 @@ fn shared_subexpressions_are_translated_once() {
         );
     }
 }
+
+#[test]
+fn nested_closures_and_conditions_are_translated_once() {
+    let header = "univ: u3 bounds r0: [{}, u3 -> u3] bounds r1: [{}, u3 -> u3]";
+    let closures: String =
+        (0..40).map(|at| format!("$e{} := ^($e{at} + r0) + ^($e{at} + r1)\n", at + 1)).collect();
+    let condition = |inner: String, at: usize| {
+        format!(
+            "(if (all [S{}: one S{at}.r0] | {inner}) then some S{at}.r1 else no S{at}.r0)",
+            at + 1
+        )
+    };
+    let conditions = (0..40).rev().fold("some S40.r1".to_owned(), condition);
+    let input = format!(
+        "{header} $e0 := r0 {closures} solve some $e40; {header} solve all [S0: one univ] | {conditions};"
+    );
+    for engine in ENGINES {
+        let run = margay_on(
+            &input,
+            &["solve", "-", "--engine", engine, "--timeout", "60", "--format", "json"],
+        );
+        assert_eq!(run.verdicts(), ["sat", "sat"]);
+    }
+}
+
+#[test]
+fn many_large_bounds_are_refused() {
+    let bounds: String = (0..200).map(|at| format!("bounds r{at}: $p0\n")).collect();
+    let run = margay_on(
+        format!("univ: u2000 $p0 := u2000 -> u2000 {bounds} solve true;"),
+        &["solve", "-"],
+    );
+    assert!(run.code == 2 && run.stderr.contains("too large"), "{}", run.stderr);
+}

@@ -79,5 +79,5 @@ fn stated_verdict(path: &str) -> &'static str {
 
 /// Says so past the test harness, which hides what a passing test prints.
 fn skipped(why: &str) {
-    writeln!(std::io::stderr(), "skipped: {why}").unwrap();
+    let _ = writeln!(std::io::stderr(), "skipped: {why}");
 }

@@ -99,10 +99,19 @@ impl Terms {
     }
 
     pub(super) fn some(&mut self, set: TermId) -> TermId {
+        if let Some(&formula) = self.nonempty.get(&set) {
+            return formula;
+        }
+        let formula = deep(|| self.some_of_parts(set));
+        self.nonempty.insert(set, formula);
+        formula
+    }
+
+    fn some_of_parts(&mut self, set: TermId) -> TermId {
         match (self.op(set), self.args(set)) {
             (Op::Empty(_), _) => self.truth(false),
             (Op::Var(_) | Op::Constant(_) | Op::Iden(_), _) => self.truth(true),
-            (Op::Transpose | Op::Closure, &[pairs]) => deep(|| self.some(pairs)),
+            (Op::Transpose | Op::Closure, &[pairs]) => self.some(pairs),
             (Op::Product, &[left, right]) => {
                 let both = [self.some(left), self.some(right)];
                 self.junction(true, &both)

@@ -127,8 +127,9 @@ impl Normalizer<'_> {
                 self.terms.junction(!positive, &operands)
             }
             Source::If => {
-                let then = [self.term(args[0], INNER.negated())?, self.term(args[1], place)?];
-                let otherwise = [self.term(args[0], INNER)?, self.term(args[2], place)?];
+                let condition = self.term(args[0], INNER)?;
+                let then = [self.terms.signed(false, condition), self.term(args[1], place)?];
+                let otherwise = [condition, self.term(args[2], place)?];
                 let cases = [then, otherwise].map(|case| self.terms.junction(false, &case));
                 self.terms.junction(true, &cases)
             }

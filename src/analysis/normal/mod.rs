@@ -1,6 +1,6 @@
 //! The normal form that both back ends translate.
 //!
-//! Negations sit on atomic formulas, every variable stands for one atom, existentials are
+//! Negations are pushed inwards, every variable stands for one atom, existentials are
 //! skolemized where they may be, and a join with a set is a selection on a column.
 
 mod columns;
@@ -11,6 +11,7 @@ mod predicates;
 mod skolem;
 mod successors;
 mod term;
+mod universe;
 
 pub(crate) use columns::{Atoms, columns_of};
 pub(crate) use from_source::normalize;

@@ -35,7 +35,8 @@ impl Terms {
             self.equal(ordered, reached),
             self.has(true, Multiplicity::No, before),
             self.has(true, Multiplicity::No, after),
-            self.images(Multiplicity::One, inner, next),
+            self.images(Multiplicity::Some, inner, next),
+            self.images(Multiplicity::Lone, ordered, next),
         ];
         self.junction(true, &parts)
     }

@@ -4,8 +4,11 @@ use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::columns::{Atoms, Columns, columns_of};
 use super::successors::Orders;
+use super::universe::relevant_atoms;
 use crate::base::dag::{Dag, Operator};
 use crate::base::id::{Id, IdVec};
 use crate::logic::graph::{Binder, IntBinary, IntUnary, RelId, Type};
@@ -105,6 +108,8 @@ pub(crate) struct Terms {
     pub ints: BTreeMap<i32, Atom>,
     pub bit_width: u32,
     pub(super) orders: Orders,
+    /// What `some` of each expression came to.
+    pub(super) nonempty: FxHashMap<TermId, TermId>,
     pub(super) all_atoms: Atoms,
     pub(super) int_atoms: Atoms,
 }
@@ -119,15 +124,21 @@ impl Deref for Terms {
 
 impl Terms {
     pub(super) fn new(problem: &Problem, relations: IdVec<Relation>) -> Self {
-        let mut all_atoms = roaring::RoaringBitmap::new();
-        all_atoms.insert_range(0..problem.universe);
+        // From the bounds as given: a fixed order may leave an atom out of all the tighter ones.
+        let given: Vec<_> = problem.relations.iter().map(|it| columns_of(&it.upper)).collect();
+        let all_atoms = relevant_atoms(problem, &given);
+        let columns = |(id, relation): (RelId, &Relation)| match problem.relations.get(id.index()) {
+            Some(source) if source.upper.len() == relation.upper.len() => given[id.index()].clone(),
+            _ => columns_of(&relation.upper),
+        };
         Self {
             dag: Dag::default(),
             columns: IdVec::default(),
             constants: IdVec::default(),
             identities: 0,
-            relation_columns: relations.iter().map(|it| columns_of(&it.upper)).collect(),
+            relation_columns: relations.entries().map(columns).collect(),
             relations,
+            nonempty: FxHashMap::default(),
             vars: IdVec::default(),
             universe: problem.universe,
             ints: problem.ints.clone(),

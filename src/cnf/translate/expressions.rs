@@ -35,9 +35,10 @@ impl<K: Key> Translator<'_, K> {
             Op::Constant(_) => {
                 terms.columns(term)[0].iter().map(|it| (K::of(it), Lit::TRUE)).collect()
             }
-            Op::Iden(_) => {
-                (0..terms.universe).map(|it| (self.algebra.pack(&[it, it]), Lit::TRUE)).collect()
-            }
+            Op::Iden(_) => terms.columns(term)[0]
+                .iter()
+                .map(|it| (self.algebra.pack(&[it, it]), Lit::TRUE))
+                .collect(),
             Op::Union => {
                 let mut entries = Vec::new();
                 for &arg in args {

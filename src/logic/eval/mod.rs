@@ -4,9 +4,13 @@
 //! the analysis. This file has the environment and formulas.
 
 mod integers;
+mod nameless;
 mod quantifiers;
 mod sets;
 
+use std::cell::OnceCell;
+
+use roaring::RoaringBitmap;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Binder, Graph, Multiplicity, NodeId, Op, Type};
@@ -64,6 +68,8 @@ pub(crate) struct Evaluator<'a> {
     budget: &'a Budget,
     bindings: IdVec<Variable, Vec<Binding>>,
     clock: u64,
+    /// The atoms that the instance or the formula mentions.
+    named: OnceCell<RoaringBitmap>,
     truths: IdVec<Op, [Option<(u64, bool)>; 3]>,
     sets: IdVec<Op, Option<(u64, TupleSet)>>,
     numbers: IdVec<Op, Option<(u64, i64)>>,
@@ -89,6 +95,7 @@ impl<'a> Evaluator<'a> {
             budget,
             bindings: problem.variables.iter().map(|_| Vec::new()).collect(),
             clock: 0,
+            named: OnceCell::new(),
             truths: IdVec::filled(nodes, [None; 3]),
             sets: IdVec::filled(nodes, None),
             numbers: IdVec::filled(nodes, None),
@@ -140,9 +147,18 @@ impl<'a> Evaluator<'a> {
             Op::Equal if self.graph.ty(args[0]) == Type::Int => {
                 self.number(args[0])? == self.number(args[1])?
             }
-            Op::Equal => self.set(args[0])? == self.set(args[1])?,
+            Op::Equal => {
+                self.size(args[0])? == self.size(args[1])?
+                    && self.set(args[0])? == self.set(args[1])?
+            }
             Op::Less => self.number(args[0])? < self.number(args[1])?,
             Op::LessEqual => self.number(args[0])? <= self.number(args[1])?,
+            Op::Has(each @ (Multiplicity::No | Multiplicity::Some))
+                if self.graph.op(args[0]) == Op::Difference =>
+            {
+                let sides = self.graph.args(args[0]);
+                self.is_subset(sides[0], sides[1])? == (each == Multiplicity::No)
+            }
             Op::Has(multiplicity) => admits(multiplicity, self.size(args[0])?),
             Op::Acyclic => {
                 let pairs = self.set(args[0])?;

@@ -56,7 +56,10 @@ impl Evaluator<'_> {
             }
             return Ok(!sought);
         }
-        let domain = self.set(domain)?;
+        let mut domain = self.set(domain)?;
+        if multiplicity == Multiplicity::One {
+            domain = self.representatives(node, domain);
+        }
         let candidates: Box<dyn Iterator<Item = TupleSet>> = match multiplicity {
             Multiplicity::One => Box::new(domain.iter().map(singleton)),
             Multiplicity::No | Multiplicity::Lone => {

@@ -168,6 +168,9 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn is_subset(&mut self, left: NodeId, right: NodeId) -> Limited<bool> {
+        if !self.is_wide(right, ASKING_DEPTH) && self.size(left)? > self.size(right)? {
+            return Ok(false);
+        }
         let left = self.set(left)?;
         self.contains_all(right, &left)
     }
