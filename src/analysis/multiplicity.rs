@@ -1,6 +1,6 @@
 //! Which relations and expressions are functions, in every instance.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::containment::{Containment, Statement};
 use super::normal::{Op, TermId, Terms};
@@ -24,6 +24,7 @@ struct Known {
 pub(crate) struct Multiplicities {
     relations: IdVec<Relation, Known>,
     terms: IdVec<Op, Mask>,
+    domains: FxHashMap<(RelId, usize), Vec<TermId>>,
 }
 
 impl Multiplicities {
@@ -34,6 +35,7 @@ impl Multiplicities {
     ) -> Self {
         let by_bounds = |id| from_bounds(terms, id);
         let mut relations: IdVec<_, _> = terms.relations.ids().map(by_bounds).collect();
+        let mut domains = FxHashMap::default();
         for statement in statements {
             let op = terms.op(statement.body);
             let (set, is_lone, is_some) = match (op, terms.args(statement.body)) {
@@ -56,6 +58,9 @@ impl Multiplicities {
             }
             if let (true, true, &[value]) = (is_some, view.pointwise, &view.left[..]) {
                 known.total |= 1 << value;
+                let mut sets = view.selected.clone();
+                sets.sort_unstable();
+                domains.insert((view.relation, value), sets.into_iter().map(|it| it.1).collect());
                 let columns = &terms.relation_columns[view.relation];
                 if view.selected.iter().all(|&(at, set)| terms.surely_holds(set, &columns[at..=at]))
                 {
@@ -63,7 +68,7 @@ impl Multiplicities {
                 }
             }
         }
-        let mut this = Self { relations, terms: IdVec::default() };
+        let mut this = Self { relations, terms: IdVec::default(), domains };
         for term in (0..terms.len()).map(TermId::new) {
             let mask = this.unique_columns(terms, term);
             this.terms.push(mask);
@@ -79,6 +84,11 @@ impl Multiplicities {
     /// Whether `column` has a value for all arguments in the sets that the relation is declared on.
     pub fn is_total(&self, relation: RelId, column: usize) -> bool {
         self.relations[relation].total >> column & 1 == 1
+    }
+
+    /// The sets, one for each other column, on just whose product `column` has a value.
+    pub fn domain(&self, relation: RelId, column: usize) -> Option<&[TermId]> {
+        self.domains.get(&(relation, column)).map(Vec::as_slice)
     }
 
     /// Whether `column` has a value for all arguments that the upper bound has.

@@ -3,7 +3,7 @@
 //! The problem keeps its meaning if each sort is given its own copy of the universe.
 
 use petgraph::unionfind::UnionFind;
-use roaring::RoaringBitmap;
+use roaring::{MultiOps, RoaringBitmap};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -65,6 +65,20 @@ impl Sorts {
             }
         }
         Self { sorts, relations, terms: columns, vars }
+    }
+
+    /// The same columns and variables, all of one sort.
+    pub fn merged(&self) -> Self {
+        let (mut sorts, atoms) =
+            (IdVec::default(), self.sorts.iter().map(|sort| &sort.atoms).union());
+        let only = sorts.push(Sort { atoms });
+        let row = |row: &Row<SortId>| smallvec![only; row.len()];
+        Self {
+            sorts,
+            relations: self.relations.iter().map(row).collect(),
+            terms: self.terms.iter().map(row).collect(),
+            vars: IdVec::filled(self.vars.len(), only),
+        }
     }
 
     pub fn of_relation(&self, relation: RelId) -> &[SortId] {

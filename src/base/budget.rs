@@ -42,6 +42,8 @@ impl Interrupt {
 #[derive(Debug)]
 pub(crate) enum Halt {
     Stopped(Reason),
+    /// Work that was foreseen to pass the limit on memory, and why.
+    TooLarge(Error),
     Failed(Error),
 }
 
@@ -85,6 +87,10 @@ impl Budget {
             steps: Cell::new(0),
             measured: Cell::new(now),
         }
+    }
+
+    pub fn memory(&self) -> u64 {
+        self.memory
     }
 
     pub fn time_left(&self) -> Option<Duration> {

@@ -51,6 +51,10 @@ impl Error {
         Self::new(ErrorKind::Solver, message.as_ref())
     }
 
+    pub(crate) fn limit(message: impl AsRef<str>) -> Self {
+        Self::new(ErrorKind::Limit, message.as_ref())
+    }
+
     pub(crate) fn fault(message: impl AsRef<str>) -> Self {
         Self::new(ErrorKind::Fault, &format!("internal fault: {}", message.as_ref()))
     }
@@ -63,6 +67,11 @@ impl Error {
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
+    }
+
+    /// The message with its place, and the help after it.
+    pub(crate) fn with_help(&self) -> String {
+        self.0.help.as_ref().map_or_else(|| self.to_string(), |help| format!("{self}; {help}"))
     }
 
     /// Whose fault this is.
@@ -117,7 +126,7 @@ impl From<std::io::Error> for Error {
 
 impl From<Reason> for Error {
     fn from(reason: Reason) -> Self {
-        Self::new(ErrorKind::Limit, &format!("stopped before the end ({reason})"))
+        Self::limit(format!("stopped before the end ({reason})"))
     }
 }
 
@@ -125,7 +134,7 @@ impl From<Halt> for Error {
     fn from(halt: Halt) -> Self {
         match halt {
             Halt::Stopped(reason) => reason.into(),
-            Halt::Failed(error) => error,
+            Halt::TooLarge(error) | Halt::Failed(error) => error,
         }
     }
 }

@@ -9,7 +9,7 @@ use super::Heading;
 use crate::base::error::Error;
 use crate::logic::instance::Instance;
 use crate::logic::tuples::Atom;
-use crate::search::answer::{Answer, Stats, Verdict};
+use crate::search::answer::{Answer, Stats, Unbounded, Verdict};
 
 /// The version of the format, which saved instances carry.
 pub(super) const VERSION: u32 = 1;
@@ -62,6 +62,12 @@ struct Answered<'a> {
     verdict: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    message: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unbounded: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fixed: Option<Vec<String>>,
     engine: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     instance: Option<Relations<'a>>,
@@ -93,10 +99,26 @@ pub(super) fn answer(heading: Heading, answer: &Answer) -> String {
         Verdict::Unsat => ("unsat", None),
         Verdict::Unknown(reason) => ("unknown", Some(reason.into())),
     };
+    let (unbounded, fixed) = match &answer.unbounded {
+        Some(Unbounded::Unsat { fixed }) => {
+            (Some("unsat"), Some(fixed.iter().map(|it| format!("A{}", it[0])).collect()))
+        }
+        Some(Unbounded::Sat) => (Some("sat"), None),
+        None => (None, None),
+    };
     let instance = answer.instance.as_ref().map(Relations);
     line(
         heading,
-        Answered { verdict, reason, engine: &answer.engine, instance, stats: stats(&answer.stats) },
+        Answered {
+            verdict,
+            reason,
+            message: answer.explanation.as_ref().map(Error::with_help),
+            unbounded,
+            fixed,
+            engine: &answer.engine,
+            instance,
+            stats: stats(&answer.stats),
+        },
     )
 }
 

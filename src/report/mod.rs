@@ -1,6 +1,7 @@
 //! Answers and analyses as text for people, as JSON, and in Kodkodi's format.
 
 mod analysis;
+mod comparison;
 mod json;
 mod kodkodi;
 mod saved;
@@ -9,6 +10,7 @@ mod text;
 use std::time::Duration;
 
 pub use analysis::analysis;
+pub use comparison::comparison;
 pub use saved::{Saved, read_instances};
 
 use crate::base::error::Error;

@@ -8,7 +8,7 @@ use crate::base::error::Error;
 use crate::base::source::printable;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::TupleSet;
-use crate::search::answer::{Answer, Verdict};
+use crate::search::answer::{Answer, Unbounded, Verdict};
 
 const LINE_WIDTH: usize = 100;
 
@@ -40,6 +40,12 @@ fn relation(name: &str, tuples: &TupleSet) -> String {
 
 pub(super) fn answer(heading: Heading, problem: &Problem, answer: &Answer) -> String {
     let verdict = match (answer.verdict, heading.earlier) {
+        (Verdict::Unsat, _) if answer.unbounded.is_some() => {
+            "unsat, no instance at any scope".to_owned()
+        }
+        _ if answer.unbounded.is_some() => {
+            "unknown, but this instance lies outside the bounds".to_owned()
+        }
         (Verdict::Sat, None) => "sat".to_owned(),
         (Verdict::Sat, Some(earlier)) => format!("sat, instance {}", earlier + 1),
         (Verdict::Unsat, None | Some(0)) => "unsat, no instance within the bounds".to_owned(),
@@ -52,6 +58,13 @@ pub(super) fn answer(heading: Heading, problem: &Problem, answer: &Answer) -> St
     let (engine, total) =
         (printable(&answer.engine), time(answer.stats.translate + answer.stats.solve));
     let mut text = format!("{}: {verdict} ({engine}, {total})\n", heading.label());
+    if let Some(Unbounded::Unsat { fixed }) = &answer.unbounded {
+        text += &format!(
+            "  each sort may have any finite size, but the bit width stays {}\n",
+            problem.settings.bit_width
+        );
+        text += &relation("atoms that stay", fixed);
+    }
     for (declared, (_, tuples)) in
         problem.relations.iter().zip(answer.instance.iter().flat_map(|it| it.iter()))
     {

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use crate::base::budget::Reason;
+use crate::base::error::Error;
 use crate::logic::instance::Instance;
+use crate::logic::tuples::TupleSet;
 
 /// Whether there is an instance within the bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +19,21 @@ pub enum Verdict {
     Unknown(Reason),
 }
 
+/// What an unscoped encoding learned about scopes other than the problem's own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unbounded {
+    /// There is no instance, whatever finite size each sort has, zero included.
+    #[non_exhaustive]
+    Unsat {
+        /// The atoms that were kept as they are, with the bit width: those that stand for integers
+        /// or that a set of one atom names.
+        fixed: TupleSet,
+    },
+    /// The answer's instance lies outside the bounds. It was evaluated against bounds that fit it.
+    Sat,
+}
+
 /// The sizes and times of a search. A size is there if it applies to the engine.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -27,7 +44,7 @@ pub struct Stats {
     pub variables: Option<usize>,
     /// The clauses.
     pub clauses: Option<usize>,
-    /// The ground formulas that were asserted.
+    /// The SMT formulas that were asserted.
     pub assertions: Option<usize>,
     /// Their distinct subterms.
     pub terms: Option<usize>,
@@ -43,8 +60,12 @@ pub struct Stats {
 pub struct Answer {
     /// Whether there is an instance.
     pub verdict: Verdict,
-    /// The instance, if the verdict is [`Verdict::Sat`].
+    /// The instance, if the verdict is [`Verdict::Sat`] or there is one outside the bounds.
     pub instance: Option<Instance>,
+    /// What is known beyond the bounds.
+    pub unbounded: Option<Unbounded>,
+    /// More about a verdict of [`Verdict::Unknown`], such as the quantifier that would not fit.
+    pub explanation: Option<Error>,
     /// The engine that answered, such as `sat/cadical`.
     pub engine: String,
     /// Sizes and times.
@@ -55,6 +76,13 @@ impl Answer {
     /// The answer of a search that was given up on after `elapsed`, without waiting for it to stop.
     pub fn abandoned(engine: String, reason: Reason, elapsed: Duration) -> Self {
         let stats = Stats { solve: elapsed, ..Stats::default() };
-        Self { verdict: Verdict::Unknown(reason), instance: None, engine, stats }
+        Self {
+            verdict: Verdict::Unknown(reason),
+            instance: None,
+            unbounded: None,
+            explanation: None,
+            engine,
+            stats,
+        }
     }
 }

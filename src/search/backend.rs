@@ -27,7 +27,7 @@ pub(super) fn translate(
     reused: bool,
     stats: &mut Stats,
     budget: &Budget,
-) -> Limited<Box<dyn Backend>> {
+) -> Result<Box<dyn Backend>, Halt> {
     match choice {
         Choice::Sat { solver } => {
             let translation = cnf::Translation::new(analysis, problem.settings.sharing, budget)?;
@@ -36,11 +36,11 @@ pub(super) fn translate(
             stats.clauses = Some(translation.clauses.len);
             Ok(Box::new(Sat { translation, name: solver.clone(), reused, solver: None }))
         }
-        Choice::Smt => {
-            let translation = smt::Translation::new(analysis, budget)?;
+        Choice::Smt { encoding, solver } => {
+            let translation = smt::Translation::new(problem, analysis, *encoding, &[], budget)?;
             stats.assertions = Some(translation.assertions());
             stats.terms = Some(translation.terms());
-            Ok(Box::new(Smt { translation, session: None }))
+            Ok(Box::new(Smt { translation, name: solver.clone(), solver: None }))
         }
     }
 }
@@ -98,19 +98,21 @@ impl Backend for Sat {
 
 struct Smt {
     translation: smt::Translation,
-    session: Option<smt::z3::Session>,
+    name: String,
+    solver: Option<Box<dyn smt::solver::Solver>>,
 }
 
 impl Backend for Smt {
-    fn solve(&mut self, _: &Analysis, budget: &Budget) -> Result<Option<Model>, Halt> {
-        match &mut self.session {
-            Some(session) => session.solve(budget),
-            none => none.insert(smt::z3::Session::new(&self.translation, budget)?).solve(budget),
-        }
+    fn solve(&mut self, analysis: &Analysis, budget: &Budget) -> Result<Option<Model>, Halt> {
+        let solver = self.solver.get_or_insert_with(|| smt::solver::named(&self.name));
+        let Some(answers) = solver.solve(&self.translation, budget)? else { return Ok(None) };
+        let mut answers = answers.into_iter();
+        let relation = |relation: &Relation| answers.by_ref().take(relation.upper.len()).collect();
+        Ok(Some(analysis.normal.terms.relations.iter().map(relation).collect()))
     }
 
     fn exclude(&mut self, seen: &[Vec<bool>], _: &Budget) -> Limited<()> {
-        self.session.iter_mut().for_each(|session| session.exclude(seen));
+        self.translation.exclude(seen.iter().flatten().copied());
         Ok(())
     }
 }

@@ -3,12 +3,12 @@
 use super::answer::Verdict;
 use super::options::Options;
 use super::solve::solve;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Halt};
 use crate::base::error::{Error, ErrorKind};
 use crate::base::id::IdVec;
 use crate::logic::eval::Evaluator;
 use crate::logic::graph::{Multiplicity, NodeId, Op};
-use crate::logic::instance::{Values, broken_bounds};
+use crate::logic::instance::{Instance, Values, broken_bounds};
 use crate::logic::problem::{Constraint, Problem};
 use crate::logic::tuples::TupleSet;
 
@@ -31,11 +31,13 @@ pub fn check(
     let mut evaluator = Evaluator::new(problem, &values, &[], &budget);
     let is_costly = costly_formulas(problem);
     for (number, &constraint) in problem.constraints.iter().enumerate() {
-        let solved = is_costly[constraint.formula]
-            .then(|| has_witnesses(problem, &values, constraint, options, &budget));
-        let holds = match solved.transpose()?.flatten() {
-            Some(holds) => holds,
-            None => evaluator.holds(constraint.formula)?,
+        let solve =
+            || pinned(problem, &values, &[constraint], options, &budget).map_err(Error::from);
+        let holds = match is_costly[constraint.formula].then(solve) {
+            Some(Ok(instance)) => instance.is_some(),
+            // What cannot be skolemized can still be evaluated.
+            Some(Err(error)) if error.kind() != ErrorKind::Input => return Err(error),
+            _ => evaluator.holds(constraint.formula)?,
         };
         if !holds {
             let error = Error::input(format!("the instance breaks constraint {}", number + 1));
@@ -86,25 +88,28 @@ fn values(problem: &Problem, relations: &[(String, TupleSet)]) -> Result<Values,
         .collect()
 }
 
-/// Whether sets exist for the constraint's higher-order variables, which a solver finds far sooner
-/// than a search of all subsets does. `None` if they cannot be skolemized.
-fn has_witnesses(
+/// The instance that has just `values`, if they satisfy `constraints`. A solver finds sets for
+/// higher-order variables far sooner than a search of all subsets does.
+pub(super) fn pinned(
     problem: &Problem,
     values: &Values,
-    constraint: Constraint,
+    constraints: &[Constraint],
     options: &Options,
     budget: &Budget,
-) -> Result<Option<bool>, Error> {
+) -> Result<Option<Instance>, Halt> {
     let mut fixed = problem.clone();
-    fixed.constraints = vec![constraint];
+    fixed.constraints = constraints.to_vec();
     for (relation, value) in fixed.relations.iter_mut().zip(values.iter()) {
         (relation.lower, relation.upper) = (value.clone(), value.clone());
     }
-    let options = Options { timeout: budget.time_left(), ..options.clone() };
-    match solve(&fixed, &options).map(|answer| answer.verdict) {
-        Ok(Verdict::Unknown(reason)) => Err(reason.into()),
-        Ok(verdict) => Ok(Some(verdict == Verdict::Sat)),
-        Err(error) if error.kind() == ErrorKind::Input => Ok(None),
-        Err(error) => Err(error),
+    let (memory, interrupt) = (options.memory, options.interrupt.clone());
+    let answer = solve(
+        &fixed,
+        &Options { timeout: budget.time_left(), memory, interrupt, ..Options::default() },
+    )?;
+    if let Verdict::Unknown(reason) = answer.verdict {
+        Err(reason.into())
+    } else {
+        Ok(answer.instance)
     }
 }

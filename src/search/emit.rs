@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::options::Options;
+use super::unscoped::Unscoped;
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
@@ -39,7 +40,13 @@ pub fn emit(
         Ok(match target {
             Target::Kki => kki::write(problem, &mut out),
             Target::Smt2 => {
-                smt::script::write(&smt::Translation::new(&analysis()?, &budget)?, &mut out)
+                let translation = match options.encoding.unwrap_or_default() {
+                    encoding if encoding.is_bounded() => {
+                        smt::Translation::new(problem, &analysis()?, encoding, &[], &budget)?
+                    }
+                    encoding => Unscoped::new(problem, encoding, &budget)?.translation,
+                };
+                smt::script::write(&translation, problem.source.as_ref(), &mut out)
             }
             Target::Cnf => {
                 let analysis = analysis()?;

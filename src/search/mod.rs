@@ -6,3 +6,4 @@ pub(crate) mod check;
 pub(crate) mod emit;
 pub(crate) mod options;
 pub(crate) mod solve;
+mod unscoped;

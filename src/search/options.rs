@@ -1,12 +1,12 @@
 //! How a search is to be run.
 
-use std::str::FromStr;
 use std::time::Duration;
 
 use crate::base::budget::{Budget, Interrupt};
 use crate::base::error::Error;
-use crate::cnf;
 use crate::logic::problem::Problem;
+use crate::smt::encoding::Encoding;
+use crate::{cnf, smt};
 
 /// Which back end answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString)]
@@ -22,34 +22,6 @@ pub enum Engine {
     Smt,
 }
 
-/// One way to write a problem as SMT. Parse it from text such as `typed,functions,grounded`; an
-/// axis that is left out is Margay's choice.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Encoding {}
-
-const ENCODING: &str = "typed,functions,grounded";
-
-impl FromStr for Encoding {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        for word in text.split(',').map(str::trim).filter(|word| !word.is_empty()) {
-            if ["untyped", "predicates", "unscoped", "fmf"].contains(&word) {
-                return Err(Error::input(format!(
-                    "`{word}` is not supported: the one encoding is `{ENCODING}`"
-                )));
-            }
-            if !ENCODING.split(',').any(|known| known == word) {
-                return Err(Error::input(format!(
-                    "`{word}` is not part of an encoding such as `{ENCODING}`"
-                )));
-            }
-        }
-        Ok(Self {})
-    }
-}
-
 /// Settings for one search. Start from the default and set the fields that matter.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -58,7 +30,8 @@ pub struct Options {
     pub engine: Engine,
     /// The SMT encoding. Setting it implies [`Engine::Smt`].
     pub encoding: Option<Encoding>,
-    /// `cadical`, `minisat` or `z3`, which are linked in, or the name or path of a DIMACS solver.
+    /// `cadical`, `minisat` or `z3`, which are linked in, or a solver program by name or path. A
+    /// program is given SMT-LIB if the engine is SMT or its name is a known SMT solver's, else DIMACS.
     pub solver: Option<String>,
     /// The time allowed, translation included.
     pub timeout: Option<Duration>,
@@ -75,14 +48,14 @@ pub struct Options {
 #[derive(Clone, Debug)]
 pub(crate) enum Choice {
     Sat { solver: String },
-    Smt,
+    Smt { encoding: Encoding, solver: String },
 }
 
 impl std::fmt::Display for Choice {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Sat { solver } => write!(f, "sat/{solver}"),
-            Self::Smt => write!(f, "smt/{ENCODING}/z3"),
+            Self::Smt { encoding, solver } => write!(f, "smt/{encoding}/{solver}"),
         }
     }
 }
@@ -98,7 +71,7 @@ impl Options {
 
     pub(crate) fn choice(&self) -> Result<Choice, Error> {
         let solver = self.solver.as_deref();
-        let is_smt_solver = matches!(solver, Some("z3" | "cvc5"));
+        let is_smt_solver = solver.is_some_and(smt::solver::is_known);
         match (self.engine, self.encoding.is_some() || is_smt_solver) {
             (Engine::Sat, true) => {
                 Err(Error::input("the `sat` engine takes no encoding and no SMT solver"))
@@ -106,9 +79,13 @@ impl Options {
             (Engine::Sat | Engine::Auto, false) => {
                 Ok(Choice::Sat { solver: solver.unwrap_or(cnf::solver::DEFAULT).to_owned() })
             }
-            _ if solver.is_none_or(|name| name == "z3") => Ok(Choice::Smt),
-            _ => Err(Error::input("the `smt` engine solves with `z3` only")
-                .help("`margay emit --to smt2` writes a script for any other SMT solver")),
+            _ if matches!(solver, Some("cadical" | "minisat" | "kissat")) => {
+                Err(Error::input("the `smt` engine takes no SAT solver"))
+            }
+            _ => Ok(Choice::Smt {
+                encoding: self.encoding.unwrap_or_default(),
+                solver: solver.unwrap_or(smt::solver::DEFAULT).to_owned(),
+            }),
         }
     }
 

@@ -5,9 +5,10 @@ use std::time::Instant;
 use super::answer::{Answer, Stats, Verdict};
 use super::backend::{self, Backend, Model};
 use super::options::{Choice, Options};
+use super::unscoped::Unscoped;
 use crate::analysis::normal::Skolem;
 use crate::analysis::{Analysis, Keep};
-use crate::base::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::Error;
 use crate::logic::eval::Witness;
 use crate::logic::instance::{Instance, Values};
@@ -26,8 +27,13 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
 /// only instances that are isomorphic to one that is given.
 ///
 /// # Errors
-/// If the options contradict each other. The errors of [`solve`] come from the iterator.
+/// If the options contradict each other, or name an unscoped encoding. The errors of [`solve`] come from the iterator.
 pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instances<'a>, Error> {
+    if options.encoding.is_some_and(|encoding| !encoding.is_bounded()) {
+        return Err(Error::input(
+            "an unscoped encoding cannot enumerate the instances within the bounds",
+        ));
+    }
     Instances::new(problem, options, Keep::Shapes)
 }
 
@@ -36,7 +42,7 @@ pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instance
 pub struct Instances<'a> {
     problem: &'a Problem,
     choice: Choice,
-    symmetry: u32,
+    options: Options,
     keep: Keep,
     budget: Budget,
     stats: Stats,
@@ -64,7 +70,7 @@ impl<'a> Instances<'a> {
         Ok(Self {
             problem,
             choice: options.choice()?,
-            symmetry: options.symmetry(problem),
+            options: options.clone(),
             keep,
             budget: options.budget(),
             stats: Stats::default(),
@@ -77,21 +83,47 @@ impl<'a> Instances<'a> {
     fn advance(&mut self) -> Result<Answer, Error> {
         let start = Instant::now();
         self.stats.translate = Default::default();
-        let found = self.search(start);
-        self.stats.solve = start.elapsed().saturating_sub(self.stats.translate);
-        self.finished = !matches!(found, Ok(Some(_)));
-        let (verdict, instance) = match found {
-            Ok(None) => (Verdict::Unsat, None),
-            Ok(instance) => (Verdict::Sat, instance),
-            Err(Halt::Stopped(reason)) => (Verdict::Unknown(reason), None),
-            Err(Halt::Failed(error)) => return Err(error),
+        let found = match self.choice {
+            Choice::Smt { encoding, ref solver } if !encoding.is_bounded() => Unscoped::solve(
+                self.problem,
+                encoding,
+                solver,
+                &self.options,
+                &mut self.stats,
+                &self.budget,
+            ),
+            _ => self.search(start).map(|instance| (instance, None)),
         };
-        Ok(Answer { verdict, instance, engine: self.choice.to_string(), stats: self.stats })
+        self.stats.solve = start.elapsed().saturating_sub(self.stats.translate);
+        let mut explanation = None;
+        let (verdict, (instance, unbounded)) = match found {
+            Ok(found @ (None, _)) => (Verdict::Unsat, found),
+            Ok(found @ (Some(_), None)) => (Verdict::Sat, found),
+            Ok(outside) => (Verdict::Unknown(Reason::Incomplete), outside),
+            Err(Halt::Stopped(reason)) => (Verdict::Unknown(reason), (None, None)),
+            Err(Halt::TooLarge(why)) => {
+                explanation = Some(why);
+                (Verdict::Unknown(Reason::Memory), (None, None))
+            }
+            Err(Halt::Failed(error)) => {
+                self.finished = true;
+                return Err(error);
+            }
+        };
+        self.finished = verdict != Verdict::Sat;
+        Ok(Answer {
+            verdict,
+            instance,
+            unbounded,
+            explanation,
+            engine: self.choice.to_string(),
+            stats: self.stats,
+        })
     }
 
     fn translate(&mut self) -> Result<(Analysis, Box<dyn Backend>), Halt> {
         let Self { problem, choice, budget, stats, .. } = self;
-        let analysis = Analysis::new(problem, self.symmetry, self.keep, budget)?;
+        let analysis = Analysis::new(problem, self.options.symmetry(problem), self.keep, budget)?;
         let backend = backend::translate(
             problem,
             &analysis,

@@ -1,79 +1,270 @@
-//! Pass two: the problem as SMT, in the encoding `typed,functions,grounded`.
+//! Pass two: the problem as SMT, in any of twelve encodings.
 //!
-//! The passes are `signature`, `lower`, `ground` and `scope`; then `script` or `z3`.
+//! The passes are `signature`, `lower`, `expand`, `scope` with `domains`, and `split`. Typing decides
+//! the sorts that they are given, style the signature, and scoping what is expanded and asserted.
 
-mod ground;
+mod domains;
+pub(crate) mod encoding;
+mod expand;
+mod finite;
 mod lower;
 mod scope;
 pub(crate) mod script;
 mod signature;
+pub(crate) mod solver;
+mod split;
 mod term;
-pub(crate) mod z3;
 
 use std::collections::BTreeMap;
 
+use domains::Domains;
+use encoding::{Encoding, Scoping, Typing};
+use expand::{Expander, TooLarge};
+use rustc_hash::FxHashSet;
 use signature::Signature;
+use split::Splitter;
 use term::{Op, TermId, Terms};
 
 use crate::analysis::Analysis;
 use crate::analysis::sorts::SortId;
-use crate::base::budget::{Budget, Limited};
-use crate::base::id::IdVec;
-use crate::logic::problem::Relation;
+use crate::base::budget::{Budget, Halt, Limited};
+use crate::base::error::Error;
+use crate::base::id::{Id, IdVec};
+use crate::base::source::Span;
+use crate::logic::graph::RelId;
+use crate::logic::problem::{Problem, Relation};
 
-/// A problem as ground formulas, and the way back.
+/// Where a run of assertions comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Bounds,
+    Constraint(Span),
+    /// Skolem functions, fixed orders, and constraints that have no text.
+    Other,
+    Helpers,
+    Approximation,
+    Induction,
+    Symmetry,
+}
+
+/// A problem as SMT formulas, and the way back.
 pub(crate) struct Translation {
+    encoding: Encoding,
     terms: Terms,
+    signature: Signature,
+    domains: Domains,
     assertions: Vec<TermId>,
-    /// For each tuple of each upper bound, the formula that says it is present.
-    cells: IdVec<Relation, Vec<TermId>>,
-    /// Every term of the assertions and the cells, children first.
-    used: Vec<TermId>,
+    /// The position of the first assertion of each run.
+    origins: BTreeMap<usize, Origin>,
+    /// Formulas whose values in a model are the instance. In a bounded encoding there is one for
+    /// each tuple of each upper bound, which says that it is present.
+    questions: Vec<TermId>,
+    /// In an unscoped encoding, the assertions with no sort split and no symbol eliminated.
+    whole: Vec<TermId>,
+    /// Whether the assertions make each sort finite.
+    is_closed: bool,
 }
 
 impl Translation {
-    pub fn new(analysis: &Analysis, budget: &Budget) -> Limited<Self> {
+    /// An unscoped encoding takes a generalized problem, and the relations for its `blocks`.
+    pub fn new(
+        problem: &Problem,
+        analysis: &Analysis,
+        encoding: Encoding,
+        blocks: &[RelId],
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
+        let merged = (encoding.typing == Typing::Untyped).then(|| analysis.sorts.merged());
+        let sorts = merged.as_ref().unwrap_or(&analysis.sorts);
         let mut terms = Terms::new(analysis.normal.terms.bit_width);
-        let signature = Signature::declare(analysis, &mut terms, budget)?;
-        let formulas = lower::lower(analysis, &signature, &mut terms, budget)?;
-        let mut formulas = ground::ground(&mut terms, &formulas, budget)?;
-        formulas.push(Terms::truth(signature.consistent));
-        let cells = cells(analysis, &signature, &mut terms, budget)?;
-        let present = |(relation, position): (_, usize)| -> TermId { cells[relation][position] };
-        formulas.extend(scope::leader_formulas(&mut terms, &analysis.plan, present, budget)?);
+        let signature =
+            Signature::declare(analysis, sorts, encoding.style, blocks, &mut terms, budget)?;
+        let lowered =
+            lower::lower(analysis, sorts, &signature, encoding.scoping, &mut terms, budget)?;
 
-        let with_cells = |formulas: &[TermId]| -> Vec<_> {
-            formulas.iter().chain(cells.iter().flatten()).copied().collect()
+        let roots = [&lowered.constraints[..], &lowered.helpers, &lowered.eliminated].concat();
+        let mut domains = Domains::new(&terms, &signature, &roots, blocks, sorts.sorts.len());
+        let mut expander =
+            Expander::new(&mut terms, &mut domains, encoding.scoping, &roots, budget);
+        let constraints =
+            expander.formulas(&lowered.constraints).map_err(|reason| match expander.refusal() {
+                Some(refusal) => Halt::TooLarge(explain(&refusal, problem, analysis, encoding)),
+                None => reason.into(),
+            })?;
+        let (helpers, whole) =
+            (expander.formulas(&lowered.helpers)?, expander.formulas(&lowered.eliminated)?);
+        let induction = expander.inductive_axioms(&constraints)?;
+        let places = analysis
+            .normal
+            .places
+            .iter()
+            .map(|place| place.map_or(Origin::Other, Origin::Constraint));
+        let mut formulas: Vec<_> =
+            places.zip(constraints).chain(from(Origin::Helpers, helpers)).collect();
+        formulas.extend(
+            from(Origin::Approximation, expander.axioms).chain(from(Origin::Induction, induction)),
+        );
+
+        let (assertions, origins, questions, is_closed) =
+            (Vec::new(), BTreeMap::new(), Vec::new(), encoding.is_bounded());
+        let mut this = Self {
+            encoding,
+            terms,
+            signature,
+            domains,
+            assertions,
+            origins,
+            questions,
+            whole,
+            is_closed,
         };
-        let roots = with_cells(&formulas);
-        let mut bounds = scope::range_formulas(&mut terms, &roots, budget)?;
-        bounds.extend(scope::table_formulas(&mut terms, &roots, budget)?);
-        bounds.append(&mut formulas);
-        let whole = terms.make(Op::And, &bounds, term::Type::Bool);
-        let mut assertions = terms.flatten(Op::And, whole);
-        assertions.retain(|&assertion| assertion != Terms::TRUE);
-        let used = terms.reachable(with_cells(&assertions));
-        Ok(Self { terms, assertions, cells, used })
+        if encoding.is_bounded() {
+            let cells = cells(analysis, &this.signature, &mut this.terms, budget)?;
+            let present =
+                |(relation, position): (_, usize)| -> TermId { cells[relation][position] };
+            formulas.extend(from(
+                Origin::Symmetry,
+                scope::leader_formulas(&mut this.terms, &analysis.plan, present, budget)?,
+            ));
+            this.questions = cells.concat();
+        }
+        let bounds = this.bounds(&formulas, budget)?;
+        formulas.splice(0..0, from(Origin::Bounds, bounds));
+        if !encoding.is_bounded() {
+            this.whole.extend(formulas.iter().map(|it| it.1));
+        }
+        if encoding.typing == Typing::Typed {
+            this.split(&mut formulas, budget)?;
+        }
+        (this.assertions, this.origins) = conjuncts(&this.terms, formulas);
+        Ok(this)
+    }
+
+    fn roots(&self, formulas: &[(Origin, TermId)]) -> Vec<TermId> {
+        formulas.iter().map(|it| it.1).chain(self.questions.iter().copied()).collect()
+    }
+
+    /// What the bounds say of the symbols and sorts that `formulas` and the questions use.
+    fn bounds(&mut self, formulas: &[(Origin, TermId)], budget: &Budget) -> Limited<Vec<TermId>> {
+        let (mut roots, terms, domains) =
+            (self.roots(formulas), &mut self.terms, &mut self.domains);
+        let (applied, mut bounds) =
+            (terms.applied(&roots), vec![Terms::truth(self.signature.consistent)]);
+        bounds.extend(scope::range_formulas(terms, &applied, &domains.elastic, budget)?);
+        bounds.extend(scope::table_formulas(terms, &roots, &domains.elastic, budget)?);
+        if self.encoding.scoping == Scoping::Unscoped {
+            bounds.extend(domains.column_axioms(terms, applied));
+        }
+        if self.encoding.scoping != Scoping::Grounded {
+            roots.extend(&bounds);
+            bounds.extend(domains.closure_axioms(terms, &roots, budget)?);
+            bounds.extend(domains.predicate_axioms(terms, budget)?);
+        }
+        Ok(bounds)
+    }
+
+    fn split(&mut self, formulas: &mut Vec<(Origin, TermId)>, budget: &Budget) -> Limited<()> {
+        let roots = self.roots(formulas);
+        let Some(mut splitter) = Splitter::new(&mut self.terms, &mut self.domains, &roots, budget)?
+        else {
+            return Ok(());
+        };
+        for formula in formulas.iter_mut().map(|it| &mut it.1).chain(&mut self.questions) {
+            *formula = splitter.term(*formula)?;
+        }
+        let roots = self.roots(formulas);
+        formulas.splice(
+            0..0,
+            from(Origin::Bounds, self.domains.closure_axioms(&mut self.terms, &roots, budget)?),
+        );
+        Ok(())
     }
 
     pub fn assertions(&self) -> usize {
         self.assertions.len()
     }
 
-    pub fn terms(&self) -> usize {
-        self.used.len()
+    /// Every term of the assertions and the questions, children first.
+    fn used(&self) -> Vec<TermId> {
+        self.terms.reachable(self.assertions.iter().chain(&self.questions).copied())
     }
 
-    /// The elements of each sort, which are to be distinct.
-    fn elements(&self) -> BTreeMap<SortId, Vec<TermId>> {
+    pub fn terms(&self) -> usize {
+        self.used().len()
+    }
+
+    /// Requires the first questions to differ somewhere from `seen`.
+    pub fn exclude(&mut self, seen: impl Iterator<Item = bool>) {
+        let differs =
+            |(&question, seen): (&TermId, bool)| self.terms.equal(question, Terms::truth(!seen));
+        let differences: Vec<_> = self.questions.iter().zip(seen).map(differs).collect();
+        self.assertions.push(self.terms.junction(false, &differences));
+    }
+
+    /// The elements of each sort among `used`, which are to be distinct.
+    fn elements(&self, used: &[TermId]) -> BTreeMap<SortId, Vec<TermId>> {
         let mut elements = BTreeMap::<_, Vec<_>>::new();
-        for &term in &self.used {
-            if let Op::Element(sort, _) = self.terms.op(term) {
+        for &term in used {
+            if let Op::Element(sort, atom) = self.terms.op(term) {
+                // Else a closed sort would have no room for it, and the answer would be `unsat`.
+                assert!(self.domains.atoms[&sort].contains(atom));
                 elements.entry(sort).or_default().push(term);
             }
         }
         elements
     }
+}
+
+fn from(origin: Origin, formulas: Vec<TermId>) -> impl Iterator<Item = (Origin, TermId)> {
+    formulas.into_iter().map(move |formula| (origin, formula))
+}
+
+/// The size, the quantifier to blame, and what to try instead.
+fn explain(
+    refusal: &TooLarge,
+    problem: &Problem,
+    analysis: &Analysis,
+    encoding: Encoding,
+) -> Error {
+    let (millions, megabytes) = (refusal.terms / 1e6, refusal.bytes / f64::from(1 << 20));
+    let declared =
+        |var: &term::VarId| analysis.normal.declarations.get(&Id::new(var.index())).copied();
+    let place =
+        refusal.variables.iter().find_map(declared).or(analysis.normal.places[refusal.formula]);
+    let scoping =
+        if encoding.scoping == Scoping::Grounded { Scoping::Fmf } else { Scoping::Unscoped };
+    let error = Error::limit(format!(
+        "unrolling this would make about {millions:.1} million terms, in {megabytes:.0} MiB"
+    ));
+    let help =
+        format!("try `--encoding {}`, which does not unroll it", Encoding { scoping, ..encoding });
+    problem.locate(error.help(help), place)
+}
+
+/// Each conjunct once, and where each run of them comes from.
+fn conjuncts(
+    terms: &Terms,
+    formulas: Vec<(Origin, TermId)>,
+) -> (Vec<TermId>, BTreeMap<usize, Origin>) {
+    let (mut assertions, mut origins, mut seen) =
+        (Vec::new(), BTreeMap::new(), FxHashSet::from_iter([Terms::TRUE]));
+    for (origin, formula) in formulas {
+        let mut pending = vec![formula];
+        while let Some(formula) = pending.pop() {
+            if !seen.insert(formula) {
+                continue;
+            }
+            if terms.op(formula) == Op::And {
+                pending.extend(terms.args(formula).iter().rev());
+                continue;
+            }
+            if origins.values().next_back() != Some(&origin) {
+                origins.insert(assertions.len(), origin);
+            }
+            assertions.push(formula);
+        }
+    }
+    (assertions, origins)
 }
 
 fn cells(
@@ -85,7 +276,7 @@ fn cells(
     let relation = |(id, relation): (_, &Relation)| {
         let cell = |tuple: &[_]| {
             budget.spend(tuple.len())?;
-            let columns = analysis.sorts.of_relation(id).iter().zip(tuple);
+            let columns = signature.sorts[id].iter().zip(tuple);
             let tuple: Vec<_> = columns.map(|(&sort, &atom)| terms.element(sort, atom)).collect();
             Ok(signature.holds(terms, id, &tuple))
         };

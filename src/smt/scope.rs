@@ -1,12 +1,14 @@
-//! What holds ground formulas to the bounds: range formulas, tables, and symmetry breaking.
+//! What holds formulas to the bounds: range formulas, tables, and symmetry breaking.
+//!
+//! These speak of elements only, so they pass over the `elastic` atoms of an unscoped encoding.
 
+use roaring::RoaringBitmap;
 use rustc_hash::FxHashSet;
 
 use super::signature::{Row, SymbolId};
 use super::term::{Op, TermId, Terms, Type};
 use crate::analysis::symmetry::plan::{Cell, Plan};
 use crate::base::budget::{Budget, Limited};
-use crate::base::id::IdVec;
 use crate::logic::tuples::Atom;
 
 /// An application to elements that is not replaced by its value.
@@ -17,24 +19,22 @@ fn spelled_out(terms: &mut Terms, symbol: SymbolId, row: &[Atom]) -> TermId {
     terms.make(Op::Apply(symbol), &args, terms.symbols[symbol].result)
 }
 
-/// That each function that `roots` apply yields, on its table, one of the values there. The table
+/// That each function among `symbols` yields, on its table, one of the values there. The table
 /// already lacks what the least-number rule forbids.
 pub(super) fn range_formulas(
     terms: &mut Terms,
-    roots: &[TermId],
+    symbols: &[SymbolId],
+    elastic: &RoaringBitmap,
     budget: &Budget,
 ) -> Limited<Vec<TermId>> {
-    let mut applied = IdVec::filled(terms.symbols.len(), false);
-    for term in terms.reachable(roots.iter().copied()) {
-        if let Op::Apply(symbol) = terms.op(term) {
-            applied[symbol] = true;
-        }
-    }
     let mut formulas = Vec::new();
-    for symbol in terms.symbols.ids().filter(|&symbol| applied[symbol]) {
+    for &symbol in symbols {
         let Type::Atom(sort) = terms.symbols[symbol].result else { continue };
         for (row, entry) in terms.symbols[symbol].table.clone() {
             budget.spend(entry.values.len())?;
+            if row.iter().chain(&entry.values).any(|&atom| elastic.contains(atom)) {
+                continue;
+            }
             let application = spelled_out(terms, symbol, &row);
             formulas.push(terms.one_of(application, sort, entry.values));
         }
@@ -47,17 +47,23 @@ pub(super) fn range_formulas(
 pub(super) fn table_formulas(
     terms: &mut Terms,
     roots: &[TermId],
+    elastic: &RoaringBitmap,
     budget: &Budget,
 ) -> Limited<Vec<TermId>> {
     let (mut shapes, mut pinned, mut formulas) =
         (FxHashSet::default(), FxHashSet::default(), Vec::new());
     for term in terms.reachable(roots.iter().copied()) {
         let (Op::Apply(symbol), Type::Bool) = (terms.op(term), terms.ty(term)) else { continue };
-        if terms.args(term).iter().all(|&arg| terms.atom(arg).is_some()) {
+        if terms.symbols[symbol].is_helper
+            || terms.args(term).iter().all(|&arg| terms.atom(arg).is_some())
+        {
             continue;
         }
-        let ranges: Vec<Vec<Atom>> =
-            terms.args(term).iter().map(|&it| terms.range(it).iter().collect()).collect();
+        let ranges: Vec<Vec<Atom>> = terms
+            .args(term)
+            .iter()
+            .map(|&it| (&*terms.range(it) - elastic).iter().collect())
+            .collect();
         let size = ranges.iter().fold(1_usize, |size, range| size.saturating_mul(range.len()));
         budget.spend(ranges.iter().map(Vec::len).sum())?;
         if !shapes.insert((symbol, ranges.clone())) {

@@ -1,14 +1,15 @@
-//! The symbols that stand for relations: a function where pass one found one, else a predicate.
+//! The symbols that stand for relations: predicates, or functions where pass one found them.
 
 use indexmap::IndexMap;
 use roaring::RoaringBitmap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
+use super::encoding::Style;
 use super::term::{TermId, Terms, Type};
 use crate::analysis::Analysis;
 use crate::analysis::normal::Atoms;
-use crate::analysis::sorts::SortId;
+use crate::analysis::sorts::{SortId, Sorts};
 use crate::base::budget::{Budget, Limited};
 use crate::base::id::{Id, IdVec};
 use crate::logic::graph::RelId;
@@ -29,7 +30,7 @@ pub(super) struct Entry {
 }
 
 pub(super) struct Symbol {
-    /// A simple symbol of SMT-LIB, unique in the problem.
+    /// Unique in the problem, and fit to stand between bars in SMT-LIB.
     pub name: String,
     pub arguments: Vec<SortId>,
     pub result: Type,
@@ -37,13 +38,26 @@ pub(super) struct Symbol {
     pub table: Table,
     /// All that a function may yield.
     pub values: RoaringBitmap,
-    /// Sets on whose whole product a predicate is certain.
-    pub certain_on: Option<Vec<Atoms>>,
+    /// The atoms that the table has for each argument.
+    pub columns: Vec<Atoms>,
+    /// Whether a predicate holds on the whole product of its columns.
+    pub is_full: bool,
+    /// Whether it stands for no relation, and so has no table.
+    pub is_helper: bool,
+}
+
+impl Symbol {
+    pub fn helper(name: String, arguments: Vec<SortId>, result: Type) -> Self {
+        let (table, values, columns) = Default::default();
+        Self { name, arguments, result, table, values, columns, is_full: false, is_helper: true }
+    }
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Encoded {
     Predicate(SymbolId),
+    /// The members of a block: all that its stand-ins stand for if this proposition holds, else none.
+    Block(SymbolId),
     /// From the other columns to `column`, where the predicate `defined` holds.
     Function {
         column: usize,
@@ -54,6 +68,9 @@ pub(super) enum Encoded {
 
 pub(super) struct Signature {
     pub relations: IdVec<Relation, Encoded>,
+    pub sorts: IdVec<Relation, Vec<SortId>>,
+    /// The atoms that each column may hold.
+    pub columns: IdVec<Relation, Vec<Atoms>>,
     /// False if a lower bound gives a function two values.
     pub consistent: bool,
 }
@@ -65,40 +82,81 @@ fn without<T: Clone>(items: &[T], column: usize) -> impl Iterator<Item = T> {
 fn predicate(name: String, arguments: Vec<SortId>, table: Table, columns: Vec<Atoms>) -> Symbol {
     let size = columns.iter().fold(1_u64, |size, atoms| size.saturating_mul(atoms.len()));
     let is_full = table.len() as u64 == size && table.values().all(|entry| entry.certain);
-    let certain_on = is_full.then_some(columns);
-    Symbol { name, arguments, result: Type::Bool, table, values: RoaringBitmap::new(), certain_on }
+    let values = RoaringBitmap::new();
+    Symbol {
+        name,
+        arguments,
+        result: Type::Bool,
+        table,
+        values,
+        columns,
+        is_full,
+        is_helper: false,
+    }
+}
+
+/// The name that people know the relation by, made unique and safe to quote.
+fn unique_name(relation: &Relation, taken: &mut FxHashSet<String>) -> String {
+    let mut name =
+        relation.shown_name().replace(|it: char| it.is_control() || "|\\@".contains(it), "_");
+    // A relation that can hold nothing is never applied, so it needs no name of its own.
+    while !relation.upper.is_empty() && !taken.insert(name.clone()) {
+        name = format!("{name}.{}", taken.len());
+    }
+    name
 }
 
 impl Signature {
-    pub fn declare(analysis: &Analysis, terms: &mut Terms, budget: &Budget) -> Limited<Self> {
-        let mut signature = Self { relations: IdVec::default(), consistent: true };
-        for (id, relation) in analysis.normal.terms.relations.entries() {
+    pub fn declare(
+        analysis: &Analysis,
+        sorts: &Sorts,
+        style: Style,
+        blocks: &[RelId],
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Limited<Self> {
+        let relations = &analysis.normal.terms.relations;
+        let sorts = relations.ids().map(|id| sorts.of_relation(id).to_vec()).collect();
+        let columns = analysis.normal.terms.relation_columns.iter().map(|it| it.to_vec()).collect();
+        let (mut signature, mut taken) = (
+            Self { relations: IdVec::default(), sorts, columns, consistent: true },
+            FxHashSet::default(),
+        );
+        for (id, relation) in relations.entries() {
             budget.reserve(relation.upper.len(), 128)?;
-            let encoded = signature.encode(analysis, id, terms);
+            let name = unique_name(relation, &mut taken);
+            let encoded = match blocks.contains(&id) {
+                true => Encoded::Block(terms.symbols.push(Symbol::helper(
+                    format!("some.{name}"),
+                    Vec::new(),
+                    Type::Bool,
+                ))),
+                false => signature.encode(analysis, id, &name, style, terms),
+            };
             signature.relations.push(encoded);
         }
         Ok(signature)
     }
 
-    fn encode(&mut self, analysis: &Analysis, id: RelId, terms: &mut Terms) -> Encoded {
+    fn encode(
+        &mut self,
+        analysis: &Analysis,
+        id: RelId,
+        name: &str,
+        style: Style,
+        terms: &mut Terms,
+    ) -> Encoded {
         let relation = &analysis.normal.terms.relations[id];
-        let (sorts, columns) =
-            (analysis.sorts.of_relation(id), &analysis.normal.terms.relation_columns[id]);
-        let mut name: String = relation
-            .name
-            .chars()
-            .filter(|&it| it.is_ascii_alphanumeric() || "_$".contains(it))
-            .collect();
-        if name != relation.name || name.starts_with('$') {
-            name = format!("{name}.{}", id.index());
-        }
+        let (sorts, columns) = (&self.sorts[id], &analysis.normal.terms.relation_columns[id]);
         let possible = relation
             .upper
             .iter()
             .enumerate()
             .filter(|it| !analysis.plan.absent.contains(&(id, it.0)));
         let possible = possible.map(|(_, tuple)| (tuple, relation.lower.contains(tuple)));
-        let Some(column) = analysis.multiplicities.value_column(id) else {
+        let Some(column) =
+            analysis.multiplicities.value_column(id).filter(|_| style == Style::Functions)
+        else {
             let table = possible
                 .map(|(tuple, certain)| (tuple.into(), Entry { certain, ..Entry::default() }));
             let symbol =
@@ -120,17 +178,23 @@ impl Signature {
             (row.clone(), Entry { certain: always || entry.certain, ..Entry::default() })
         };
         let arguments: Vec<_> = without(sorts, column).collect();
-        let (rows, columns) =
+        let (rows, columns): (_, Vec<_>) =
             (table.iter().map(domain).collect(), without(columns, column).collect());
-        let defined =
-            terms.symbols.push(predicate(format!("has.{name}"), arguments.clone(), rows, columns));
+        let defined = terms.symbols.push(predicate(
+            format!("has.{name}"),
+            arguments.clone(),
+            rows,
+            columns.clone(),
+        ));
         let value = terms.symbols.push(Symbol {
             name: format!("get.{name}"),
             arguments,
             result: Type::Atom(sorts[column]),
             values: table.values().flat_map(|entry| entry.values.iter().copied()).collect(),
             table,
-            certain_on: None,
+            columns,
+            is_full: false,
+            is_helper: false,
         });
         Encoded::Function { column, value, defined }
     }
@@ -139,6 +203,11 @@ impl Signature {
     pub fn holds(&self, terms: &mut Terms, relation: RelId, tuple: &[TermId]) -> TermId {
         match self.relations[relation] {
             Encoded::Predicate(symbol) => terms.apply(symbol, tuple),
+            Encoded::Block(symbol) => {
+                let (inhabited, inside) =
+                    (terms.apply(symbol, &[]), terms.within(tuple[0], &self.columns[relation][0]));
+                terms.and(inhabited, inside)
+            }
             Encoded::Function { column, value, defined } => {
                 let arguments: SmallVec<[_; 4]> = without(tuple, column).collect();
                 let (defined, value) =

@@ -15,7 +15,9 @@ use crate::logic::tuples::Atom;
 pub(super) type TermId = Id<Op>;
 pub(super) type VarId = Id<Var>;
 
+#[derive(Clone)]
 pub(super) struct Var {
+    pub sort: SortId,
     /// The atoms that a quantifier on it ranges over.
     pub range: Atoms,
 }
@@ -72,11 +74,12 @@ pub(super) enum Op {
     Number(i32),
     Bv(Bv),
 
-    // Grounding removes the rest.
     Var(VarId),
+
+    // Of the rest, expansion leaves only `Forall` and `Exists`.
     /// Whether a term is in a known set.
     Within(Id<Atoms>),
-    Bind(Binder, VarId, SortId),
+    Bind(Binder, VarId),
     /// Of a value and a body.
     Let(VarId),
     /// Of two terms and a step from this variable to another: whether steps lead from one to the other.
@@ -93,7 +96,7 @@ impl Operator for Op {
 
     fn binds(self) -> Option<(VarId, usize)> {
         match self {
-            Op::Bind(_, var, _) => Some((var, 0)),
+            Op::Bind(_, var) => Some((var, 0)),
             Op::Let(var) => Some((var, 1)),
             Op::Reach(var) => Some((var, 2)),
             _ => None,
@@ -146,6 +149,62 @@ impl Terms {
 
     pub fn element(&mut self, sort: SortId, atom: Atom) -> TermId {
         self.make(Op::Element(sort, atom), &[], Type::Atom(sort))
+    }
+
+    pub fn var(&mut self, var: VarId) -> TermId {
+        self.make(Op::Var(var), &[], Type::Atom(self.vars[var].sort))
+    }
+
+    /// A new variable.
+    pub fn variable(&mut self, sort: SortId, range: Atoms) -> TermId {
+        let var = self.vars.push(Var { sort, range });
+        self.var(var)
+    }
+
+    pub fn var_id(&self, var: TermId) -> VarId {
+        let Op::Var(var) = self.op(var) else { unreachable!("not a variable") };
+        var
+    }
+
+    pub fn bind(&mut self, binder: Binder, vars: &[TermId], body: TermId) -> TermId {
+        if let (Binder::Forall, Op::Bool(true)) | (Binder::Exists, Op::Bool(false)) =
+            (binder, self.op(body))
+        {
+            return body;
+        }
+        vars.iter().rev().fold(body, |body, &var| {
+            self.make(Op::Bind(binder, self.var_id(var)), &[body], self.ty(body))
+        })
+    }
+
+    /// That for all `vars`, the `premises` imply the `conclusion`.
+    pub fn rule(&mut self, vars: &[TermId], premises: &[TermId], conclusion: TermId) -> TermId {
+        let cases: Vec<_> = premises.iter().map(|&it| self.not(it)).chain([conclusion]).collect();
+        let body = self.junction(false, &cases);
+        self.bind(Binder::Forall, vars, body)
+    }
+
+    /// The variables of a run of like binders, and what lies under it.
+    pub fn prefix(&self, mut term: TermId) -> (Vec<VarId>, TermId) {
+        let (mut vars, mut first) = (Vec::new(), None);
+        while let Op::Bind(binder, var) = self.op(term)
+            && *first.get_or_insert(binder) == binder
+        {
+            vars.push(var);
+            term = self.args(term)[0];
+        }
+        (vars, term)
+    }
+
+    /// The symbols that `roots` apply, in order.
+    pub fn applied(&self, roots: &[TermId]) -> Vec<SymbolId> {
+        let mut is_applied = IdVec::filled(self.symbols.len(), false);
+        for term in self.reachable(roots.iter().copied()) {
+            if let Op::Apply(symbol) = self.op(term) {
+                is_applied[symbol] = true;
+            }
+        }
+        self.symbols.ids().filter(|&symbol| is_applied[symbol]).collect()
     }
 
     pub fn atom(&self, term: TermId) -> Option<Atom> {
@@ -258,6 +317,7 @@ impl Terms {
     pub fn apply(&mut self, id: SymbolId, args: &[TermId]) -> TermId {
         let symbol = &self.symbols[id];
         match (self.row(args).map(|row| symbol.table.get(&row)), symbol.result) {
+            _ if symbol.is_helper => {}
             (Some(None), Type::Bool) => return Self::FALSE,
             (Some(Some(entry)), Type::Bool) if entry.certain => return Self::TRUE,
             (Some(Some(entry)), Type::Atom(sort)) if entry.values.len() == 1 => {
@@ -265,11 +325,7 @@ impl Terms {
             }
             (None, Type::Bool) => {
                 let within = |(&arg, atoms): (&TermId, &Atoms)| self.range(arg).is_subset(atoms);
-                if symbol
-                    .certain_on
-                    .as_ref()
-                    .is_some_and(|columns| args.iter().zip(columns).all(within))
-                {
+                if symbol.is_full && args.iter().zip(&symbol.columns).all(within) {
                     return Self::TRUE;
                 }
             }
@@ -278,17 +334,30 @@ impl Terms {
         self.make(Op::Apply(id), args, symbol.result)
     }
 
-    pub fn within(&mut self, term: TermId, atoms: &Atoms) -> TermId {
+    /// An operator of SMT-LIB's own on new operands.
+    pub fn combine(&mut self, op: Op, args: &[TermId]) -> TermId {
+        match op {
+            Op::Not => self.not(args[0]),
+            Op::And | Op::Or => self.junction(op == Op::And, args),
+            Op::Equal => self.equal(args[0], args[1]),
+            Op::If => self.choose(args[0], args[1], args[2]),
+            Op::Bv(op) => self.bv(op, args),
+            op => unreachable!("{op:?} is no operator of SMT-LIB's"),
+        }
+    }
+
+    /// Whether `term` is in the set, if its range says.
+    pub fn decided_within(&self, term: TermId, atoms: &Atoms) -> Option<TermId> {
         let range = self.range(term);
-        if range.is_subset(atoms) || range.is_disjoint(atoms) {
-            return Self::truth(range.is_subset(atoms));
-        }
-        if self.is_closed(term) {
-            let (sort, options) = (self.sort(term), &*range & &**atoms);
-            return self.one_of(term, sort, options);
-        }
-        let set = self.sets.push(atoms.clone());
-        self.make(Op::Within(set), &[term], Type::Bool)
+        (range.is_subset(atoms) || range.is_disjoint(atoms))
+            .then(|| Self::truth(range.is_subset(atoms)))
+    }
+
+    pub fn within(&mut self, term: TermId, atoms: &Atoms) -> TermId {
+        self.decided_within(term, atoms).unwrap_or_else(|| {
+            let set = self.sets.push(atoms.clone());
+            self.make(Op::Within(set), &[term], Type::Bool)
+        })
     }
 
     pub fn one_of(

@@ -134,7 +134,7 @@ pub fn case(seed: u64, used: &mut BTreeSet<&'static str>) -> Case {
     Case { text, universe, relations: this.relations }
 }
 
-fn show(tuples: &Tuples) -> String {
+pub fn show(tuples: &Tuples) -> String {
     let tuple = |tuple: &Vec<u32>| {
         format!("[{}]", tuple.iter().map(|atom| format!("A{atom}")).collect::<Vec<_>>().join(", "))
     };

@@ -1,20 +1,22 @@
-//! Brute force, SAT and SMT must agree on seeded random problems.
+//! Brute force, SAT and the twelve SMT encodings must agree on seeded random problems.
 //!
 //! `MARGAY_SEEDS=5000..9000` picks other seeds.
 
 mod generator;
+mod scopes;
 
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
 use generator::{Case, Tuples};
-use margay::{Engine, Options, Problem, Source, Target, TupleSet, Verdict};
+use margay::{Encoding, Engine, Options, Problem, Source, Target, TupleSet, Verdict};
 
 /// Each relation's tuples, in order.
 type Values = Vec<Tuples>;
 
 /// With more instances than this, only the first are compared.
 const MOST_ENUMERATED: usize = 300;
+const MOST_ENUMERATED_WITH_QUANTIFIERS: usize = 16;
 
 fn seeds() -> Range<u64> {
     let Ok(text) = std::env::var("MARGAY_SEEDS") else { return 0..600 };
@@ -77,7 +79,8 @@ fn shape(values: &Values, universe: u32) -> Values {
     maps.filter(|map| (0..universe).all(|atom| map.contains(&atom))).map(image).min().unwrap()
 }
 
-fn agrees(seed: u64, case: &Case) -> bool {
+/// The verdict, and whether it was proved for every scope.
+fn agrees(seed: u64, case: &Case) -> (Verdict, bool) {
     let problem = parse(&case.text);
     let truth = brute_force(case, &problem);
     let verdict = if truth.is_empty() { Verdict::Unsat } else { Verdict::Sat };
@@ -86,13 +89,22 @@ fn agrees(seed: u64, case: &Case) -> bool {
     let reread = parse(std::str::from_utf8(&written).unwrap());
     let sat_solver =
         if cfg!(feature = "minisat") && seed.is_multiple_of(2) { "minisat" } else { "cadical" };
-    for (engine, solver) in [(Engine::Sat, sat_solver), (Engine::Smt, "z3")] {
-        let context = format!("seed {seed}, {solver}\n{}", case.text);
+    // Each seed takes one encoding of each scoping.
+    let [grounded, fmf, unscoped] =
+        [0, 4, 8].map(|first| Encoding::all().nth(first + (seed / 4 % 4) as usize).unwrap());
+    for (engine, encoding) in
+        [(Engine::Sat, None), (Engine::Smt, Some(grounded)), (Engine::Smt, Some(fmf))]
+    {
         let mut options = Options::default();
-        (options.engine, options.solver) = (engine, Some(solver.to_owned()));
+        (options.engine, options.encoding) = (engine, encoding);
+        options.solver = encoding.is_none().then(|| sat_solver.to_owned());
+        let context = format!("seed {seed}, {}\n{}", options.engine_name().unwrap(), case.text);
         let answer =
             margay::solve(&problem, &options).unwrap_or_else(|error| panic!("{error}: {context}"));
         assert_eq!(answer.verdict, verdict, "{context}");
+        if encoding == Some(fmf) && truth.len() > MOST_ENUMERATED_WITH_QUANTIFIERS {
+            continue;
+        }
 
         let (leaders, is_complete) = enumerate(&problem, &options, &context);
         assert!(leaders.is_subset(&truth), "{context}");
@@ -109,14 +121,17 @@ fn agrees(seed: u64, case: &Case) -> bool {
         assert!(all.is_subset(&truth), "{context}");
         assert_eq!(all.len(), truth.len().min(MOST_ENUMERATED), "{context}");
     }
-    verdict == Verdict::Sat
+    (verdict, scopes::claims_hold(seed, case, &problem, unscoped, verdict))
 }
 
 fn half(parity: u64) {
-    let (mut used, mut verdicts) = (BTreeSet::new(), [0, 0]);
+    let (mut used, mut verdicts, mut proofs) = (BTreeSet::new(), [0, 0], 0);
     for seed in seeds().filter(|seed| seed / 2 % 2 == parity) {
-        verdicts[usize::from(agrees(seed, &generator::case(seed, &mut used)))] += 1;
+        let (verdict, is_proved) = agrees(seed, &generator::case(seed, &mut used));
+        verdicts[usize::from(verdict == Verdict::Sat)] += 1;
+        proofs += usize::from(is_proved);
     }
+    assert!(proofs > 0);
     assert_eq!(used, generator::operators());
     assert!(
         verdicts[0] * 5 > verdicts[1] && verdicts[1] * 5 > verdicts[0],

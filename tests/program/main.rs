@@ -1,6 +1,7 @@
 //! The program, as users run it.
 
 mod corpus;
+mod encodings;
 mod fixtures;
 mod limits;
 mod solvers;

@@ -100,3 +100,76 @@ fn a_program_that_fails_lies_or_hangs_gives_no_verdict() {
         assert_eq!((run.code, run.verdicts()), (code, vec![verdict.to_owned()]), "{body}");
     }
 }
+
+#[test]
+fn smt_programs_solve_and_enumerate_whatever_the_names() {
+    let awkward =
+        "univ: u3 bounds s0 /* a|b\\c ) 名 */: [{}, u3] bounds s1 /* a|b\\c ) 名 */: [{}, u3]
+        bounds r2 /* assert */: [{}, u3 -> u3] solve one s0 && s1 = univ - s0 && r2 = s0 -> s1;";
+    for solver in ["z3", "cvc5"].into_iter().filter_map(installed) {
+        for encoding in
+            margay::Encoding::all().filter(|it| it.is_bounded()).map(|it| it.to_string())
+        {
+            let flags = [
+                "--solver",
+                &solver,
+                "--encoding",
+                &encoding,
+                "--symmetry",
+                "0",
+                "--instances",
+                "all",
+                "--format",
+                "json",
+            ];
+            let run = crate::margay_on(awkward, &[&["solve", "-"], &flags[..]].concat());
+            assert_eq!(run.verdicts(), ["sat"; 3], "{solver}, {encoding}: {}", run.stderr);
+        }
+        let run = margay(&[
+            "solve",
+            "fixtures/scopes/reachability.kki",
+            "--solver",
+            &solver,
+            "--encoding",
+            "unscoped",
+            "--format",
+            "json",
+        ]);
+        assert_eq!(run.lines()[0]["unbounded"], "unsat", "{solver}");
+    }
+}
+
+#[test]
+fn an_smt_program_that_fails_or_hangs_gives_no_verdict() {
+    for (body, verdict, code) in [
+        ("kill -SEGV $$", "error", 2),
+        ("echo '(error \"no\")'; echo unsat", "error", 2),
+        ("echo sat", "error", 2),
+        ("echo unknown", "unknown", 3),
+        ("sleep 600", "unknown", 3),
+    ] {
+        let directory = tempfile::tempdir().unwrap();
+        let solver = script(directory.path(), body);
+        let run = margay(&[
+            "solve",
+            "examples/seating.kki",
+            "--engine",
+            "smt",
+            "--solver",
+            &solver,
+            "--timeout",
+            "2",
+            "--format",
+            "json",
+        ]);
+        assert_eq!((run.code, run.verdicts()), (code, vec![verdict.to_owned()]), "{body}");
+    }
+}
+
+#[test]
+fn compare_makes_a_disagreement_a_fault() {
+    let directory = tempfile::tempdir().unwrap();
+    let solver = script(directory.path(), "echo s UNSATISFIABLE");
+    let run = margay(&["compare", "translations/lockers.kki", "--solver", &solver]);
+    assert_eq!((run.code, &*run.stderr), (4, "error: the engines disagree on problem 0\n"));
+}

@@ -68,18 +68,25 @@ pub(crate) fn normalize(
         bindings: IdVec::filled(problem.variables.len(), Vec::new()),
         memo: FxHashMap::default(),
     };
-    let mut roots: Vec<_> = prepared.orders.iter().map(|it| normalizer.fixed_order(it)).collect();
+    let mut roots: Vec<_> =
+        prepared.orders.iter().map(|it| (normalizer.fixed_order(it), None)).collect();
     // Only now, or the orders' own definitions would be rewritten by what they establish.
     normalizer.terms.orders = Orders::new(problem, prepared);
-    for &conjunct in &prepared.conjuncts {
-        roots.push(normalizer.term(conjunct, TOP)?);
+    for conjunct in &prepared.conjuncts {
+        roots.push((normalizer.term(conjunct.formula, TOP)?, conjunct.span));
     }
-    let Normalizer { terms, mut skolems, axioms, unskolemized, .. } = normalizer;
+    let Normalizer { terms, mut skolems, axioms, unskolemized, origins, .. } = normalizer;
     skolems.retain(|skolem| !unskolemized.contains(&skolem.binder));
     let mut seen = FxHashSet::default();
-    let parts = axioms.into_iter().chain(roots).flat_map(|root| terms.flatten(Op::And, root));
-    let conjuncts = parts.filter(|&it| terms.op(it) != Op::Bool(true) && seen.insert(it)).collect();
-    Ok(Normal { terms, conjuncts, skolems })
+    let roots = axioms.into_iter().map(|axiom| (axiom, None)).chain(roots);
+    let parts = roots.flat_map(|(root, place)| {
+        terms.flatten(Op::And, root).into_iter().map(move |it| (it, place))
+    });
+    let (conjuncts, places) =
+        parts.filter(|&(it, _)| terms.op(it) != Op::Bool(true) && seen.insert(it)).unzip();
+    let declared = |(var, (binder, _))| Some((var, *problem.declarations.get(&binder)?));
+    let declarations = origins.into_iter().filter_map(declared).collect();
+    Ok(Normal { terms, conjuncts, places, declarations, skolems })
 }
 
 impl Normalizer<'_> {

@@ -18,11 +18,17 @@ pub(crate) use from_source::normalize;
 pub(crate) use skolem::Skolem;
 pub(crate) use term::{Op, TermId, Terms, Var, VarId};
 
+use crate::base::source::Span;
+
 /// A problem in normal form. Its first relations are the source's, with the same ids.
 pub(crate) struct Normal {
     pub terms: Terms,
     /// Closed formulas, none of them a conjunction.
     pub conjuncts: Vec<TermId>,
+    /// Where in the source each conjunct comes from.
+    pub places: Vec<Option<Span>>,
+    /// Where each variable that has a text is declared.
+    pub declarations: rustc_hash::FxHashMap<VarId, Span>,
     /// The skolem relations that the evaluator may use as witnesses.
     pub skolems: Vec<Skolem>,
 }

@@ -23,7 +23,9 @@ pub(super) struct Orders {
 impl Orders {
     pub fn new(problem: &Problem, prepared: &Prepared) -> Self {
         let (graph, mut declared) = (&problem.graph, FxHashSet::default());
-        for &conjunct in prepared.conjuncts.iter().filter(|_| !prepared.orders.is_empty()) {
+        for conjunct in
+            prepared.conjuncts.iter().map(|it| it.formula).filter(|_| !prepared.orders.is_empty())
+        {
             let (Source::Subset | Source::Function { .. }, [left, factors @ ..]) =
                 (graph.op(conjunct), graph.args(conjunct))
             else {

@@ -2,7 +2,7 @@
 
 use crate::base::id::IdVec;
 use crate::logic::graph::{NodeId, Op, RelId};
-use crate::logic::problem::{Problem, Relation};
+use crate::logic::problem::{Constraint, Problem, Relation};
 use crate::logic::tuples::{Atom, TupleSet};
 
 /// A total order that, by symmetry, runs along a prefix of the exact relation `chain`.
@@ -30,7 +30,7 @@ pub(crate) struct Prepared {
     /// The source's relations with tighter bounds, then the chains.
     pub relations: IdVec<Relation>,
     /// The conjuncts that the bounds and `orders` do not already imply.
-    pub conjuncts: Vec<NodeId>,
+    pub conjuncts: Vec<Constraint>,
     pub orders: Vec<FixedOrder>,
     pub orderings: Vec<Ordering>,
     /// The classes that are still to be spent.
@@ -46,11 +46,17 @@ pub(crate) fn prepare(problem: &Problem, classes: Vec<Vec<Atom>>) -> Prepared {
         orderings: Vec::new(),
         classes,
     };
-    let conjuncts = problem.constraints.iter().flat_map(|it| graph.flatten(Op::And, it.formula));
+    let conjuncts = problem.constraints.iter().flat_map(|&whole| {
+        graph
+            .flatten(Op::And, whole.formula)
+            .into_iter()
+            .map(move |formula| Constraint { formula, ..whole })
+    });
     let (acyclic, others): (Vec<_>, Vec<_>) =
-        conjuncts.partition(|&it| graph.op(it) == Op::Acyclic);
+        conjuncts.partition(|it| graph.op(it.formula) == Op::Acyclic);
     // A total order gains more from a class, so it is served first.
-    for conjunct in others.into_iter().chain(acyclic) {
+    for constraint in others.into_iter().chain(acyclic) {
+        let conjunct = constraint.formula;
         let named =
             |&arg: &NodeId| if let Op::Relation(id) = graph.op(arg) { Some(id) } else { None };
         let relations: Option<Vec<_>> = graph.args(conjunct).iter().map(named).collect();
@@ -66,7 +72,7 @@ pub(crate) fn prepare(problem: &Problem, classes: Vec<Vec<Atom>>) -> Prepared {
         };
         prepared.orderings.extend(ordering);
         if !ordering.is_some_and(|ordering| ordering.fixed) {
-            prepared.conjuncts.push(conjunct);
+            prepared.conjuncts.push(constraint);
         }
     }
     prepared

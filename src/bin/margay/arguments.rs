@@ -51,6 +51,14 @@ pub enum Verb {
         #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
         format: Format,
     },
+    /// Run the CNF pipeline and all twelve encodings, for 10 s each unless --timeout is given
+    Compare {
+        #[command(flatten)]
+        common: Common,
+        /// How the rows are written
+        #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
+        format: Format,
+    },
     /// Evaluate saved instances, and name what they break
     Check {
         #[command(flatten)]
@@ -76,10 +84,10 @@ pub struct Common {
     /// The back end
     #[arg(long, default_value = "auto", value_parser = one_of::<Engine>(&["auto", "sat", "smt"]))]
     engine: Engine,
-    /// The SMT encoding, `typed,functions,grounded`; implies `--engine smt`
+    /// typed|untyped, functions|predicates, unscoped|fmf|grounded; implies `--engine smt`
     #[arg(long, value_name = "T,F,S")]
     encoding: Option<Encoding>,
-    /// `cadical`, `minisat`, `z3`, or the name or path of a DIMACS solver
+    /// `cadical`, `minisat`, `z3`, or a solver program by name or path, such as `cvc5` or `kissat`
     #[arg(long, value_name = "NAME")]
     solver: Option<String>,
     /// The most cores to use; both engines use one
@@ -117,6 +125,7 @@ impl Verb {
         let (Self::Solve { common, .. }
         | Self::Emit { common, .. }
         | Self::Analyze { common, .. }
+        | Self::Compare { common, .. }
         | Self::Check { common, .. }) = self;
         common
     }

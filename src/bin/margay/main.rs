@@ -1,6 +1,7 @@
 //! The `margay` program: the only code that prints or exits.
 
 mod arguments;
+mod compare;
 mod input;
 mod supervisor;
 mod terminal;
@@ -68,6 +69,11 @@ fn run(terminal: &mut Terminal, verb: &Verb, options: &Options) {
         }
         Verb::Analyze { format, .. } => {
             on_problems(common.command, format, &mut |terminal, task| task.analyze(terminal));
+        }
+        Verb::Compare { format, .. } => {
+            on_problems(common.command, format, &mut |terminal, task| {
+                compare::compare(terminal, &task)
+            });
         }
         Verb::Emit { to, ref output, .. } => {
             let wanted = common.command.or(Some(0));

@@ -58,6 +58,7 @@ impl Task {
             is_complete = answer.verdict != Verdict::Sat || heading.earlier == instances;
             if let Verdict::Unknown(reason) = answer.verdict {
                 terminal.raise(Exit::NoAnswer);
+                answer.explanation.iter().for_each(|why| terminal.error(why));
                 if self.format == Format::Kodkodi {
                     terminal.note(&format!("problem {}: no answer ({reason})", heading.index));
                 }

@@ -33,7 +33,7 @@ pub(super) fn computed_columns(
         let mask = match source.op(node) {
             Normal::Relation(id) => match signature.relations[id] {
                 Encoded::Function { column, .. } => 1 << column,
-                Encoded::Predicate(_) => 0,
+                Encoded::Predicate(_) | Encoded::Block(_) => 0,
             },
             Normal::Var(_) => 1,
             Normal::Constant(_) => (source.columns(node)[0].len() == 1).into(),
@@ -86,7 +86,10 @@ impl Lowering<'_> {
                 let Encoded::Function { value, defined, .. } = self.signature.relations[id] else {
                     unreachable!("a predicate computes no column")
                 };
-                (total(self.terms.apply(value, others)), self.terms.apply(defined, others))
+                (
+                    total(self.terms.apply(value, others)),
+                    self.is_defined(id, column, defined, others)?,
+                )
             }
             Normal::Var(var) => return Ok(total(self.variable(var))),
             Normal::Iden(_) => return Ok(total(others[0])),

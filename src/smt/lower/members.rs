@@ -42,15 +42,18 @@ impl Lowering<'_> {
 
     /// That `node` has `tuple`.
     pub(super) fn member(&mut self, node: Node, tuple: &[TermId]) -> Limited<TermId> {
-        self.memoized(node, tuple, |this| this.compute_member(node, tuple))
+        self.memoized(node, tuple, |this| match this.gets_helper[node] {
+            true => this.by_helper(node, tuple),
+            false => this.compute_member(node, tuple),
+        })
     }
 
-    fn compute_member(&mut self, node: Node, tuple: &[TermId]) -> Limited<TermId> {
+    pub(super) fn compute_member(&mut self, node: Node, tuple: &[TermId]) -> Limited<TermId> {
         let source = self.source;
         let args = source.args(node);
         Ok(match source.op(node) {
             Normal::Empty(_) => Terms::FALSE,
-            Normal::Relation(id) => self.signature.holds(self.terms, id, tuple),
+            Normal::Relation(id) => self.holds(id, tuple)?,
             Normal::Var(var) => {
                 let var = self.variable(var);
                 self.terms.equal(var, tuple[0])
@@ -92,9 +95,9 @@ impl Lowering<'_> {
                 let [from, to] =
                     [0, 1].map(|at| self.helper(node, at, sort, &source.columns(node)[at]));
                 let step = self.member(args[0], &[from, to])?;
-                let step = self.bind(Binder::Step, &[to], step);
+                let step = self.terms.bind(Binder::Step, &[to], step);
                 self.terms.make(
-                    Op::Reach(self.var_id(from)),
+                    Op::Reach(self.terms.var_id(from)),
                     &[tuple[0], tuple[1], step],
                     Type::Bool,
                 )
@@ -137,7 +140,7 @@ impl Lowering<'_> {
         let first = self.member(node, &inserted(others, column, link))?;
         let second = self.member(other, &inserted(rest, other_column, link))?;
         let both = self.terms.and(first, second);
-        Ok(self.bind(Binder::Exists, &[link], both))
+        Ok(self.terms.bind(Binder::Exists, &[link], both))
     }
 
     /// That `node` has a tuple with the given terms in the given columns.
@@ -159,7 +162,7 @@ impl Lowering<'_> {
         }
         parts.push(self.member(node, &tuple)?);
         let body = self.terms.junction(true, &parts);
-        Ok(self.bind(Binder::Exists, &vars, body))
+        Ok(self.terms.bind(Binder::Exists, &vars, body))
     }
 
     fn projected(&mut self, node: Node, tuple: &[TermId]) -> Limited<TermId> {
@@ -186,7 +189,7 @@ impl Lowering<'_> {
             parts.push(self.terms.junction(false, &options));
         }
         let body = self.terms.junction(true, &parts);
-        Ok(self.bind(Binder::Exists, &vars, body))
+        Ok(self.terms.bind(Binder::Exists, &vars, body))
     }
 
     /// That `atom` is in `Int[number]` or in `Bits[number]`.

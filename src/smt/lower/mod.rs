@@ -1,18 +1,21 @@
 //! From the normal form to typed first-order logic. This file has formulas and variables.
 //!
 //! An expression is never a term: it is asked whether it has a tuple of terms, or, where it is a
-//! function, for its value. So no helper relation is needed.
+//! function, for its value.
 
+mod definitions;
 mod functions;
 mod members;
 mod numbers;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::signature::Signature;
-use super::term::{Binder, Op, TermId, Terms, Type, Var, VarId};
+use super::encoding::Scoping;
+use super::signature::{Signature, SymbolId};
+use super::term::{Binder, Op, TermId, Terms, Var, VarId};
 use crate::analysis::Analysis;
+use crate::analysis::multiplicity::Multiplicities;
 use crate::analysis::normal::{self, Atoms, Op as Normal};
 use crate::analysis::sorts::{SortId, Sorts};
 use crate::base::budget::{Budget, Limited};
@@ -30,7 +33,24 @@ struct Tuples {
     tuple: Tuple,
 }
 
+/// First-order formulas, with binders that are yet to be expanded.
+#[derive(Default)]
+pub(super) struct Lowered {
+    /// One for each conjunct.
+    pub constraints: Vec<TermId>,
+    /// The definitions of the helper relations.
+    pub helpers: Vec<TermId>,
+    /// The definitions of the symbols that the others no longer use, which only a model needs.
+    pub eliminated: Vec<TermId>,
+}
+
 struct Lowering<'a> {
+    lowered: Lowered,
+    is_unscoped: bool,
+    multiplicities: &'a Multiplicities,
+    gets_helper: IdVec<Normal, bool>,
+    helper_relations: FxHashMap<Node, SymbolId>,
+    eliminated: FxHashSet<SymbolId>,
     source: &'a normal::Terms,
     sorts: &'a Sorts,
     signature: &'a Signature,
@@ -45,28 +65,47 @@ struct Lowering<'a> {
     values: FxHashMap<(Node, usize, Tuple), functions::Value>,
 }
 
-/// A first-order formula for each conjunct.
 pub(super) fn lower(
     analysis: &Analysis,
+    sorts: &Sorts,
     signature: &Signature,
+    scoping: Scoping,
     terms: &mut Terms,
     budget: &Budget,
-) -> Limited<Vec<TermId>> {
+) -> Limited<Lowered> {
     let source = &analysis.normal.terms;
     // The normal form's variables keep their numbers.
-    terms.vars = source.vars.iter().map(|var| Var { range: var.range.clone() }).collect();
+    terms.vars = source
+        .vars
+        .entries()
+        .map(|(id, var)| Var { sort: sorts.of_var(id), range: var.range.clone() })
+        .collect();
+    let computed = functions::computed_columns(source, signature);
+    let gets_helper = match scoping {
+        // Ground terms are shared already.
+        Scoping::Grounded => IdVec::filled(source.len(), false),
+        _ => definitions::worth_a_helper(&analysis.normal, &computed),
+    };
     let mut lowering = Lowering {
+        lowered: Lowered::default(),
+        is_unscoped: scoping == Scoping::Unscoped,
+        multiplicities: &analysis.multiplicities,
+        gets_helper,
+        helper_relations: FxHashMap::default(),
+        eliminated: FxHashSet::default(),
         source,
-        sorts: &analysis.sorts,
+        sorts,
         signature,
         budget,
         terms,
-        computed: functions::computed_columns(source, signature),
+        computed,
         helpers: FxHashMap::default(),
         memo: FxHashMap::default(),
         values: FxHashMap::default(),
     };
-    analysis.normal.conjuncts.iter().map(|&conjunct| lowering.term(conjunct)).collect()
+    let constraints =
+        analysis.normal.conjuncts.iter().map(|&it| lowering.term(it)).collect::<Limited<_>>()?;
+    Ok(Lowered { constraints, ..lowering.lowered })
 }
 
 impl Lowering<'_> {
@@ -95,31 +134,19 @@ impl Lowering<'_> {
     }
 
     fn variable(&mut self, var: normal::VarId) -> TermId {
-        self.terms.make(Op::Var(VarId::new(var.index())), &[], Type::Atom(self.sorts.of_var(var)))
+        self.terms.var(VarId::new(var.index()))
     }
 
     /// The variable with this number among those that `owner` binds.
     fn helper(&mut self, owner: Node, number: usize, sort: SortId, range: &Atoms) -> TermId {
-        *self.helpers.entry((owner, number)).or_insert_with(|| {
-            let var = self.terms.vars.push(Var { range: range.clone() });
-            self.terms.make(Op::Var(var), &[], Type::Atom(sort))
-        })
-    }
-
-    fn var_id(&self, var: TermId) -> VarId {
-        let Op::Var(var) = self.terms.op(var) else { unreachable!("not a variable") };
-        var
-    }
-
-    fn bind(&mut self, binder: Binder, vars: &[TermId], body: TermId) -> TermId {
-        vars.iter().rev().fold(body, |body, &var| {
-            let op = Op::Bind(binder, self.var_id(var), self.terms.sort(var));
-            self.terms.make(op, &[body], self.terms.ty(body))
-        })
+        *self
+            .helpers
+            .entry((owner, number))
+            .or_insert_with(|| self.terms.variable(sort, range.clone()))
     }
 
     fn substitute(&mut self, var: TermId, value: TermId, body: TermId) -> TermId {
-        self.terms.make(Op::Let(self.var_id(var)), &[value, body], self.terms.ty(body))
+        self.terms.make(Op::Let(self.terms.var_id(var)), &[value, body], self.terms.ty(body))
     }
 
     fn formula(&mut self, node: Node) -> Limited<TermId> {
@@ -150,19 +177,19 @@ impl Lowering<'_> {
                 let Tuples { vars, guard, tuple } = self.tuples(node, args[0])?;
                 let inside = self.member(args[1], &tuple)?;
                 let body = self.terms.implies(guard, inside);
-                self.bind(Binder::Forall, &vars, body)
+                self.terms.bind(Binder::Forall, &vars, body)
             }
             Normal::Some => {
                 let Tuples { vars, guard, .. } = self.tuples(node, args[0])?;
-                self.bind(Binder::Exists, &vars, guard)
+                self.terms.bind(Binder::Exists, &vars, guard)
             }
             Normal::Lone => {
                 let Tuples { vars, guard, .. } = self.tuples(node, args[0])?;
                 // One value of each variable at most extends each assignment of those before it.
                 let level = |at: usize| {
-                    let extends = self.bind(Binder::Exists, &vars[at + 1..], guard);
-                    let lone = self.bind(Binder::Lone, &vars[at..=at], extends);
-                    self.bind(Binder::Forall, &vars[..at], lone)
+                    let extends = self.terms.bind(Binder::Exists, &vars[at + 1..], guard);
+                    let lone = self.terms.bind(Binder::Lone, &vars[at..=at], extends);
+                    self.terms.bind(Binder::Forall, &vars[..at], lone)
                 };
                 let levels: Vec<_> = (0..vars.len()).map(level).collect();
                 self.terms.junction(true, &levels)
@@ -180,7 +207,7 @@ impl Lowering<'_> {
                 }
                 let inside = self.member(args[0], &[var])?;
                 let body = guarded(self.terms, inside, body);
-                self.bind(if all { Binder::Forall } else { Binder::Exists }, &[var], body)
+                self.terms.bind(if all { Binder::Forall } else { Binder::Exists }, &[var], body)
             }
             op => unreachable!("{op:?} is not a formula"),
         })
@@ -209,6 +236,6 @@ impl Lowering<'_> {
             let (left, right) = (self.member(left, &vars)?, self.member(right, &vars)?);
             self.terms.equal(left, right)
         };
-        Ok(self.bind(Binder::Forall, &vars, body))
+        Ok(self.terms.bind(Binder::Forall, &vars, body))
     }
 }

@@ -16,14 +16,14 @@ impl Lowering<'_> {
                 let (Tuples { vars, guard, .. }, one) =
                     (self.tuples(node, args[0])?, self.terms.number(1));
                 let addend = self.terms.choose(guard, one, zero);
-                self.bind(Binder::Sum, &vars, addend)
+                self.terms.bind(Binder::Sum, &vars, addend)
             }
             Normal::SumOfAtoms => self.sum_of_atoms(args[0])?,
             Normal::Bind(_, var) => {
                 let (var, value) = (self.variable(var), self.term(args[1])?);
                 let inside = self.member(args[0], &[var])?;
                 let addend = self.terms.choose(inside, value, zero);
-                self.bind(Binder::Sum, &[var], addend)
+                self.terms.bind(Binder::Sum, &[var], addend)
             }
             Normal::If => {
                 let (condition, then, otherwise) =

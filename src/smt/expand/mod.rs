@@ -1,13 +1,24 @@
-//! Grounding: each binder is expanded over its variable's range, simplifying on the way.
+//! Expansion: each binder is unrolled over its variable's range, simplifying on the way.
+//!
+//! Grounding unrolls them all. The other scopings keep the quantifiers, and an unscoped encoding
+//! approximates what it cannot unroll.
+
+mod approximate;
+mod estimate;
+mod paths;
+mod quantified;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+pub(super) use estimate::TooLarge;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::domains::Domains;
+use super::encoding::Scoping;
+use super::signature::SymbolId;
 use super::term::{Binder, Op, TermId, Terms, Var, VarId};
-use crate::analysis::sorts::SortId;
 use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 use crate::base::id::IdVec;
@@ -21,33 +32,61 @@ type Paths = BTreeMap<Atom, BTreeMap<Atom, TermId>>;
 /// Up to this many options, `lone` forbids each pair.
 const PAIRWISE: usize = 8;
 
-struct Grounder<'a> {
+pub(super) struct Expander<'a> {
+    progress: estimate::Progress,
     terms: &'a mut Terms,
+    domains: &'a mut Domains,
+    scoping: Scoping,
     budget: &'a Budget,
+    /// The symbol for each closure or sum that is approximated, and all their axioms.
+    helpers: FxHashMap<TermId, SymbolId>,
+    pub axioms: Vec<TermId>,
+    approximated: Vec<paths::Closure>,
     values: IdVec<Var, TermId>,
     worth_caching: IdVec<Op, bool>,
     cache: FxHashMap<Occasion, TermId>,
     closures: FxHashMap<Occasion, Rc<Paths>>,
 }
 
-/// Formulas with no variable that mean what `formulas` do.
-pub(super) fn ground(
-    terms: &mut Terms,
-    formulas: &[TermId],
-    budget: &Budget,
-) -> Limited<Vec<TermId>> {
-    let mut grounder = Grounder {
-        values: IdVec::filled(terms.vars.len(), Terms::FALSE),
-        worth_caching: terms.worth_caching(formulas.iter().copied()),
-        terms,
-        budget,
-        cache: FxHashMap::default(),
-        closures: FxHashMap::default(),
-    };
-    formulas.iter().map(|&formula| grounder.term(formula)).collect()
-}
+impl<'a> Expander<'a> {
+    /// `roots` must be all that is to be expanded.
+    pub fn new(
+        terms: &'a mut Terms,
+        domains: &'a mut Domains,
+        scoping: Scoping,
+        roots: &[TermId],
+        budget: &'a Budget,
+    ) -> Self {
+        Self {
+            progress: estimate::Progress::default(),
+            values: IdVec::filled(terms.vars.len(), Terms::FALSE),
+            worth_caching: terms.worth_caching(roots.iter().copied()),
+            terms,
+            domains,
+            scoping,
+            budget,
+            helpers: FxHashMap::default(),
+            axioms: Vec::new(),
+            approximated: Vec::new(),
+            cache: FxHashMap::default(),
+            closures: FxHashMap::default(),
+        }
+    }
 
-impl Grounder<'_> {
+    /// The formulas in SMT-LIB's own terms.
+    pub fn formulas(&mut self, formulas: &[TermId]) -> Limited<Vec<TermId>> {
+        let expand = |(number, &formula)| {
+            self.begin(number, formula);
+            self.term(formula)
+        };
+        formulas.iter().enumerate().map(expand).collect()
+    }
+
+    /// What did not fit, if that is why the expansion stopped.
+    pub fn refusal(&mut self) -> Option<TooLarge> {
+        self.progress.refusal.take()
+    }
+
     fn term(&mut self, term: TermId) -> Limited<TermId> {
         match self.terms.op(term) {
             Op::Var(var) => return Ok(self.values[var]),
@@ -76,7 +115,16 @@ impl Grounder<'_> {
     fn compute(&mut self, term: TermId) -> Limited<TermId> {
         let (op, mut args) = (self.terms.op(term), self.terms.args_copied(term));
         match op {
-            Op::Bind(binder, var, sort) => return self.expand(binder, var, sort, args[0]),
+            Op::Bind(Binder::Sum, var) if self.is_elastic(var) => {
+                return self.approximate_sum(term, var, args[0]);
+            }
+            Op::Bind(binder, var) => {
+                let has_choice = binder != Binder::Sum && self.terms.vars[var].range.len() > 1;
+                if self.scoping != Scoping::Grounded && has_choice {
+                    return self.quantifier(binder, var, args[0]);
+                }
+                return self.unroll(binder, var, args[0]);
+            }
             Op::Reach(from) => return self.reach(from, &args),
             Op::Let(var) => {
                 let value = self.term(args[0])?;
@@ -96,29 +144,33 @@ impl Grounder<'_> {
         }
         let terms = &mut *self.terms;
         Ok(match op {
-            Op::Not => terms.not(args[0]),
-            Op::And | Op::Or => terms.junction(op == Op::And, &args),
-            Op::Equal => terms.equal(args[0], args[1]),
-            Op::If => terms.choose(args[0], args[1], args[2]),
             Op::Apply(symbol) => terms.apply(symbol, &args),
-            Op::Bv(op) => terms.bv(op, &args),
-            Op::Within(set) => terms.within(args[0], &terms.sets[set].clone()),
-            op => unreachable!("{op:?} was handled"),
+            Op::Within(set) => {
+                let set = terms.sets[set].clone();
+                terms.decided_within(args[0], &set).unwrap_or_else(|| match self.scoping {
+                    Scoping::Grounded => {
+                        terms.one_of(args[0], terms.sort(args[0]), &*terms.range(args[0]) & &*set)
+                    }
+                    _ => self.domains.member(terms, args[0], &set),
+                })
+            }
+            _ => terms.combine(op, &args),
         })
     }
 
-    fn expand(
-        &mut self,
-        binder: Binder,
-        var: VarId,
-        sort: SortId,
-        body: TermId,
-    ) -> Limited<TermId> {
-        let mut cases = Vec::new();
-        for atom in self.terms.vars[var].range.clone().iter() {
+    fn is_elastic(&self, var: VarId) -> bool {
+        !self.terms.vars[var].range.is_disjoint(&self.domains.elastic)
+    }
+
+    fn unroll(&mut self, binder: Binder, var: VarId, body: TermId) -> Limited<TermId> {
+        let (sort, mut cases) = (self.terms.vars[var].sort, Vec::new());
+        for (done, atom) in (0..).zip(self.terms.vars[var].range.clone().iter()) {
             self.budget.spend(1)?;
+            self.progress.unrolling.push((var, done));
+            self.look_ahead()?;
             let element = self.terms.element(sort, atom);
             let case = self.with(var, element, |this| this.term(body))?;
+            self.progress.unrolling.pop();
             match (binder, self.terms.op(case)) {
                 (Binder::Forall, Op::Bool(false)) | (Binder::Exists, Op::Bool(true)) => {
                     return Ok(case);
@@ -156,10 +208,14 @@ impl Grounder<'_> {
 
     fn reach(&mut self, from: VarId, args: &[TermId]) -> Limited<TermId> {
         let (source, target, step) = (self.term(args[0])?, self.term(args[1])?, args[2]);
+        let Op::Bind(_, to) = self.terms.op(step) else { unreachable!("not a step") };
+        if self.is_elastic(from) || self.is_elastic(to) {
+            return self.approximate_reach([from, to], [source, target], step);
+        }
         let parameters = self.terms.free(step).iter().filter(|&&var| var != from);
         let occasion = (step, parameters.map(|&var| self.values[var]).collect());
         if !self.closures.contains_key(&occasion) {
-            let paths = self.paths(from, step)?;
+            let paths = self.paths(from, to, step)?;
             self.closures.insert(occasion.clone(), Rc::new(paths));
         }
         let (paths, sort, mut cases) =
@@ -181,8 +237,8 @@ impl Grounder<'_> {
     }
 
     /// Warshall's algorithm, on formulas.
-    fn paths(&mut self, from: VarId, step: TermId) -> Limited<Paths> {
-        let Op::Bind(_, to, sort) = self.terms.op(step) else { unreachable!("not a step") };
+    fn paths(&mut self, from: VarId, to: VarId, step: TermId) -> Limited<Paths> {
+        let sort = self.terms.vars[from].sort;
         let (step, mut paths) = (self.terms.args(step)[0], Paths::new());
         let [starts, ends] = [from, to].map(|var| self.terms.vars[var].range.clone());
         for (start, end) in starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end)))
@@ -194,7 +250,10 @@ impl Grounder<'_> {
                 paths.entry(start).or_default().insert(end, edge);
             }
         }
-        for middle in starts.iter() {
+        for (done, middle) in (0..).zip(starts.iter()) {
+            self.progress.unrolling.push((from, done));
+            self.look_ahead()?;
+            self.progress.unrolling.pop();
             let Some(onwards) = paths.get(&middle).cloned() else { continue };
             for (_, row) in paths.iter_mut().filter(|it| *it.0 != middle) {
                 self.budget.spend(1)?;

@@ -1,0 +1,67 @@
+//! The `compare` verb: one problem through the CNF pipeline and every encoding, in turn.
+
+use std::time::{Duration, Instant};
+
+use margay::{Answer, Encoding, Engine, Error, Options, Verdict, report};
+
+use crate::supervisor::supervise;
+use crate::terminal::{Exit, Terminal};
+use crate::verbs::{Task, fail};
+
+/// For each row, unless `--timeout` is given: an unscoped search may never end.
+const TIMEOUT: Duration = Duration::from_secs(10);
+
+/// The options for each row. A named solver serves the rows of its kind.
+fn rows(given: &Options) -> impl Iterator<Item = Options> {
+    let is_smt_solver = given.engine_name().is_ok_and(|name| name.starts_with("smt/"));
+    std::iter::once(None).chain(Encoding::all().map(Some)).map(move |encoding| {
+        let mut options = given.clone();
+        (options.engine, options.encoding) = (Engine::Auto, encoding);
+        options.solver = given.solver.clone().filter(|_| is_smt_solver == encoding.is_some());
+        options.timeout = given.timeout.or(Some(TIMEOUT));
+        options
+    })
+}
+
+fn answer(terminal: &mut Terminal, task: &Task, options: &Options) -> Result<Answer, Error> {
+    let (start, engine, mut answer) = (Instant::now(), options.engine_name()?, None);
+    let (problem, own) = (task.problem.clone(), options.clone());
+    let work = move |sender: std::sync::mpsc::SyncSender<_>| {
+        drop(sender.send(margay::solve(&problem, &own)))
+    };
+    let reason = supervise(terminal, "comparing", options, work, |_, sent| answer = Some(sent));
+    answer.unwrap_or_else(|| {
+        Ok(Answer::abandoned(engine, reason.unwrap_or(margay::Reason::Incomplete), start.elapsed()))
+    })
+}
+
+pub fn compare(terminal: &mut Terminal, task: &Task) {
+    let mut verdicts = Vec::new();
+    for options in rows(&task.options).take_while(|options| !options.interrupt.is_raised()) {
+        match answer(terminal, task, &options) {
+            Ok(answer) => {
+                terminal.print(
+                    report::comparison(task.format, task.heading, verdicts.is_empty(), &answer)
+                        .as_bytes(),
+                );
+                verdicts.push(answer.verdict);
+            }
+            Err(error) => {
+                fail(terminal, task.format, task.heading, &error);
+                // A problem that is refused is refused by every engine.
+                if error.kind() == margay::ErrorKind::Input {
+                    return;
+                }
+            }
+        }
+    }
+    match [Verdict::Sat, Verdict::Unsat].map(|verdict| verdicts.contains(&verdict)) {
+        [true, true] => {
+            terminal
+                .note(&format!("error: the engines disagree on problem {}", task.heading.index));
+            terminal.raise(Exit::Fault);
+        }
+        [false, false] => terminal.raise(Exit::NoAnswer),
+        _ => {}
+    }
+}

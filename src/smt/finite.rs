@@ -1,0 +1,112 @@
+//! Reading a finite structure out of an unscoped encoding: its sorts are closed to a few constants,
+//! which may coincide, and the solver is asked about those.
+
+use std::collections::BTreeMap;
+
+use super::Translation;
+use super::signature::{Encoded, Symbol};
+use super::term::{Binder, Op, TermId, Terms, Type};
+use crate::analysis::Analysis;
+use crate::base::budget::{Budget, Limited};
+use crate::base::id::IdVec;
+use crate::logic::instance::Values;
+use crate::logic::problem::Relation;
+use crate::logic::tuples::{Atom, TupleSet};
+
+/// The tuples that the questions are about, in their order. The constants are numbered from the end
+/// of the universe.
+pub(crate) struct Candidates(IdVec<Relation, (usize, Vec<Atom>)>);
+
+impl Translation {
+    /// Closes each sort to its elements and `size` constants, in place of any earlier closing.
+    pub fn close(
+        &mut self,
+        analysis: &Analysis,
+        size: usize,
+        budget: &Budget,
+    ) -> Limited<Candidates> {
+        let Self { terms, domains, assertions, .. } = self;
+        // The constants may be of any leaf, so the sorts are taken whole.
+        assertions.clone_from(&self.whole);
+        domains.remove_leaves();
+        (self.is_closed, self.origins) = (true, BTreeMap::new());
+        let every_symbol = terms.symbols.ids();
+        assertions.extend(domains.column_axioms(terms, every_symbol));
+        // For each sort, its members: a number, a term, and that no earlier member is the same.
+        let (mut members, mut numbers) = (BTreeMap::new(), analysis.normal.terms.universe..);
+        for (&sort, atoms) in domains.atoms.iter().filter(|it| !it.1.is_empty()) {
+            let elements = domains.elements(sort).into_iter();
+            let mut own: Vec<_> =
+                elements.map(|atom| (atom, terms.element(sort, atom), Terms::TRUE)).collect();
+            for number in
+                numbers.by_ref().take(if atoms.is_disjoint(&domains.elastic) { 0 } else { size })
+            {
+                let symbol = Symbol {
+                    values: (**atoms).clone(),
+                    ..Symbol::helper(format!("any.{number}"), Vec::new(), Type::Atom(sort))
+                };
+                let symbol = terms.symbols.push(symbol);
+                let constant = terms.make(Op::Apply(symbol), &[], Type::Atom(sort));
+                let repeats = is_among(terms, constant, &own);
+                own.push((number, constant, terms.not(repeats)));
+            }
+            let any = domains.any(terms, sort);
+            let closed = is_among(terms, any, &own);
+            assertions.push(terms.bind(Binder::Forall, &[any], closed));
+            members.insert(sort, own);
+        }
+        self.questions.clear();
+        let mut candidates = IdVec::default();
+        for (id, columns) in analysis.normal.terms.relation_columns.entries() {
+            let mut tuples = vec![Vec::new()];
+            for (sort, column) in self.signature.sorts[id].iter().zip(columns) {
+                let is_elastic = !column.is_disjoint(&domains.elastic);
+                let fits = |it: &&(Atom, _, _)| {
+                    if it.0 < analysis.normal.terms.universe {
+                        column.contains(it.0)
+                    } else {
+                        is_elastic
+                    }
+                };
+                let fitting: Vec<_> =
+                    members.get(sort).into_iter().flatten().filter(fits).copied().collect();
+                budget.reserve(tuples.len().saturating_mul(fitting.len()), 256)?;
+                tuples = tuples
+                    .iter()
+                    .flat_map(|tuple| fitting.iter().map(move |&it| [tuple, &[it][..]].concat()))
+                    .collect();
+            }
+            for tuple in &tuples {
+                let (arguments, mut parts): (Vec<_>, Vec<_>) =
+                    tuple.iter().map(|it| (it.1, it.2)).unzip();
+                match self.signature.relations[id] {
+                    Encoded::Block(symbol) => parts.extend([
+                        terms.apply(symbol, &[]),
+                        domains.member(terms, arguments[0], &columns[0]),
+                    ]),
+                    _ => parts.push(self.signature.holds(terms, id, &arguments)),
+                }
+                self.questions.push(terms.junction(true, &parts));
+            }
+            candidates.push((columns.len(), tuples.iter().flatten().map(|it| it.0).collect()));
+        }
+        assertions.extend(domains.predicate_axioms(terms, budget)?);
+        Ok(Candidates(candidates))
+    }
+}
+
+fn is_among(terms: &mut Terms, term: TermId, members: &[(Atom, TermId, TermId)]) -> TermId {
+    let cases: Vec<_> = members.iter().map(|member| terms.equal(term, member.1)).collect();
+    terms.junction(false, &cases)
+}
+
+impl Candidates {
+    pub fn values(&self, answers: &[bool]) -> Values {
+        let mut answers = answers.iter();
+        let value = |(arity, tuples): &(usize, Vec<Atom>)| {
+            let present = tuples.chunks(*arity).filter(|_| answers.next() == Some(&true));
+            TupleSet::from_flat(*arity, present.flatten().copied().collect())
+        };
+        self.0.iter().map(value).collect()
+    }
+}

@@ -1,0 +1,201 @@
+//! A translation as a script of SMT-LIB 2.6, written as it is made.
+
+mod syntax;
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use smtlib_lowlevel::Storage;
+use smtlib_lowlevel::ast::Command;
+use smtlib_lowlevel::lexicon::{Numeral, Symbol};
+use syntax::Syntax;
+
+use super::term::{Op, TermId, Terms, Type};
+use super::{Origin, Translation};
+use crate::base::id::IdVec;
+use crate::base::source::{Source, printable};
+
+/// A term nested deeper than this gets a name, so that no reader needs a deep stack.
+const DEEPEST: u8 = 24;
+/// Commands written between two releases of their syntax trees.
+const BATCH: usize = 1 << 10;
+/// The most characters of a constraint that a comment quotes.
+const QUOTED: usize = 80;
+
+struct Script<'a> {
+    translation: &'a Translation,
+    used: Vec<TermId>,
+    /// The terms that are written by name.
+    named: IdVec<Op, bool>,
+}
+
+/// Writes the script, with comments that tie its assertions to `source`.
+pub(crate) fn write(
+    translation: &Translation,
+    source: Option<&Source>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(
+        out,
+        "; Encoding {}. `A3.1` is atom A3 as a member of Sort1. A relation r is",
+        translation.encoding
+    )?;
+    writeln!(
+        out,
+        "; the predicate `is.r`, or the function `get.r` wherever the predicate `has.r` holds."
+    )?;
+    Script::new(translation, &[]).write(source, out)
+}
+
+/// Writes the script, and asks for the value of each question that is not a constant.
+pub(super) fn write_with_questions(
+    translation: &Translation,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let is_open = |&question: &TermId| !matches!(translation.terms.op(question), Op::Bool(_));
+    let questions: Vec<_> = translation.questions.iter().copied().filter(is_open).collect();
+    writeln!(out, "(set-option :produce-models true)")?;
+    let (script, storage) = (Script::new(translation, &questions), Storage::new());
+    script.write(None, out)?;
+    let questions: Vec<_> = questions.iter().map(|&it| script.syntax(&storage).term(it)).collect();
+    if questions.is_empty() { Ok(()) } else { writeln!(out, "{}", Command::GetValue(&questions)) }
+}
+
+impl<'a> Script<'a> {
+    /// Names the terms that are shared and not tiny, or that lie deep.
+    fn new(translation: &'a Translation, questions: &[TermId]) -> Self {
+        let terms = &translation.terms;
+        let roots = || translation.assertions.iter().chain(questions).copied();
+        let (uses, used) = (terms.uses(roots()), terms.reachable(roots()));
+        let (mut named, mut depths) =
+            (IdVec::filled(terms.len(), false), IdVec::filled(terms.len(), 0_u8));
+        for &term in &used {
+            let depth = terms.args(term).iter().map(|&arg| depths[arg] + 1).max().unwrap_or(0);
+            let is_tiny = depth <= 2 && !matches!(terms.op(term), Op::And | Op::Or);
+            named[term] = depth > DEEPEST || (uses[term] > 1 && !is_tiny);
+            depths[term] = if named[term] { 0 } else { depth };
+        }
+        Self { translation, used, named }
+    }
+
+    fn syntax<'s>(&'s self, storage: &'s Storage) -> Syntax<'s> {
+        Syntax { storage, terms: &self.translation.terms, named: &self.named }
+    }
+
+    fn logic(&self) -> &'static str {
+        let terms = &self.translation.terms;
+        let any =
+            |test: fn(&Terms, TermId) -> bool| self.used.iter().any(|&term| test(terms, term));
+        let has_ints = any(|terms, term| terms.ty(term) == Type::Int);
+        match (any(|terms, term| matches!(terms.op(term), Op::Bind(..))), has_ints) {
+            (true, true) => "UFBV",
+            (true, false) => "UF",
+            (false, true) if any(|terms, term| matches!(terms.ty(term), Type::Atom(_))) => {
+                "QF_UFBV"
+            }
+            (false, true) => "QF_BV",
+            (false, false) => "QF_UF",
+        }
+    }
+
+    fn write(&self, source: Option<&Source>, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{}", Command::SetLogic(Symbol(self.logic())))?;
+        self.declare(out)?;
+        let definitions: Vec<_> =
+            self.used.iter().copied().filter(|&term| self.named[term]).collect();
+        for batch in definitions.chunks(BATCH) {
+            let storage = Storage::new();
+            batch.iter().try_for_each(|&term| {
+                writeln!(out, "{}", self.syntax(&storage).definition(term))
+            })?;
+        }
+        let text = source.map_or("", Source::text);
+        let line_ends: Vec<_> = text.match_indices('\n').map(|(at, _)| at).collect();
+        let assertions: Vec<_> = self.translation.assertions.iter().enumerate().collect();
+        for batch in assertions.chunks(BATCH) {
+            let storage = Storage::new();
+            for &(position, &assertion) in batch {
+                match self.translation.origins.get(&position) {
+                    Some(Origin::Bounds) => writeln!(out, "; The bounds.")?,
+                    Some(Origin::Other) => {
+                        writeln!(out, "; Constraints with no text of their own.")?
+                    }
+                    Some(Origin::Approximation) => writeln!(
+                        out,
+                        "; What holds of closures and sums in every finite structure."
+                    )?,
+                    Some(Origin::Helpers) => {
+                        writeln!(out, "; Helper relations, for shared expressions.")?
+                    }
+                    Some(Origin::Induction) => writeln!(out, "; Induction on paths.")?,
+                    Some(Origin::Symmetry) => writeln!(out, "; Symmetry breaking.")?,
+                    Some(Origin::Constraint(span)) if source.is_some() => {
+                        let words = text[span.start..span.end]
+                            .split_whitespace()
+                            .flat_map(|word| word.chars().chain([' ']));
+                        let line = line_ends.partition_point(|&end| end < span.start) + 1;
+                        writeln!(
+                            out,
+                            "; Line {line}: {}",
+                            printable(words.take(QUOTED).collect::<String>().trim_end())
+                        )?;
+                    }
+                    _ => {}
+                }
+                writeln!(out, "{}", Command::Assert(self.syntax(&storage).term(assertion)))?;
+            }
+        }
+        writeln!(out, "{}", Command::CheckSat)
+    }
+
+    fn declare(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (terms, storage) = (&self.translation.terms, Storage::new());
+        let (syntax, mut sorts, mut symbols) =
+            (self.syntax(&storage), BTreeSet::new(), BTreeSet::new());
+        for &term in &self.used {
+            if let Type::Atom(sort) = terms.ty(term) {
+                sorts.insert(sort);
+            }
+            if let Op::Apply(symbol) = terms.op(term) {
+                symbols.insert(symbol);
+            }
+        }
+        for sort in sorts {
+            writeln!(
+                out,
+                "{}",
+                Command::DeclareSort(syntax.sort_name(sort), Numeral::from_usize(0))
+            )?;
+        }
+        for elements in self.translation.elements(&self.used).values() {
+            for &element in elements {
+                writeln!(
+                    out,
+                    "{}",
+                    Command::DeclareFun(syntax.name(element), &[], syntax.sort(terms.ty(element)))
+                )?;
+            }
+            if elements.len() > 1 {
+                writeln!(
+                    out,
+                    "{}",
+                    Command::Assert(syntax.application(Symbol("distinct"), elements))
+                )?;
+            }
+        }
+        for symbol in symbols.into_iter().map(|id| &terms.symbols[id]) {
+            let arguments: Vec<_> =
+                symbol.arguments.iter().map(|&it| syntax.sort(Type::Atom(it))).collect();
+            writeln!(
+                out,
+                "{}",
+                Command::DeclareFun(
+                    syntax.symbol(&symbol.name),
+                    &arguments,
+                    syntax.sort(symbol.result)
+                )
+            )?;
+        }
+        Ok(())
+    }
+}

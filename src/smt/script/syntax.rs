@@ -1,0 +1,121 @@
+//! Terms as SMT-LIB syntax trees.
+
+use smtlib_lowlevel::Storage;
+use smtlib_lowlevel::ast::{
+    Command, FunctionDef, Identifier, Index, QualIdentifier, Sort, SortedVar, Term,
+};
+use smtlib_lowlevel::lexicon::{Numeral, Symbol};
+
+use crate::analysis::sorts::SortId;
+use crate::base::id::IdVec;
+use crate::smt::term::{Binder, Op, TermId, Terms, Type, VarId};
+
+/// Makes syntax trees in one arena.
+pub(super) struct Syntax<'a> {
+    pub storage: &'a Storage,
+    pub terms: &'a Terms,
+    /// The terms that are written by name, applied to their free variables.
+    pub named: &'a IdVec<Op, bool>,
+}
+
+impl<'a> Syntax<'a> {
+    /// `name` starts with a letter, is no reserved word, and has no bar or backslash.
+    pub fn symbol(&self, name: &str) -> Symbol<'a> {
+        let is_simple = name.bytes().all(|it| it.is_ascii_alphanumeric() || b"._$@".contains(&it));
+        Symbol(if is_simple {
+            self.storage.alloc_str(name)
+        } else {
+            self.storage.alloc_str(&format!("|{name}|"))
+        })
+    }
+
+    pub fn name(&self, term: TermId) -> Symbol<'a> {
+        match self.terms.op(term) {
+            Op::Element(sort, atom) => self.symbol(&format!("A{atom}.{}", sort.index())),
+            _ => self.symbol(&format!("t{}", term.index())),
+        }
+    }
+
+    pub fn sort_name(&self, sort: SortId) -> Symbol<'a> {
+        self.symbol(&format!("Sort{}", sort.index()))
+    }
+
+    fn variable(&self, var: VarId) -> Symbol<'a> {
+        self.symbol(&format!("x{}", var.index()))
+    }
+
+    fn declared(&self, vars: &[VarId]) -> &'a [SortedVar<'a>] {
+        let sorted = |&var: &VarId| {
+            SortedVar(self.variable(var), self.sort(Type::Atom(self.terms.vars[var].sort)))
+        };
+        self.storage.alloc_slice(&vars.iter().map(sorted).collect::<Vec<_>>())
+    }
+
+    fn of_bit_width(&self, name: &str) -> Identifier<'a> {
+        let width = Index::Numeral(Numeral::from_usize(self.terms.bit_width as usize));
+        Identifier::Indexed(self.symbol(name), self.storage.alloc_slice(&[width]))
+    }
+
+    pub fn sort(&self, ty: Type) -> Sort<'a> {
+        Sort::Sort(match ty {
+            Type::Bool => Identifier::Simple(Symbol("Bool")),
+            Type::Int => self.of_bit_width("BitVec"),
+            Type::Atom(sort) => Identifier::Simple(self.sort_name(sort)),
+        })
+    }
+
+    fn applied(&self, head: Symbol<'a>, args: impl Iterator<Item = &'a Term<'a>>) -> &'a Term<'a> {
+        let (head, args) =
+            (QualIdentifier::Identifier(Identifier::Simple(head)), args.collect::<Vec<_>>());
+        self.storage.alloc_term(match args[..] {
+            [] => Term::Identifier(head),
+            _ => Term::Application(head, self.storage.alloc_slice(&args)),
+        })
+    }
+
+    pub fn application(&self, head: Symbol<'a>, args: &[TermId]) -> &'a Term<'a> {
+        self.applied(head, args.iter().map(|&arg| self.term(arg)))
+    }
+
+    pub fn definition(&self, term: TermId) -> Command<'a> {
+        let (parameters, sort) =
+            (self.declared(self.terms.free(term)), self.sort(self.terms.ty(term)));
+        Command::DefineFun(FunctionDef(self.name(term), parameters, sort, self.spelled(term)))
+    }
+
+    pub fn term(&self, term: TermId) -> &'a Term<'a> {
+        if !self.named[term] {
+            return self.spelled(term);
+        }
+        let free = self.terms.free(term).iter();
+        self.applied(self.name(term), free.map(|&var| self.application(self.variable(var), &[])))
+    }
+
+    fn spelled(&self, term: TermId) -> &'a Term<'a> {
+        let head = match self.terms.op(term) {
+            Op::Bool(true) => "true",
+            Op::Bool(false) => "false",
+            Op::Not => "not",
+            Op::And => "and",
+            Op::Or => "or",
+            Op::Equal => "=",
+            Op::If => "ite",
+            Op::Bv(op) => op.into(),
+            Op::Apply(symbol) => self.symbol(&self.terms.symbols[symbol].name).0,
+            Op::Element(..) => self.name(term).0,
+            Op::Var(var) => self.variable(var).0,
+            Op::Number(value) => {
+                let bits = value as u32 & u32::MAX >> (32 - self.terms.bit_width);
+                let literal = QualIdentifier::Identifier(self.of_bit_width(&format!("bv{bits}")));
+                return self.storage.alloc_term(Term::Identifier(literal));
+            }
+            Op::Bind(binder, _) => {
+                let (vars, body) = self.terms.prefix(term);
+                let quantify = if binder == Binder::Forall { Term::Forall } else { Term::Exists };
+                return self.storage.alloc_term(quantify(self.declared(&vars), self.term(body)));
+            }
+            op => unreachable!("{op:?} is expanded"),
+        };
+        self.application(Symbol(head), self.terms.args(term))
+    }
+}

@@ -1,0 +1,33 @@
+//! SMT solvers: Z3 linked in, and any program that reads SMT-LIB.
+
+mod program;
+mod z3;
+
+use super::Translation;
+use crate::base::budget::{Budget, Halt};
+
+pub(crate) trait Solver {
+    /// If the assertions have a model, the answers in it to the translation's questions. A later
+    /// call must pass the same translation, changed only by [`Translation::exclude`].
+    fn solve(
+        &mut self,
+        translation: &Translation,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt>;
+}
+
+/// The solver that is used when none is named.
+pub(crate) const DEFAULT: &str = "z3";
+
+pub(crate) fn named(name: &str) -> Box<dyn Solver> {
+    match name {
+        DEFAULT => Box::new(z3::Session::new()),
+        program => Box::new(program::Program(program.to_owned())),
+    }
+}
+
+/// Whether the name or path is that of a well-known SMT solver.
+pub(crate) fn is_known(name: &str) -> bool {
+    let file = std::path::Path::new(name).file_name().unwrap_or_default().to_string_lossy();
+    ["z3", "cvc", "yices", "mathsat"].iter().any(|known| file.starts_with(known))
+}

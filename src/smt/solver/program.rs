@@ -1,0 +1,76 @@
+//! A solver program that takes a file of SMT-LIB and answers its commands on standard output.
+
+use std::io::{BufWriter, Write};
+use std::process::Command;
+
+use smtlib_lowlevel::Storage;
+use smtlib_lowlevel::ast::{GetValueResponse, ValuationPair};
+
+use super::Solver;
+use crate::base::budget::{Budget, Halt, Reason};
+use crate::base::child;
+use crate::base::error::Error;
+use crate::smt::encoding::Scoping;
+use crate::smt::term::Op;
+use crate::smt::{Translation, script};
+
+pub(super) struct Program(pub String);
+
+impl Program {
+    /// Without these cvc5 gives up on most quantified problems.
+    fn flags(&self, translation: &Translation) -> Option<&'static str> {
+        let is_cvc =
+            std::path::Path::new(&self.0).file_name()?.to_string_lossy().starts_with("cvc");
+        let flag =
+            if translation.is_closed { "--finite-model-find" } else { "--full-saturate-quant" };
+        (is_cvc && translation.encoding.scoping != Scoping::Grounded).then_some(flag)
+    }
+
+    fn fault(&self, what: &str) -> Halt {
+        Error::solver(format!("the solver `{}` {what}", self.0)).into()
+    }
+}
+
+impl Solver for Program {
+    fn solve(
+        &mut self,
+        translation: &Translation,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt> {
+        let failed = |error| Error::solver(format!("cannot write the solver's input: {error}"));
+        let input = tempfile::Builder::new().suffix(".smt2").tempfile().map_err(failed)?;
+        let mut file = BufWriter::new(input.as_file());
+        script::write_with_questions(translation, &mut file)
+            .and_then(|()| file.flush())
+            .map_err(failed)?;
+        let mut command = Command::new(&self.0);
+        command.args(self.flags(translation)).arg(input.path());
+        let finished = child::run(command, budget)?;
+        // The verdict must come first: after an error, it could be on other assertions than ours.
+        let output = finished.stdout.trim_start();
+        let (verdict, rest) = output.split_once('\n').unwrap_or((output, ""));
+        match verdict.trim() {
+            "sat" => {}
+            "unsat" => return Ok(None),
+            "unknown" | "timeout" => return Err(Reason::Incomplete.into()),
+            _ => {
+                let said =
+                    output.lines().chain(finished.stderr.lines()).next().unwrap_or("no output");
+                return Err(
+                    self.fault(&format!("gave no SMT-LIB verdict ({}): {said}", finished.status))
+                );
+            }
+        }
+        let storage = Storage::new();
+        let pairs = GetValueResponse::parse(&storage, rest).map_or(&[][..], |response| response.0);
+        let mut values = pairs.iter().map(|ValuationPair(_, value)| value.to_string().parse().ok());
+        let answer = |&question| match translation.terms.op(question) {
+            Op::Bool(known) => Some(known),
+            _ => values.next()?,
+        };
+        let answers: Option<Vec<bool>> = translation.questions.iter().map(answer).collect();
+        answers
+            .map(Some)
+            .ok_or_else(|| self.fault("said `sat` but did not give the values asked for"))
+    }
+}

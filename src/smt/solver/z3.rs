@@ -1,0 +1,196 @@
+//! Z3, in process.
+
+use ::z3::ast::{self, Ast, BV, Bool, Dynamic};
+use ::z3::{Context, FuncDecl, Params, SatResult, Sort};
+use rustc_hash::FxHashMap;
+
+use super::Solver;
+use crate::base::budget::{Budget, Halt, Limited, Reason};
+use crate::base::error::Error;
+use crate::smt::Translation;
+use crate::smt::signature::SymbolId;
+use crate::smt::term::{Binder, Bv, Op, TermId, Terms, Type, VarId};
+
+pub(super) struct Session {
+    solver: ::z3::Solver,
+    /// How many assertions the solver has, once it has been given the first.
+    asserted: Option<usize>,
+    sorts: FxHashMap<Type, Sort>,
+    symbols: FxHashMap<SymbolId, FuncDecl>,
+    built: Vec<Option<Dynamic>>,
+}
+
+impl Solver for Session {
+    fn solve(
+        &mut self,
+        translation: &Translation,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt> {
+        self.assert(translation, budget)?;
+        let context = Context::thread_local();
+        let handle = context.handle();
+        match budget.watch(|| handle.interrupt(), || self.solver.check()) {
+            (SatResult::Unsat, _) => Ok(None),
+            (_, Some(reason)) => Err(reason.into()),
+            (SatResult::Unknown, None) => Err(Reason::Incomplete.into()),
+            (SatResult::Sat, None) => {
+                let undecided = || Error::fault("Z3's model leaves a tuple undecided");
+                let model = self.solver.get_model().ok_or_else(undecided)?;
+                let answer = |&question: &TermId| -> Result<bool, Halt> {
+                    budget.spend(64)?;
+                    let question = self.formula(question);
+                    Ok(question
+                        .as_bool()
+                        .or_else(|| model.eval(&question, true)?.as_bool())
+                        .ok_or_else(undecided)?)
+                };
+                translation.questions.iter().map(answer).collect::<Result<_, _>>().map(Some)
+            }
+        }
+    }
+}
+
+impl Session {
+    pub fn new() -> Self {
+        let (solver, mut parameters) = (::z3::Solver::new(), Params::new());
+        // Else Z3 takes over the process's handler for Ctrl-C while it searches.
+        parameters.set_bool("ctrl_c", false);
+        solver.set_params(&parameters);
+        Self {
+            solver,
+            asserted: None,
+            sorts: FxHashMap::default(),
+            symbols: FxHashMap::default(),
+            built: Vec::new(),
+        }
+    }
+
+    /// Gives the solver the assertions that it does not have yet.
+    fn assert(&mut self, translation: &Translation, budget: &Budget) -> Limited<()> {
+        let terms = &translation.terms;
+        let new = match self.asserted {
+            None => translation.used(),
+            Some(asserted) => self.unbuilt(terms, &translation.assertions[asserted..]),
+        };
+        self.built.resize(terms.len(), None);
+        for &term in &new {
+            budget.spend(16)?;
+            self.built[term.index()] = Some(self.build(terms, term));
+        }
+        for elements in translation.elements(&new).values().filter(|elements| elements.len() > 1) {
+            self.solver.assert(Dynamic::distinct(
+                &elements.iter().map(|&it| self.get(it)).collect::<Vec<_>>(),
+            ));
+        }
+        for &assertion in &translation.assertions[self.asserted.unwrap_or(0)..] {
+            budget.spend(16)?;
+            self.solver.assert(self.formula(assertion));
+        }
+        self.asserted = Some(translation.assertions.len());
+        Ok(())
+    }
+
+    /// The terms of `roots` that are yet to be built, children first.
+    fn unbuilt(&self, terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
+        let (mut pending, mut found) = (roots.to_vec(), std::collections::BTreeSet::new());
+        while let Some(term) = pending.pop() {
+            if self.built.get(term.index()).is_none_or(Option::is_none) && found.insert(term) {
+                pending.extend(terms.args(term));
+            }
+        }
+        found.into_iter().collect()
+    }
+
+    fn get(&self, term: TermId) -> &Dynamic {
+        self.built[term.index()].as_ref().expect("children are built first")
+    }
+
+    fn formula(&self, term: TermId) -> Bool {
+        self.get(term).as_bool().expect("it is a formula")
+    }
+
+    fn sort(&mut self, terms: &Terms, ty: Type) -> Sort {
+        let make = || match ty {
+            Type::Bool => Sort::bool(),
+            Type::Int => Sort::bitvector(terms.bit_width),
+            Type::Atom(sort) => Sort::uninterpreted(format!("Sort{}", sort.index()).into()),
+        };
+        self.sorts.entry(ty).or_insert_with(make).clone()
+    }
+
+    fn variable(&mut self, terms: &Terms, var: VarId) -> Dynamic {
+        Dynamic::new_const(
+            format!("x{}", var.index()),
+            &self.sort(terms, Type::Atom(terms.vars[var].sort)),
+        )
+    }
+
+    fn declare(&mut self, terms: &Terms, id: SymbolId) {
+        let symbol = &terms.symbols[id];
+        let arguments: Vec<_> =
+            symbol.arguments.iter().map(|&it| self.sort(terms, Type::Atom(it))).collect();
+        let result = self.sort(terms, symbol.result);
+        self.symbols.insert(
+            id,
+            FuncDecl::new(&*symbol.name, &arguments.iter().collect::<Vec<_>>(), &result),
+        );
+    }
+
+    fn build(&mut self, terms: &Terms, term: TermId) -> Dynamic {
+        let args = terms.args(term);
+        let formulas = |this: &Self| args.iter().map(|&arg| this.formula(arg)).collect::<Vec<_>>();
+        match terms.op(term) {
+            Op::Bool(value) => Bool::from_bool(value).into(),
+            Op::Not => self.formula(args[0]).not().into(),
+            Op::And => Bool::and(&formulas(self)).into(),
+            Op::Or => Bool::or(&formulas(self)).into(),
+            Op::Equal => self.get(args[0]).eq(self.get(args[1])).into(),
+            Op::If => self.formula(args[0]).ite(self.get(args[1]), self.get(args[2])),
+            Op::Element(sort, atom) => Dynamic::new_const(
+                format!("A{atom}.{}", sort.index()),
+                &self.sort(terms, Type::Atom(sort)),
+            ),
+            Op::Var(var) => self.variable(terms, var),
+            Op::Bind(binder, _) => {
+                let (vars, body) = terms.prefix(term);
+                let vars: Vec<_> = vars.into_iter().map(|var| self.variable(terms, var)).collect();
+                let vars: Vec<_> = vars.iter().map(|var| var as &dyn Ast).collect();
+                let quantify =
+                    if binder == Binder::Forall { ast::forall_const } else { ast::exists_const };
+                quantify(&vars, &[], &self.formula(body)).into()
+            }
+            Op::Apply(symbol) => {
+                if !self.symbols.contains_key(&symbol) {
+                    self.declare(terms, symbol);
+                }
+                self.symbols[&symbol]
+                    .apply(&args.iter().map(|&arg| self.get(arg) as &dyn Ast).collect::<Vec<_>>())
+            }
+            Op::Number(value) => BV::from_i64(value.into(), terms.bit_width).into(),
+            Op::Bv(op) => {
+                let vector = |arg: TermId| self.get(arg).as_bv().expect("it is an integer");
+                arithmetic(op, &vector(args[0]), &vector(args[args.len() - 1]))
+            }
+            op => unreachable!("{op:?} is expanded"),
+        }
+    }
+}
+
+fn arithmetic(op: Bv, a: &BV, b: &BV) -> Dynamic {
+    Dynamic::from(match op {
+        Bv::Slt => return a.bvslt(b).into(),
+        Bv::Neg => a.bvneg(),
+        Bv::Not => a.bvnot(),
+        Bv::Add => a.bvadd(b),
+        Bv::Sub => a.bvsub(b),
+        Bv::Mul => a.bvmul(b),
+        Bv::Sdiv => a.bvsdiv(b),
+        Bv::Srem => a.bvsrem(b),
+        Bv::And => a.bvand(b),
+        Bv::Or => a.bvor(b),
+        Bv::Xor => a.bvxor(b),
+        Bv::Shl => a.bvshl(b),
+        Bv::Ashr => a.bvashr(b),
+        Bv::Lshr => a.bvlshr(b),
+    })
+}
