@@ -1,5 +1,6 @@
 //! Margay beside Kodkod on the corpus, one process at a time. `docs/benchmarks.md` has the method.
 
+mod encodings;
 mod measure;
 mod table;
 
@@ -7,12 +8,28 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Parser;
-use measure::{Bench, Row};
+use encodings::Entry;
+use measure::Bench;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Table {
+    /// Both engines beside both baselines
+    Kodkod,
+    /// How many problems each bounded encoding answers
+    Encodings,
+    /// Proofs for every scope
+    Proofs,
+    /// The problems on which the Astra thesis has SMT ahead
+    Thesis,
+}
 
 #[derive(Parser)]
 struct Arguments {
     /// Only problems whose names contain one of these
     filters: Vec<String>,
+    /// What to measure
+    #[arg(long, default_value = "kodkod")]
+    table: Table,
     /// The five-minute tier: one size of each family that Kodkod answers in seconds
     #[arg(long)]
     quick: bool,
@@ -47,22 +64,33 @@ fn main() {
         limit: Duration::from_secs(arguments.limit),
         short_limit: Duration::from_secs(arguments.short_limit),
     };
-    println!("{}", table::HEADER);
-    let mut rows: Vec<Row> = Vec::new();
+    let mut entries: Vec<Entry> = Vec::new();
     for line in expected.lines().skip(1) {
         let fields: Vec<_> = line.split('\t').collect();
         let (file, verdict, peer_ms) =
             (fields[0], fields[2], fields[3].parse().unwrap_or(u64::MAX));
         let family = |name: &str| name.split(['-', '.']).next().map(str::to_owned);
         let is_quick = peer_ms <= QUICK_MS
-            && rows.last().is_none_or(|last| family(&last.name) != family(file));
+            && entries.last().is_none_or(|last| family(&last.name) != family(file));
         let is_wanted =
             arguments.filters.is_empty() || arguments.filters.iter().any(|it| file.contains(it));
         if is_wanted && (is_quick || !arguments.quick) {
-            let row = bench.measure(&corpus.join(file), verdict);
-            println!("{}", table::row(&row));
-            rows.push(row);
+            entries.push(Entry {
+                name: file.replace(".kki", ""),
+                file: corpus.join(file),
+                verdict: verdict.to_owned(),
+            });
         }
     }
-    println!("\n{}", table::summary(&rows, &bench));
+    match arguments.table {
+        Table::Encodings => encodings::coverage(&bench, &mut entries),
+        Table::Proofs => encodings::proofs(&bench, &entries),
+        Table::Thesis => encodings::thesis(&bench, &entries),
+        Table::Kodkod => {
+            println!("{}", table::HEADER);
+            let rows = entries.iter().map(|entry| bench.measure(entry));
+            let rows: Vec<_> = rows.inspect(|row| println!("{}", table::row(row))).collect();
+            println!("\n{}", table::summary(&rows, &bench));
+        }
+    }
 }

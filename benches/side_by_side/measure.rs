@@ -5,6 +5,9 @@ use std::process::{Command, Output};
 use std::time::{Duration, Instant};
 
 use cadical_sys::{CaDiCal, Status, Terminator};
+use serde_json::{Map, Value};
+
+use crate::encodings::Entry;
 
 pub struct Bench {
     pub peer: PathBuf,
@@ -54,9 +57,13 @@ impl Timing {
 }
 
 /// The verdict that everything must agree on, once something has given one.
-struct Agreed<'a>(&'a Path, String);
+pub struct Agreed<'a>(&'a Path, String);
 
-impl Agreed<'_> {
+impl<'a> Agreed<'a> {
+    pub fn new(entry: &'a Entry) -> Self {
+        Self(&entry.file, entry.verdict.clone())
+    }
+
     fn answered(&mut self, verdict: &str) -> bool {
         let is_answer = ["sat", "unsat"].contains(&verdict);
         if is_answer {
@@ -79,43 +86,54 @@ impl Terminator for Deadline {
     }
 }
 
-fn margay(file: &Path, engine: &str, format: &str, limit: Duration) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_margay"));
-    command.arg("solve").arg(file).args(["--engine", engine, "--format", format]);
-    command.args(["--threads", "1", "--timeout", &limit.as_secs().to_string()]).output().unwrap()
-}
-
 impl Bench {
-    pub fn measure(&self, file: &Path, expected: &str) -> Row {
-        let mut agreed = Agreed(file, expected.to_owned());
+    pub fn measure(&self, entry: &Entry) -> Row {
+        let mut agreed = Agreed::new(entry);
         let sat = self.engine("sat", self.limit, &mut agreed);
         let smt = self.engine("smt", self.short_limit, &mut agreed);
-        let shipped = self.shipped(&mut agreed);
+        let shipped = self.shipped(self.short_limit.as_secs(), &mut agreed);
         let mut tuned = self.cadical_on_kodkod(&mut agreed);
         // The peer reports its translation time only with an answer. Without one it counts as zero.
         tuned.total = tuned.total.map(|solve| solve + shipped.translate.unwrap_or(0.0));
-        let name = file.file_stem().unwrap().to_string_lossy().into_owned();
-        Row { name, verdict: agreed.1, sat, smt, shipped, tuned }
+        Row { name: entry.name.clone(), verdict: agreed.1, sat, smt, shipped, tuned }
     }
 
     fn peer(&self, verb: &str, file: &Path, more: &[&str]) -> Output {
         Command::new(&self.peer).arg(verb).arg(file).args(more).output().unwrap()
     }
 
+    /// One run of Margay, and its instance.
+    fn run(
+        &self,
+        flags: &[&str],
+        limit: Duration,
+        agreed: &mut Agreed,
+    ) -> (Timing, Option<Map<String, Value>>) {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_margay"));
+        command.arg("solve").arg(agreed.0).args(flags).args(["--format", "json", "--threads", "1"]);
+        let output = command.args(["--timeout", &limit.as_secs().to_string()]).output().unwrap();
+        let answer: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_ne!(answer["verdict"], "error", "{answer}");
+        let stat = |name: &str| answer["stats"][name].as_f64();
+        let total = stat("translate_ms").zip(stat("solve_ms")).map(|(a, b)| a + b);
+        let timing = Timing {
+            translate: stat("clauses").and(stat("translate_ms")),
+            total: total.filter(|_| agreed.answered(answer["verdict"].as_str().unwrap())),
+            clauses: stat("clauses"),
+        };
+        (timing, answer["instance"].as_object().cloned())
+    }
+
+    pub fn once(&self, flags: &[&str], limit: Duration, agreed: &mut Agreed) -> Timing {
+        self.run(flags, limit, agreed).0
+    }
+
     fn engine(&self, engine: &str, limit: Duration, agreed: &mut Agreed) -> Timing {
         let (file, mut instance) = (agreed.0, None);
         let timing = Timing::repeated(|| {
-            let output = margay(file, engine, "json", limit);
-            let mut answer: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-            assert_ne!(answer["verdict"], "error", "{answer}");
-            instance = answer["instance"].take().as_object().cloned();
-            let stat = |name: &str| answer["stats"][name].as_f64();
-            let total = stat("translate_ms").zip(stat("solve_ms")).map(|(a, b)| a + b);
-            Timing {
-                translate: stat("clauses").and(stat("translate_ms")),
-                total: total.filter(|_| agreed.answered(answer["verdict"].as_str().unwrap())),
-                clauses: stat("clauses"),
-            }
+            let timing;
+            (timing, instance) = self.run(&["--engine", engine], limit, agreed);
+            timing
         });
         if let Some(instance) = instance {
             let relations: Vec<_> =
@@ -137,10 +155,9 @@ impl Bench {
     }
 
     /// The best of Kodkod's three solvers. One that is slower than an earlier one is cut short.
-    fn shipped(&self, agreed: &mut Agreed) -> Timing {
+    pub fn shipped(&self, most: u64, agreed: &mut Agreed) -> Timing {
         let mut best = Timing::default();
         for solver in ["glucose", "minisat", "sat4j"] {
-            let most = self.short_limit.as_secs();
             let seconds =
                 best.total.map_or(most, |ms| most.min((ms * 1.5 / 1000.0) as u64 + 2)).to_string();
             let repeats =

@@ -8,12 +8,15 @@ pub const HEADER: &str = "\
 | problem | verdict | translate | Kodkod's | clauses | Kodkod's | `sat` | shipped | tuned | `smt` |
 |---|---|--:|--:|--:|--:|--:|--:|--:|--:|";
 
-pub fn row(Row { name, verdict, sat, smt, shipped, tuned }: &Row) -> String {
-    let show = |figure: Option<f64>| match figure {
+pub fn show(figure: Option<f64>) -> String {
+    match figure {
         Some(figure) if figure < 10.0 && figure.fract() != 0.0 => format!("{figure:.1}"),
         Some(figure) => format!("{figure:.0}"),
         None => "-".to_owned(),
-    };
+    }
+}
+
+pub fn row(Row { name, verdict, sat, smt, shipped, tuned }: &Row) -> String {
     let figures = [
         sat.translate,
         shipped.translate,

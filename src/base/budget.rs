@@ -89,6 +89,12 @@ impl Budget {
         }
     }
 
+    /// The same budget, but for no longer than `time` from now.
+    pub fn within(&self, time: Option<Duration>) -> Self {
+        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+        Self { deadline: deadline.into_iter().chain(self.deadline).min(), ..self.clone() }
+    }
+
     pub fn memory(&self) -> u64 {
         self.memory
     }

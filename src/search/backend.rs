@@ -104,7 +104,8 @@ struct Smt {
 
 impl Backend for Smt {
     fn solve(&mut self, analysis: &Analysis, budget: &Budget) -> Result<Option<Model>, Halt> {
-        let solver = self.solver.get_or_insert_with(|| smt::solver::named(&self.name));
+        let solver =
+            self.solver.get_or_insert_with(|| smt::solver::named(&self.name, Default::default()));
         let Some(answers) = solver.solve(&self.translation, budget)? else { return Ok(None) };
         let mut answers = answers.into_iter();
         let relation = |relation: &Relation| answers.by_ref().take(relation.upper.len()).collect();

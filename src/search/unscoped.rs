@@ -17,10 +17,21 @@ use crate::logic::instance::{Instance, Values, broken_bounds};
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::smt::encoding::Encoding;
+use crate::smt::solver::Tuning;
 use crate::smt::{self, Translation};
 
 /// The sizes to which the sorts are closed, in turn, to find a finite model.
 const SIZES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
+
+const FIRST_EFFORT: u32 = 60;
+
+/// How one call of the solver ended.
+enum Turn {
+    Sat(Vec<bool>),
+    Unsat,
+    GaveUp,
+    Unfinished,
+}
 
 /// An instance within the bounds has nothing unbounded to add.
 pub(super) type Finding = (Option<Instance>, Option<Unbounded>);
@@ -56,23 +67,71 @@ impl<'a> Unscoped<'a> {
         let mut this = this?;
         (stats.assertions, stats.terms) =
             (Some(this.translation.assertions()), Some(this.translation.terms()));
-        match smt::solver::named(solver).solve(&this.translation, budget) {
-            Ok(None) => {
-                return Ok((
-                    None,
-                    Some(Unbounded::Unsat { fixed: TupleSet::atoms(&this.scopes.fixed) }),
-                ));
+        this.search(solver, options, budget)
+    }
+
+    /// Takes turns at proofs and at finite models, with more effort in each round.
+    fn search(
+        &mut self,
+        solver: &str,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Finding, Halt> {
+        let (mut attempts, mut sizes, mut effort) =
+            (self.translation.attempts(), &SIZES[..], FIRST_EFFORT);
+        while !(attempts.is_empty() && sizes.is_empty()) {
+            for attempt in std::mem::take(&mut attempts) {
+                self.translation.prepare(attempt, budget)?;
+                match self.turn(solver, attempt.tuning(effort), budget)? {
+                    Turn::Unsat => {
+                        return Ok((
+                            None,
+                            Some(Unbounded::Unsat { fixed: TupleSet::atoms(&self.scopes.fixed) }),
+                        ));
+                    }
+                    Turn::Sat(_) if attempt.has_induction => {
+                        attempts.clear();
+                        break;
+                    }
+                    Turn::Sat(_) | Turn::GaveUp => {}
+                    Turn::Unfinished => attempts.push(attempt),
+                }
             }
-            Ok(Some(_)) | Err(Halt::Stopped(Reason::Incomplete)) => {}
-            Err(halt) => return Err(halt),
-        }
-        for size in SIZES {
-            let candidates = this.translation.close(&this.analysis, size, budget)?;
-            if let Some(answers) = smt::solver::named(solver).solve(&this.translation, budget)? {
-                return this.evaluate(&candidates.values(&answers), options, budget);
+            // While a proof may yet come, one size a round is enough.
+            while let [size, larger @ ..] = sizes {
+                let candidates = self.translation.close(&self.analysis, *size, budget)?;
+                match self.turn(
+                    solver,
+                    Tuning { effort: Some(effort), is_shallow: false },
+                    budget,
+                )? {
+                    Turn::Unfinished => break,
+                    Turn::Sat(answers) => {
+                        if let Some(finding) =
+                            self.evaluate(&candidates.values(&answers), options, budget)?
+                        {
+                            return Ok(finding);
+                        }
+                    }
+                    Turn::Unsat | Turn::GaveUp => {}
+                }
+                sizes = larger;
+                if !attempts.is_empty() {
+                    break;
+                }
             }
+            effort = effort.saturating_add(effort / 2);
         }
         Err(Reason::Incomplete.into())
+    }
+
+    fn turn(&self, solver: &str, tuning: Tuning, budget: &Budget) -> Result<Turn, Halt> {
+        match smt::solver::named(solver, tuning).solve(&self.translation, budget) {
+            Ok(answers) => Ok(answers.map_or(Turn::Unsat, Turn::Sat)),
+            Err(Halt::Stopped(Reason::Incomplete)) => Ok(Turn::GaveUp),
+            Err(Halt::Stopped(Reason::Timeout)) if budget.check().is_ok() => Ok(Turn::Unfinished),
+            Err(halt) => Err(halt),
+        }
     }
 
     /// Tries the structure within the bounds, then within bounds that are changed to fit it.
@@ -81,7 +140,7 @@ impl<'a> Unscoped<'a> {
         structure: &Values,
         options: &Options,
         budget: &Budget,
-    ) -> Result<Finding, Halt> {
+    ) -> Result<Option<Finding>, Halt> {
         let sizes: Vec<_> = self.general.members.iter().map(|&id| structure[id].len()).collect();
         let within = |problem: &Problem, layout: &Layout| {
             let values = self.placed(structure, problem, layout);
@@ -91,15 +150,15 @@ impl<'a> Unscoped<'a> {
             pinned(problem, &values, &problem.constraints, options, budget)
         };
         if let Some(instance) = within(self.problem, &self.scopes.original())? {
-            return Ok((Some(instance), None));
+            return Ok(Some((Some(instance), None)));
         }
         let layout = self.scopes.layout(&sizes);
         if layout.universe > 0
             && let Some(instance) = within(&self.scopes.rescaled(&layout)?, &layout)?
         {
-            return Ok((Some(instance), Some(Unbounded::Sat)));
+            return Ok(Some((Some(instance), Some(Unbounded::Sat))));
         }
-        Err(Reason::Incomplete.into())
+        Ok(None)
     }
 
     /// The structure's values on the atoms of `layout`, less the tuples that have no place there.

@@ -80,8 +80,8 @@ impl Domains {
         leaf
     }
 
-    pub fn remove_leaves(&mut self) {
-        self.atoms.retain(|sort, _| sort.index() < self.recovered);
+    pub fn whole_sorts(&self) -> impl Iterator<Item = (&SortId, &Atoms)> {
+        self.atoms.range(..SortId::new(self.recovered))
     }
 
     pub fn elements(&self, sort: SortId) -> RoaringBitmap {

@@ -28,13 +28,12 @@ impl Translation {
         let Self { terms, domains, assertions, .. } = self;
         // The constants may be of any leaf, so the sorts are taken whole.
         assertions.clone_from(&self.whole);
-        domains.remove_leaves();
         (self.is_closed, self.origins) = (true, BTreeMap::new());
         let every_symbol = terms.symbols.ids();
         assertions.extend(domains.column_axioms(terms, every_symbol));
         // For each sort, its members: a number, a term, and that no earlier member is the same.
         let (mut members, mut numbers) = (BTreeMap::new(), analysis.normal.terms.universe..);
-        for (&sort, atoms) in domains.atoms.iter().filter(|it| !it.1.is_empty()) {
+        for (&sort, atoms) in domains.whole_sorts().filter(|it| !it.1.is_empty()) {
             let elements = domains.elements(sort).into_iter();
             let mut own: Vec<_> =
                 elements.map(|atom| (atom, terms.element(sort, atom), Terms::TRUE)).collect();

@@ -3,6 +3,8 @@
 //! The passes are `signature`, `lower`, `expand`, `scope` with `domains`, and `split`. Typing decides
 //! the sorts that they are given, style the signature, and scoping what is expanded and asserted.
 
+pub(crate) mod attempts;
+mod clauses;
 mod domains;
 pub(crate) mod encoding;
 mod expand;
@@ -14,6 +16,7 @@ mod signature;
 pub(crate) mod solver;
 mod split;
 mod term;
+mod triggers;
 
 use std::collections::BTreeMap;
 
@@ -59,6 +62,8 @@ pub(crate) struct Translation {
     /// Formulas whose values in a model are the instance. In a bounded encoding there is one for
     /// each tuple of each upper bound, which says that it is present.
     questions: Vec<TermId>,
+    /// The assertions before they are made clauses.
+    nested: Vec<(Origin, TermId)>,
     /// In an unscoped encoding, the assertions with no sort split and no symbol eliminated.
     whole: Vec<TermId>,
     /// Whether the assertions make each sort finite.
@@ -115,6 +120,7 @@ impl Translation {
             assertions,
             origins,
             questions,
+            nested: Vec::new(),
             whole,
             is_closed,
         };
@@ -136,7 +142,8 @@ impl Translation {
         if encoding.typing == Typing::Typed {
             this.split(&mut formulas, budget)?;
         }
-        (this.assertions, this.origins) = conjuncts(&this.terms, formulas);
+        this.nested = formulas;
+        this.prepare_in_full(budget)?;
         Ok(this)
     }
 

@@ -182,7 +182,7 @@ impl<'a> Splitter<'a> {
                 _ => *self
                     .variables
                     .entry((var, leaf))
-                    .or_insert_with(|| self.terms.variable(leaf, atoms.clone())),
+                    .or_insert_with(|| self.terms.variable(leaf, Atoms::new(&**atoms & &*range))),
             };
             self.values[var] = value;
             let case = self.term(body)?;

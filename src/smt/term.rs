@@ -75,6 +75,8 @@ pub(super) enum Op {
     Bv(Bv),
 
     Var(VarId),
+    /// The body of a quantifier, and the terms that trigger it.
+    Triggered,
 
     // Of the rest, expansion leaves only `Forall` and `Exists`.
     /// Whether a term is in a known set.

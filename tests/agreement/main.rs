@@ -1,6 +1,7 @@
 //! Brute force, SAT and the twelve SMT encodings must agree on seeded random problems.
 //!
-//! `MARGAY_SEEDS=5000..9000` picks other seeds.
+//! `MARGAY_SEEDS=5000..9000` picks other seeds. `MARGAY_SWEEP=1` enumerates on one seed in 50
+//! only, and gives proofs less time, for a run of very many.
 
 mod generator;
 mod scopes;
@@ -24,12 +25,16 @@ fn seeds() -> Range<u64> {
     from.parse().unwrap()..to.parse().unwrap()
 }
 
+fn is_sweep() -> bool {
+    std::env::var_os("MARGAY_SWEEP").is_some()
+}
+
 fn parse(text: &str) -> Problem {
     let parsed = margay::kki::parse(&Source::new("random.kki", text)).next().unwrap();
     parsed.unwrap_or_else(|error| panic!("{}\n{text}", error.render(false)))
 }
 
-fn brute_force(case: &Case, problem: &Problem) -> HashSet<Values> {
+fn brute_force(case: &Case, problem: &Problem, most: usize) -> HashSet<Values> {
     let open: usize = case.relations.iter().map(|relation| relation.open.len()).sum();
     let options = Options::default();
     let candidate = |mut choices: u32| {
@@ -42,7 +47,7 @@ fn brute_force(case: &Case, problem: &Problem) -> HashSet<Values> {
         let holds = margay::check(problem, &named, &options).unwrap().is_empty();
         holds.then(|| values(named.iter().map(|it| &it.1)))
     };
-    (0..1 << open).filter_map(candidate).collect()
+    (0..1 << open).filter_map(candidate).take(most).collect()
 }
 
 fn values<'a>(relations: impl Iterator<Item = &'a TupleSet>) -> Values {
@@ -82,7 +87,8 @@ fn shape(values: &Values, universe: u32) -> Values {
 /// The verdict, and whether it was proved for every scope.
 fn agrees(seed: u64, case: &Case) -> (Verdict, bool) {
     let problem = parse(&case.text);
-    let truth = brute_force(case, &problem);
+    let enumerates = !is_sweep() || seed % 50 == 1;
+    let truth = brute_force(case, &problem, if enumerates { usize::MAX } else { 1 });
     let verdict = if truth.is_empty() { Verdict::Unsat } else { Verdict::Sat };
     let mut written = Vec::new();
     margay::emit(&problem, Target::Kki, &Options::default(), &mut written).unwrap();
@@ -102,7 +108,8 @@ fn agrees(seed: u64, case: &Case) -> (Verdict, bool) {
         let answer =
             margay::solve(&problem, &options).unwrap_or_else(|error| panic!("{error}: {context}"));
         assert_eq!(answer.verdict, verdict, "{context}");
-        if encoding == Some(fmf) && truth.len() > MOST_ENUMERATED_WITH_QUANTIFIERS {
+        if !enumerates || (encoding == Some(fmf) && truth.len() > MOST_ENUMERATED_WITH_QUANTIFIERS)
+        {
             continue;
         }
 

@@ -52,7 +52,8 @@ pub fn claims_hold(
 ) -> bool {
     let context = format!("seed {seed}, {encoding}\n{}", case.text);
     let mut options = Options::default();
-    (options.encoding, options.timeout) = (Some(encoding), Some(Duration::from_millis(300)));
+    (options.encoding, options.timeout) =
+        (Some(encoding), Some(Duration::from_millis(if crate::is_sweep() { 40 } else { 200 })));
     let answer =
         margay::solve(problem, &options).unwrap_or_else(|error| panic!("{error}: {context}"));
     assert!(answer.verdict == truth || matches!(answer.verdict, Verdict::Unknown(_)), "{context}");

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use margay::Encoding;
 
+use crate::fixtures::snapshot;
 use crate::{fixtures, margay, margay_on, stated_verdict};
 
 #[test]
@@ -100,4 +101,64 @@ fn compare_has_a_row_for_each_engine() {
     assert_eq!((run.code, engines.len()), (0, 13));
     assert!(run.verdicts()[..9].iter().all(|verdict| verdict == "sat"));
     assert_eq!(margay_on("univ: u1 solve true;", &["compare", "-"]).stdout.lines().count(), 15);
+}
+
+/// A script longer than this is not for reading, so its snapshot has its start and its size.
+const LINES_SHOWN: usize = 60;
+
+#[test]
+fn every_fixture_under_every_encoding_matches_its_snapshot() {
+    for (name, path) in [fixtures("valid"), fixtures("scopes")].concat() {
+        let script = |encoding: Encoding| {
+            let run = margay(&["emit", &path, "--to", "smt2", "--encoding", &encoding.to_string()]);
+            assert_eq!(run.code, 0, "{path}, {encoding}: {}", run.stderr);
+            let lines: Vec<_> = run.stdout.lines().skip(2).collect();
+            let (shown, rest) = lines.split_at(lines.len().min(LINES_SHOWN));
+            let more = format!("; {} more lines, of {} bytes\n", rest.len(), rest.concat().len());
+            format!(
+                ";;; {encoding}\n{}\n{}\n",
+                shown.join("\n"),
+                if rest.is_empty() { "" } else { &more }
+            )
+        };
+        snapshot(&format!("smt2-{name}"), &Encoding::all().map(script).collect::<String>());
+    }
+}
+
+#[test]
+fn a_hierarchy_is_split_into_leaves_only_when_typed() {
+    let sorts = |encoding: String| {
+        let run = margay(&[
+            "emit",
+            "fixtures/scopes/leaves.kki",
+            "--to",
+            "smt2",
+            "--encoding",
+            &encoding,
+        ]);
+        run.stdout.matches("(declare-sort").count()
+    };
+    for scoping in ["grounded", "fmf", "unscoped"] {
+        assert_eq!(sorts(scoping.to_owned()), 2, "{scoping}");
+        assert_eq!(sorts(format!("untyped,{scoping}")), 1, "{scoping}");
+    }
+}
+
+#[test]
+fn a_grounding_too_large_for_the_memory_is_refused_with_advice() {
+    let text = "univ: u200 bounds m3_0: [{}, u200 -> u200 -> u2]\n\
+        solve all [S0: one univ, S1: one univ, S2: one univ, S3: one univ] |\n\
+        S0.(S1.m3_0) + S2.(S3.m3_0) in S0.(S2.m3_0) + S1.(S3.m3_0);";
+    let run = margay_on(
+        text,
+        &["solve", "-", "--encoding", "grounded", "--memory", "4G", "--format", "json"],
+    );
+    let line = &run.lines()[0];
+    assert_eq!((run.code, &line["reason"]), (3, &"memory".into()), "{line}");
+    let message = line["message"].as_str().unwrap();
+    assert!(message.starts_with("<stdin>:2:") && message.contains("million terms"), "{message}");
+    assert!(
+        message.contains("`--encoding typed,functions,fmf`")
+            && run.stderr.contains("| solve all [S0")
+    );
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::{ENGINES, fixtures, margay, margay_on, stated_instances, stated_verdict};
 
-fn snapshot(name: &str, text: &str) {
+pub fn snapshot(name: &str, text: &str) {
     insta::with_settings!({snapshot_path => "../../snapshots", prepend_module_to_snapshot => false, omit_expression => true}, {
         insta::assert_snapshot!(name, text);
     });
@@ -61,7 +61,7 @@ fn analyses_match_their_snapshots() {
 
 #[test]
 fn translations_match_their_snapshots() {
-    for target in ["smt2", "cnf", "kki"] {
+    for target in ["cnf", "kki"] {
         let run = margay(&["emit", "fixtures/valid/inferred-sorts.kki", "--to", target]);
         snapshot(&format!("emit-{target}"), &run.stdout);
     }

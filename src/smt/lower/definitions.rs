@@ -9,15 +9,13 @@ use crate::logic::graph::RelId;
 use crate::smt::signature::{Encoded, Symbol, SymbolId};
 use crate::smt::term::{Binder, Op, TermId, Type};
 
-/// The expressions that are worth a helper relation: joins that need a quantifier, and that several
-/// formulas share or that lie inside another such join.
+/// The expressions that are worth a helper relation: shared joins that need a quantifier.
 pub(super) fn worth_a_helper(
     normal: &normal::Normal,
     computed: &IdVec<Normal, u64>,
 ) -> IdVec<Normal, bool> {
     let (source, uses) = (&normal.terms, normal.terms.uses(normal.conjuncts.iter().copied()));
     let computes = |node: Node, column: usize| computed[node] >> column & 1 == 1;
-    let mode: u32 = std::env::var("HELP").map_or(1, |it| it.parse().unwrap());
     let is_worth = |node: Node| {
         let needs_quantifier = match (source.op(node), source.args(node)) {
             (Normal::Join, &[left, right]) => {
@@ -28,12 +26,7 @@ pub(super) fn worth_a_helper(
             }
             _ => false,
         };
-        needs_quantifier
-            && match mode {
-                0 => false,
-                1 => uses[node] > 1,
-                _ => true,
-            }
+        needs_quantifier && uses[node] > 1
     };
     uses.ids().map(is_worth).collect()
 }

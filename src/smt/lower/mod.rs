@@ -82,9 +82,9 @@ pub(super) fn lower(
         .collect();
     let computed = functions::computed_columns(source, signature);
     let gets_helper = match scoping {
-        // Ground terms are shared already.
-        Scoping::Grounded => IdVec::filled(source.len(), false),
-        _ => definitions::worth_a_helper(&analysis.normal, &computed),
+        Scoping::Fmf => definitions::worth_a_helper(&analysis.normal, &computed),
+        // Ground terms are shared already, and a helper hides triggers from a prover.
+        Scoping::Grounded | Scoping::Unscoped => IdVec::filled(source.len(), false),
     };
     let mut lowering = Lowering {
         lowered: Lowered::default(),

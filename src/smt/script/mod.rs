@@ -72,7 +72,8 @@ impl<'a> Script<'a> {
         for &term in &used {
             let depth = terms.args(term).iter().map(|&arg| depths[arg] + 1).max().unwrap_or(0);
             let is_tiny = depth <= 2 && !matches!(terms.op(term), Op::And | Op::Or);
-            named[term] = depth > DEEPEST || (uses[term] > 1 && !is_tiny);
+            named[term] = terms.op(term) != Op::Triggered
+                && (depth > DEEPEST || (uses[term] > 1 && !is_tiny));
             depths[term] = if named[term] { 0 } else { depth };
         }
         Self { translation, used, named }

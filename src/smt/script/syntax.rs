@@ -2,9 +2,10 @@
 
 use smtlib_lowlevel::Storage;
 use smtlib_lowlevel::ast::{
-    Command, FunctionDef, Identifier, Index, QualIdentifier, Sort, SortedVar, Term,
+    Attribute, AttributeValue, Command, FunctionDef, Identifier, Index, QualIdentifier, Sort,
+    SortedVar, Term,
 };
-use smtlib_lowlevel::lexicon::{Numeral, Symbol};
+use smtlib_lowlevel::lexicon::{Keyword, Numeral, Symbol};
 
 use crate::analysis::sorts::SortId;
 use crate::base::id::IdVec;
@@ -108,6 +109,19 @@ impl<'a> Syntax<'a> {
                 let bits = value as u32 & u32::MAX >> (32 - self.terms.bit_width);
                 let literal = QualIdentifier::Identifier(self.of_bit_width(&format!("bv{bits}")));
                 return self.storage.alloc_term(Term::Identifier(literal));
+            }
+            Op::Triggered => {
+                let (body, markers) = self.terms.args(term).split_first().expect("it has a body");
+                let markers: Vec<_> =
+                    markers.iter().map(|&it| self.spelled(it).to_string()).collect();
+                // The crate has no value for a list of several terms, and writes a symbol as it is.
+                let list = Symbol(self.storage.alloc_str(&format!("({})", markers.join(" "))));
+                let pattern =
+                    Attribute::WithValue(Keyword(":pattern"), AttributeValue::Symbol(list));
+                return self.storage.alloc_term(Term::Annotation(
+                    self.term(*body),
+                    self.storage.alloc_slice(&[pattern]),
+                ));
             }
             Op::Bind(binder, _) => {
                 let (vars, body) = self.terms.prefix(term);

@@ -19,10 +19,20 @@ pub(crate) trait Solver {
 /// The solver that is used when none is named.
 pub(crate) const DEFAULT: &str = "z3";
 
-pub(crate) fn named(name: &str) -> Box<dyn Solver> {
+/// How a solver is to search.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tuning {
+    /// About how many milliseconds of work it may do before it stops as if out of time. Z3 in
+    /// process counts its own steps, so it stops at the same point on every run.
+    pub effort: Option<u32>,
+    /// Whether it should follow triggers less far, and look to its candidate model sooner.
+    pub is_shallow: bool,
+}
+
+pub(crate) fn named(name: &str, tuning: Tuning) -> Box<dyn Solver> {
     match name {
-        DEFAULT => Box::new(z3::Session::new()),
-        program => Box::new(program::Program(program.to_owned())),
+        DEFAULT => Box::new(z3::Session::new(tuning)),
+        name => Box::new(program::Program { name: name.to_owned(), tuning }),
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::io::{BufWriter, Write};
 use std::process::Command;
+use std::time::Duration;
 
 use smtlib_lowlevel::Storage;
 use smtlib_lowlevel::ast::{GetValueResponse, ValuationPair};
 
-use super::Solver;
+use super::{Solver, Tuning};
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::child;
 use crate::base::error::Error;
@@ -14,20 +15,26 @@ use crate::smt::encoding::Scoping;
 use crate::smt::term::Op;
 use crate::smt::{Translation, script};
 
-pub(super) struct Program(pub String);
+pub(super) struct Program {
+    pub name: String,
+    pub tuning: Tuning,
+}
 
 impl Program {
     /// Without these cvc5 gives up on most quantified problems.
-    fn flags(&self, translation: &Translation) -> Option<&'static str> {
-        let is_cvc =
-            std::path::Path::new(&self.0).file_name()?.to_string_lossy().starts_with("cvc");
-        let flag =
-            if translation.is_closed { "--finite-model-find" } else { "--full-saturate-quant" };
-        (is_cvc && translation.encoding.scoping != Scoping::Grounded).then_some(flag)
+    fn flags(&self, translation: &Translation) -> &'static [&'static str] {
+        let file = std::path::Path::new(&self.name).file_name().unwrap_or_default();
+        match (translation.is_closed, self.tuning.is_shallow) {
+            _ if !file.to_string_lossy().starts_with("cvc") => &[],
+            _ if translation.encoding.scoping == Scoping::Grounded => &[],
+            (true, _) => &["--finite-model-find"],
+            (false, false) => &["--full-saturate-quant"],
+            (false, true) => &["--full-saturate-quant", "--multi-trigger-when-single"],
+        }
     }
 
     fn fault(&self, what: &str) -> Halt {
-        Error::solver(format!("the solver `{}` {what}", self.0)).into()
+        Error::solver(format!("the solver `{}` {what}", self.name)).into()
     }
 }
 
@@ -43,9 +50,10 @@ impl Solver for Program {
         script::write_with_questions(translation, &mut file)
             .and_then(|()| file.flush())
             .map_err(failed)?;
-        let mut command = Command::new(&self.0);
+        let mut command = Command::new(&self.name);
         command.args(self.flags(translation)).arg(input.path());
-        let finished = child::run(command, budget)?;
+        let effort = self.tuning.effort.map(|ms| Duration::from_millis(ms.into()));
+        let finished = child::run(command, &budget.within(effort))?;
         // The verdict must come first: after an error, it could be on other assertions than ours.
         let output = finished.stdout.trim_start();
         let (verdict, rest) = output.split_once('\n').unwrap_or((output, ""));

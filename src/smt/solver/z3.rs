@@ -1,15 +1,18 @@
 //! Z3, in process.
 
 use ::z3::ast::{self, Ast, BV, Bool, Dynamic};
-use ::z3::{Context, FuncDecl, Params, SatResult, Sort};
+use ::z3::{Context, FuncDecl, Params, Pattern, SatResult, Sort};
 use rustc_hash::FxHashMap;
 
-use super::Solver;
+use super::{Solver, Tuning};
 use crate::base::budget::{Budget, Halt, Limited, Reason};
 use crate::base::error::Error;
 use crate::smt::Translation;
+use crate::smt::encoding::Scoping;
 use crate::smt::signature::SymbolId;
 use crate::smt::term::{Binder, Bv, Op, TermId, Terms, Type, VarId};
+
+const STEPS_PER_MS: u32 = 1500;
 
 pub(super) struct Session {
     solver: ::z3::Solver,
@@ -29,11 +32,18 @@ impl Solver for Session {
         self.assert(translation, budget)?;
         let context = Context::thread_local();
         let handle = context.handle();
-        match budget.watch(|| handle.interrupt(), || self.solver.check()) {
+        let (result, stopped) = budget.watch(|| handle.interrupt(), || self.solver.check());
+        let why =
+            if result == SatResult::Unknown { self.solver.get_reason_unknown() } else { None };
+        let says = |word| why.as_ref().is_some_and(|why| why.contains(word));
+        let is_saturated =
+            translation.encoding.scoping == Scoping::Fmf && says("incomplete quantifiers");
+        match (result, stopped) {
             (SatResult::Unsat, _) => Ok(None),
             (_, Some(reason)) => Err(reason.into()),
-            (SatResult::Unknown, None) => Err(Reason::Incomplete.into()),
-            (SatResult::Sat, None) => {
+            _ if says("resource") || says("canceled") => Err(Reason::Timeout.into()),
+            (SatResult::Unknown, None) if !is_saturated => Err(Reason::Incomplete.into()),
+            _ => {
                 let undecided = || Error::fault("Z3's model leaves a tuple undecided");
                 let model = self.solver.get_model().ok_or_else(undecided)?;
                 let answer = |&question: &TermId| -> Result<bool, Halt> {
@@ -51,10 +61,19 @@ impl Solver for Session {
 }
 
 impl Session {
-    pub fn new() -> Self {
+    pub fn new(tuning: Tuning) -> Self {
         let (solver, mut parameters) = (::z3::Solver::new(), Params::new());
         // Else Z3 takes over the process's handler for Ctrl-C while it searches.
         parameters.set_bool("ctrl_c", false);
+        if let Some(effort) = tuning.effort {
+            parameters.set_u32("rlimit", effort.saturating_mul(STEPS_PER_MS));
+            // A search that went astray once should not repeat itself.
+            parameters.set_u32("random_seed", effort);
+        }
+        if tuning.is_shallow {
+            parameters.set_f64("smt.qi.eager_threshold", 3.0);
+            parameters.set_f64("smt.qi.lazy_threshold", 6.0);
+        }
         solver.set_params(&parameters);
         Self {
             solver,
@@ -68,6 +87,19 @@ impl Session {
     /// Gives the solver the assertions that it does not have yet.
     fn assert(&mut self, translation: &Translation, budget: &Budget) -> Limited<()> {
         let terms = &translation.terms;
+        if self.asserted.is_none() && translation.encoding.scoping == Scoping::Fmf {
+            // Every instance is needed in the end, so tracking which ones matter only costs.
+            let mut parameters = Params::new();
+            parameters.set_u32("smt.relevancy", 0);
+            parameters.set_bool("auto_config", false);
+            // The triggers make every instance, so a model that E-matching leaves is a model.
+            parameters.set_bool("smt.mbqi", false);
+            self.solver.set_params(&parameters);
+        }
+        if self.asserted.is_none() && translation.encoding.scoping != Scoping::Grounded {
+            // This selects Z3's core solver, which starts sooner and keeps its model.
+            self.solver.push();
+        }
         let new = match self.asserted {
             None => translation.used(),
             Some(asserted) => self.unbuilt(terms, &translation.assertions[asserted..]),
@@ -136,6 +168,18 @@ impl Session {
         );
     }
 
+    fn triggers(&self, terms: &Terms, body: TermId) -> Option<Pattern> {
+        let pattern = || {
+            Pattern::new(
+                &terms.args(body)[1..]
+                    .iter()
+                    .map(|&it| self.get(it) as &dyn Ast)
+                    .collect::<Vec<_>>(),
+            )
+        };
+        (terms.op(body) == Op::Triggered).then(pattern)
+    }
+
     fn build(&mut self, terms: &Terms, term: TermId) -> Dynamic {
         let args = terms.args(term);
         let formulas = |this: &Self| args.iter().map(|&arg| this.formula(arg)).collect::<Vec<_>>();
@@ -150,6 +194,7 @@ impl Session {
                 format!("A{atom}.{}", sort.index()),
                 &self.sort(terms, Type::Atom(sort)),
             ),
+            Op::Triggered => self.get(args[0]).clone(),
             Op::Var(var) => self.variable(terms, var),
             Op::Bind(binder, _) => {
                 let (vars, body) = terms.prefix(term);
@@ -157,7 +202,8 @@ impl Session {
                 let vars: Vec<_> = vars.iter().map(|var| var as &dyn Ast).collect();
                 let quantify =
                     if binder == Binder::Forall { ast::forall_const } else { ast::exists_const };
-                quantify(&vars, &[], &self.formula(body)).into()
+                let triggers = self.triggers(terms, body);
+                quantify(&vars, &triggers.iter().collect::<Vec<_>>(), &self.formula(body)).into()
             }
             Op::Apply(symbol) => {
                 if !self.symbols.contains_key(&symbol) {

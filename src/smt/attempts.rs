@@ -1,0 +1,85 @@
+//! The ways to put one unscoped encoding to a solver. Each proves what the others miss.
+
+use super::clauses::Clausifier;
+use super::encoding::Scoping;
+use super::solver::Tuning;
+use super::triggers::Markers;
+use super::{Origin, Translation, conjuncts, from};
+use crate::base::budget::{Budget, Limited};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    /// Quantifiers nested as they were written.
+    Nested,
+    Clauses,
+    /// Clauses, and their instances on the problem's own ground terms.
+    Seeded,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Attempt {
+    form: Form,
+    /// Without the inductive axioms a proof that needs none comes sooner.
+    pub has_induction: bool,
+    is_shallow: bool,
+}
+
+impl Attempt {
+    pub fn tuning(self, effort: u32) -> Tuning {
+        Tuning { effort: Some(effort), is_shallow: self.is_shallow }
+    }
+}
+
+impl Translation {
+    /// The attempts that are worth making, the likeliest first.
+    pub fn attempts(&self) -> Vec<Attempt> {
+        let is_inductive = self.nested.iter().any(|it| it.0 == Origin::Induction);
+        let plain = [(Form::Clauses, false), (Form::Seeded, true), (Form::Nested, false)];
+        let inductive = [(Form::Clauses, true), (Form::Nested, false)];
+        let attempt =
+            |has_induction| move |(form, is_shallow)| Attempt { form, has_induction, is_shallow };
+        let inductive = inductive.into_iter().filter(|_| is_inductive).map(attempt(true));
+        plain.into_iter().map(attempt(!is_inductive)).chain(inductive).collect()
+    }
+
+    /// Makes the assertions those of `attempt`.
+    pub fn prepare(&mut self, attempt: Attempt, budget: &Budget) -> Limited<()> {
+        let mut formulas = self.nested.clone();
+        formulas.retain(|it| attempt.has_induction || it.0 != Origin::Induction);
+        if attempt.form != Form::Nested {
+            let roots: Vec<_> = formulas.iter().map(|it| it.1).collect();
+            let mut clausifier = Clausifier::new(
+                &mut self.terms,
+                &self.domains,
+                self.encoding.is_bounded(),
+                &roots,
+                budget,
+            );
+            for (_, formula) in &mut formulas {
+                *formula = clausifier.formula(*formula)?;
+            }
+            formulas.splice(0..0, from(Origin::Other, clausifier.granted()));
+            if attempt.form == Form::Seeded {
+                let clauses: Vec<_> = formulas.iter().map(|it| it.1).collect();
+                formulas.extend(from(Origin::Other, clausifier.seeds(&clauses)?));
+            }
+        }
+        if self.encoding.scoping == Scoping::Fmf {
+            let mut markers = Markers::default();
+            formulas
+                .iter_mut()
+                .for_each(|(_, clauses)| *clauses = markers.attach(&mut self.terms, *clauses));
+            formulas.splice(0..0, from(Origin::Bounds, markers.facts(&mut self.terms)));
+        }
+        (self.assertions, self.origins) = conjuncts(&self.terms, formulas);
+        self.is_closed = self.encoding.is_bounded();
+        Ok(())
+    }
+
+    /// Makes the assertions those that a script holds.
+    pub(super) fn prepare_in_full(&mut self, budget: &Budget) -> Limited<()> {
+        let form =
+            if self.encoding.scoping == Scoping::Grounded { Form::Nested } else { Form::Clauses };
+        self.prepare(Attempt { form, has_induction: true, is_shallow: false }, budget)
+    }
+}

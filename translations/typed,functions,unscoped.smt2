@@ -1,0 +1,25 @@
+; Encoding typed,functions,unscoped. `A3.1` is atom A3 as a member of Sort1. A relation r is
+; the predicate `is.r`, or the function `get.r` wherever the predicate `has.r` holds.
+(set-logic UF)
+(declare-sort Sort0 0)
+(declare-sort Sort2 0)
+(declare-fun is.Member (Sort0) Bool)
+(declare-fun is.Broken (Sort2) Bool)
+(declare-fun get.locker (Sort0) Sort2)
+(declare-fun some.Block0 () Bool)
+(declare-fun some.Locker () Bool)
+(declare-fun witness.8 () Sort2)
+(declare-fun witness.9 () Sort0)
+; Constraints with no text of their own.
+(assert (forall ((x14 Sort0)) (or some.Block0 (not (is.Member x14)))))
+(assert (forall ((x15 Sort2)) (or some.Locker (not (is.Broken x15)))))
+(assert (forall ((x16 Sort0)) (or (and some.Block0 some.Locker) (not (is.Member x16)))))
+; Line 7: FUNCTION(r3, s0 -> one s1)
+(assert (forall ((x17 Sort0)) (or some.Locker (not (is.Member x17)))))
+; Line 8: (all [S0: one s1] | lone r3.S0)
+(assert (forall ((x19 Sort0) (x20 Sort0)) (or (not some.Locker) (= x19 x20) (not (is.Member x19)) (not (is.Member x20)) (not (= (get.locker x19) (get.locker x20))))))
+; Line 9: some s0.r3 & s2
+(assert (is.Broken witness.8))
+(assert (is.Member witness.9))
+(assert (= witness.8 (get.locker witness.9)))
+(check-sat)

@@ -1,0 +1,33 @@
+; Encoding untyped,functions,unscoped. `A3.1` is atom A3 as a member of Sort1. A relation r is
+; the predicate `is.r`, or the function `get.r` wherever the predicate `has.r` holds.
+(set-logic UF)
+(declare-sort Sort0 0)
+(declare-fun is.Member (Sort0) Bool)
+(declare-fun is.Broken (Sort0) Bool)
+(declare-fun get.locker (Sort0) Sort0)
+(declare-fun some.Block0 () Bool)
+(declare-fun some.Locker () Bool)
+(declare-fun in.0 (Sort0) Bool)
+(declare-fun in.1 (Sort0) Bool)
+(declare-fun witness.10 () Sort0)
+(declare-fun witness.11 () Sort0)
+; The bounds.
+(assert (forall ((x16 Sort0)) (or (in.0 x16) (not (is.Member x16)))))
+(assert (forall ((x17 Sort0)) (or (in.1 x17) (not (is.Broken x17)))))
+(assert (forall ((x18 Sort0)) (in.1 (get.locker x18))))
+(assert (forall ((x19 Sort0)) (or (not (in.0 x19)) (not (in.1 x19)))))
+; Constraints with no text of their own.
+(assert (forall ((x20 Sort0)) (or some.Block0 (not (is.Member x20)) (not (in.0 x20)))))
+(assert (forall ((x21 Sort0)) (or some.Locker (not (is.Broken x21)) (not (in.1 x21)))))
+(assert (forall ((x22 Sort0)) (or (and some.Block0 some.Locker) (not (is.Member x22)) (not (in.0 x22)))))
+; Line 7: FUNCTION(r3, s0 -> one s1)
+(assert (forall ((x23 Sort0)) (or some.Locker (not (is.Member x23)) (not (in.0 x23)))))
+; Line 8: (all [S0: one s1] | lone r3.S0)
+(assert (forall ((x25 Sort0) (x26 Sort0)) (or (not some.Locker) (= x25 x26) (not (is.Member x25)) (not (in.0 x25)) (not (in.0 x26)) (not (is.Member x26)) (not (= (get.locker x25) (get.locker x26))) (not (in.1 (get.locker x25))))))
+; Line 9: some s0.r3 & s2
+(assert (in.1 witness.10))
+(assert (is.Broken witness.10))
+(assert (is.Member witness.11))
+(assert (= witness.10 (get.locker witness.11)))
+(assert (in.0 witness.11))
+(check-sat)
