@@ -25,7 +25,18 @@ fn a_timeout_stops_translation_and_search_and_the_next_problem_runs() {
         let input = format!("{endless} univ: u1 solve no univ;");
         let run = margay_on(
             input,
-            &["solve", "-", "--solver", solver, "--timeout", "1", "--format", "json"],
+            &[
+                "solve",
+                "-",
+                "--solver",
+                solver,
+                "--timeout",
+                "1",
+                "--memory",
+                "1000000T",
+                "--format",
+                "json",
+            ],
         );
         assert_eq!((run.code, run.verdicts()), (3, vec!["unknown".to_owned(), "unsat".to_owned()]));
         assert_eq!(run.lines()[0]["reason"], "timeout");

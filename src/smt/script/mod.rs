@@ -3,12 +3,13 @@
 mod syntax;
 
 use std::collections::BTreeSet;
+use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
 use smtlib_lowlevel::Storage;
 use smtlib_lowlevel::ast::Command;
 use smtlib_lowlevel::lexicon::{Numeral, Symbol};
-use syntax::Syntax;
+use syntax::{Names, Syntax};
 
 use super::term::{Op, TermId, Terms, Type};
 use super::{Origin, Translation};
@@ -27,6 +28,7 @@ struct Script<'a> {
     used: Vec<TermId>,
     /// The terms that are written by name.
     named: IdVec<Op, bool>,
+    names: Names,
 }
 
 /// Writes the script, with comments that tie its assertions to `source`.
@@ -61,6 +63,24 @@ pub(super) fn write_with_questions(
     if questions.is_empty() { Ok(()) } else { writeln!(out, "{}", Command::GetValue(&questions)) }
 }
 
+/// Writes a text for each item, a batch at a time.
+fn in_batches<T>(
+    items: &[T],
+    out: &mut dyn Write,
+    write: impl Fn(&Storage, &T, &mut String) -> fmt::Result,
+) -> io::Result<()> {
+    let mut text = String::new();
+    items.chunks(BATCH).try_for_each(|batch| {
+        let storage = Storage::new();
+        text.clear();
+        batch
+            .iter()
+            .try_for_each(|item| write(&storage, item, &mut text))
+            .map_err(io::Error::other)?;
+        out.write_all(text.as_bytes())
+    })
+}
+
 impl<'a> Script<'a> {
     /// Names the terms that are shared and not tiny, or that lie deep.
     fn new(translation: &'a Translation, questions: &[TermId]) -> Self {
@@ -76,11 +96,11 @@ impl<'a> Script<'a> {
                 && (depth > DEEPEST || (uses[term] > 1 && !is_tiny));
             depths[term] = if named[term] { 0 } else { depth };
         }
-        Self { translation, used, named }
+        Self { translation, names: Names::new(terms, &used), used, named }
     }
 
     fn syntax<'s>(&'s self, storage: &'s Storage) -> Syntax<'s> {
-        Syntax { storage, terms: &self.translation.terms, named: &self.named }
+        Syntax { storage, terms: &self.translation.terms, named: &self.named, names: &self.names }
     }
 
     fn logic(&self) -> &'static str {
@@ -104,48 +124,39 @@ impl<'a> Script<'a> {
         self.declare(out)?;
         let definitions: Vec<_> =
             self.used.iter().copied().filter(|&term| self.named[term]).collect();
-        for batch in definitions.chunks(BATCH) {
-            let storage = Storage::new();
-            batch.iter().try_for_each(|&term| {
-                writeln!(out, "{}", self.syntax(&storage).definition(term))
-            })?;
-        }
+        in_batches(&definitions, out, |storage, &term, out| {
+            writeln!(out, "{}", self.syntax(storage).definition(term))
+        })?;
         let text = source.map_or("", Source::text);
         let line_ends: Vec<_> = text.match_indices('\n').map(|(at, _)| at).collect();
         let assertions: Vec<_> = self.translation.assertions.iter().enumerate().collect();
-        for batch in assertions.chunks(BATCH) {
-            let storage = Storage::new();
-            for &(position, &assertion) in batch {
-                match self.translation.origins.get(&position) {
-                    Some(Origin::Bounds) => writeln!(out, "; The bounds.")?,
-                    Some(Origin::Other) => {
-                        writeln!(out, "; Constraints with no text of their own.")?
-                    }
-                    Some(Origin::Approximation) => writeln!(
-                        out,
-                        "; What holds of closures and sums in every finite structure."
-                    )?,
-                    Some(Origin::Helpers) => {
-                        writeln!(out, "; Helper relations, for shared expressions.")?
-                    }
-                    Some(Origin::Induction) => writeln!(out, "; Induction on paths.")?,
-                    Some(Origin::Symmetry) => writeln!(out, "; Symmetry breaking.")?,
-                    Some(Origin::Constraint(span)) if source.is_some() => {
-                        let words = text[span.start..span.end]
-                            .split_whitespace()
-                            .flat_map(|word| word.chars().chain([' ']));
-                        let line = line_ends.partition_point(|&end| end < span.start) + 1;
-                        writeln!(
-                            out,
-                            "; Line {line}: {}",
-                            printable(words.take(QUOTED).collect::<String>().trim_end())
-                        )?;
-                    }
-                    _ => {}
+        in_batches(&assertions, out, |storage, &(position, &assertion), out| {
+            match self.translation.origins.get(&position) {
+                Some(Origin::Bounds) => writeln!(out, "; The bounds.")?,
+                Some(Origin::Other) => writeln!(out, "; Constraints with no text of their own.")?,
+                Some(Origin::Approximation) => {
+                    writeln!(out, "; What holds of closures and sums in every finite structure.")?
                 }
-                writeln!(out, "{}", Command::Assert(self.syntax(&storage).term(assertion)))?;
+                Some(Origin::Helpers) => {
+                    writeln!(out, "; Helper relations, for shared expressions.")?
+                }
+                Some(Origin::Induction) => writeln!(out, "; Induction on paths.")?,
+                Some(Origin::Symmetry) => writeln!(out, "; Symmetry breaking.")?,
+                Some(Origin::Constraint(span)) if source.is_some() => {
+                    let words = text[span.start..span.end]
+                        .split_whitespace()
+                        .flat_map(|word| word.chars().chain([' ']));
+                    let line = line_ends.partition_point(|&end| end < span.start) + 1;
+                    writeln!(
+                        out,
+                        "; Line {line}: {}",
+                        printable(words.take(QUOTED).collect::<String>().trim_end())
+                    )?;
+                }
+                _ => {}
             }
-        }
+            writeln!(out, "{}", Command::Assert(self.syntax(storage).term(assertion)))
+        })?;
         writeln!(out, "{}", Command::CheckSat)
     }
 
@@ -184,17 +195,13 @@ impl<'a> Script<'a> {
                 )?;
             }
         }
-        for symbol in symbols.into_iter().map(|id| &terms.symbols[id]) {
+        for (id, symbol) in symbols.into_iter().map(|id| (id, &terms.symbols[id])) {
             let arguments: Vec<_> =
                 symbol.arguments.iter().map(|&it| syntax.sort(Type::Atom(it))).collect();
             writeln!(
                 out,
                 "{}",
-                Command::DeclareFun(
-                    syntax.symbol(&symbol.name),
-                    &arguments,
-                    syntax.sort(symbol.result)
-                )
+                Command::DeclareFun(syntax.symbol(id), &arguments, syntax.sort(symbol.result))
             )?;
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Terms as SMT-LIB syntax trees.
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use smtlib_lowlevel::Storage;
 use smtlib_lowlevel::ast::{
     Attribute, AttributeValue, Command, FunctionDef, Identifier, Index, QualIdentifier, Sort,
@@ -9,6 +11,7 @@ use smtlib_lowlevel::lexicon::{Keyword, Numeral, Symbol};
 
 use crate::analysis::sorts::SortId;
 use crate::base::id::IdVec;
+use crate::smt::signature::{self, SymbolId};
 use crate::smt::term::{Binder, Op, TermId, Terms, Type, VarId};
 
 /// Makes syntax trees in one arena.
@@ -17,32 +20,69 @@ pub(super) struct Syntax<'a> {
     pub terms: &'a Terms,
     /// The terms that are written by name, applied to their free variables.
     pub named: &'a IdVec<Op, bool>,
+    pub names: &'a Names,
+}
+
+/// The text of what is written again and again.
+pub(super) struct Names {
+    symbols: IdVec<signature::Symbol, String>,
+    /// Elements, and symbols applied to elements.
+    leaves: FxHashMap<TermId, String>,
+}
+
+impl Names {
+    pub fn new(terms: &Terms, used: &[TermId]) -> Self {
+        // A name starts with a letter, is no reserved word, and has no bar or backslash.
+        let quoted = |signature::Symbol { name, .. }: &_| {
+            let is_simple =
+                name.bytes().all(|it| it.is_ascii_alphanumeric() || b"._$@".contains(&it));
+            if is_simple { name.clone() } else { format!("|{name}|") }
+        };
+        let mut names = Self {
+            symbols: terms.symbols.iter().map(quoted).collect(),
+            leaves: FxHashMap::default(),
+        };
+        let unnamed = IdVec::filled(terms.len(), false);
+        for &term in used {
+            let text = match terms.op(term) {
+                Op::Element(sort, atom) => format!("A{atom}.{}", sort.index()),
+                Op::Apply(_) if terms.args(term).iter().all(|&arg| terms.atom(arg).is_some()) => {
+                    Syntax { storage: &Storage::new(), terms, named: &unnamed, names: &names }
+                        .spelled(term)
+                        .to_string()
+                }
+                _ => continue,
+            };
+            names.leaves.insert(term, text);
+        }
+        names
+    }
 }
 
 impl<'a> Syntax<'a> {
-    /// `name` starts with a letter, is no reserved word, and has no bar or backslash.
-    pub fn symbol(&self, name: &str) -> Symbol<'a> {
-        let is_simple = name.bytes().all(|it| it.is_ascii_alphanumeric() || b"._$@".contains(&it));
-        Symbol(if is_simple {
-            self.storage.alloc_str(name)
-        } else {
-            self.storage.alloc_str(&format!("|{name}|"))
-        })
+    pub fn symbol(&self, id: SymbolId) -> Symbol<'a> {
+        Symbol(&self.names.symbols[id])
+    }
+
+    fn numbered(&self, prefix: &str, number: usize) -> Symbol<'a> {
+        let mut name = SmallVec::<[u8; 32]>::from_slice(prefix.as_bytes());
+        name.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        Symbol(self.storage.alloc_str(std::str::from_utf8(&name).expect("both parts are text")))
     }
 
     pub fn name(&self, term: TermId) -> Symbol<'a> {
         match self.terms.op(term) {
-            Op::Element(sort, atom) => self.symbol(&format!("A{atom}.{}", sort.index())),
-            _ => self.symbol(&format!("t{}", term.index())),
+            Op::Element(..) => Symbol(&self.names.leaves[&term]),
+            _ => self.numbered("t", term.index()),
         }
     }
 
     pub fn sort_name(&self, sort: SortId) -> Symbol<'a> {
-        self.symbol(&format!("Sort{}", sort.index()))
+        self.numbered("Sort", sort.index())
     }
 
     fn variable(&self, var: VarId) -> Symbol<'a> {
-        self.symbol(&format!("x{}", var.index()))
+        self.numbered("x", var.index())
     }
 
     fn declared(&self, vars: &[VarId]) -> &'a [SortedVar<'a>] {
@@ -54,7 +94,10 @@ impl<'a> Syntax<'a> {
 
     fn of_bit_width(&self, name: &str) -> Identifier<'a> {
         let width = Index::Numeral(Numeral::from_usize(self.terms.bit_width as usize));
-        Identifier::Indexed(self.symbol(name), self.storage.alloc_slice(&[width]))
+        Identifier::Indexed(
+            Symbol(self.storage.alloc_str(name)),
+            self.storage.alloc_slice(&[width]),
+        )
     }
 
     pub fn sort(&self, ty: Type) -> Sort<'a> {
@@ -66,8 +109,10 @@ impl<'a> Syntax<'a> {
     }
 
     fn applied(&self, head: Symbol<'a>, args: impl Iterator<Item = &'a Term<'a>>) -> &'a Term<'a> {
-        let (head, args) =
-            (QualIdentifier::Identifier(Identifier::Simple(head)), args.collect::<Vec<_>>());
+        let (head, args) = (
+            QualIdentifier::Identifier(Identifier::Simple(head)),
+            args.collect::<SmallVec<[_; 8]>>(),
+        );
         self.storage.alloc_term(match args[..] {
             [] => Term::Identifier(head),
             _ => Term::Application(head, self.storage.alloc_slice(&args)),
@@ -93,6 +138,11 @@ impl<'a> Syntax<'a> {
     }
 
     fn spelled(&self, term: TermId) -> &'a Term<'a> {
+        if let Op::Element(..) | Op::Apply(_) = self.terms.op(term)
+            && let Some(text) = self.names.leaves.get(&term)
+        {
+            return self.application(Symbol(text), &[]);
+        }
         let head = match self.terms.op(term) {
             Op::Bool(true) => "true",
             Op::Bool(false) => "false",
@@ -102,8 +152,7 @@ impl<'a> Syntax<'a> {
             Op::Equal => "=",
             Op::If => "ite",
             Op::Bv(op) => op.into(),
-            Op::Apply(symbol) => self.symbol(&self.terms.symbols[symbol].name).0,
-            Op::Element(..) => self.name(term).0,
+            Op::Apply(symbol) => self.symbol(symbol).0,
             Op::Var(var) => self.variable(var).0,
             Op::Number(value) => {
                 let bits = value as u32 & u32::MAX >> (32 - self.terms.bit_width);
