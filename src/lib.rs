@@ -1,6 +1,7 @@
 //! Margay finds instances of problems in Kodkod's relational logic, through SAT or through SMT.
 //!
-//! Read a [`Problem`] with [`kki::parse`] or make one with a [`Builder`]; then [`solve`] it,
+//! Take a [`Problem`] from an [`alloy`] model or from [`kki::parse`], or make one with a
+//! [`Builder`]; then [`solve`] it,
 //! enumerate its [`instances`], or [`emit`] its translation. Every instance is evaluated against
 //! the problem before it is returned.
 //!
@@ -18,6 +19,7 @@
 
 #![warn(missing_docs)]
 
+pub mod alloy;
 mod analysis;
 mod base;
 mod cnf;
@@ -36,7 +38,7 @@ pub use logic::instance::Instance;
 pub use logic::problem::Problem;
 pub use logic::tuples::{Atom, TupleSet};
 pub use search::answer::{Answer, Stats, Unbounded, Verdict};
-pub use search::check::check;
+pub use search::check::{check, wrap_warning};
 pub use search::emit::{Target, emit};
 pub use search::options::{Engine, Options};
 pub use search::solve::{Instances, instances, solve};

@@ -2,6 +2,7 @@
 
 mod encodings;
 mod measure;
+mod models;
 mod table;
 
 use std::path::PathBuf;
@@ -21,6 +22,10 @@ enum Table {
     Proofs,
     /// The problems on which the Astra thesis has SMT ahead
     Thesis,
+    /// Alloy models, beside Alloy
+    Models,
+    /// Proofs of the checks in Alloy models
+    ModelProofs,
 }
 
 #[derive(Parser)]
@@ -39,6 +44,9 @@ struct Arguments {
     /// Seconds for each solver of the shipped baseline, and for the `smt` engine
     #[arg(long, default_value_t = 10)]
     short_limit: u64,
+    /// Of the Alloy models, time only every Nth
+    #[arg(long, default_value_t = 1, value_name = "N")]
+    every: usize,
     /// The directory that holds `corpus` and `tools`
     #[arg(long, default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared"))]
     shared: PathBuf,
@@ -64,6 +72,9 @@ fn main() {
         limit: Duration::from_secs(arguments.limit),
         short_limit: Duration::from_secs(arguments.short_limit),
     };
+    let is_wanted = |name: &str| {
+        arguments.filters.is_empty() || arguments.filters.iter().any(|it| name.contains(it))
+    };
     let mut entries: Vec<Entry> = Vec::new();
     for line in expected.lines().skip(1) {
         let fields: Vec<_> = line.split('\t').collect();
@@ -72,9 +83,7 @@ fn main() {
         let family = |name: &str| name.split(['-', '.']).next().map(str::to_owned);
         let is_quick = peer_ms <= QUICK_MS
             && entries.last().is_none_or(|last| family(&last.name) != family(file));
-        let is_wanted =
-            arguments.filters.is_empty() || arguments.filters.iter().any(|it| file.contains(it));
-        if is_wanted && (is_quick || !arguments.quick) {
+        if is_wanted(file) && (is_quick || !arguments.quick) {
             entries.push(Entry {
                 name: file.replace(".kki", ""),
                 file: corpus.join(file),
@@ -82,7 +91,11 @@ fn main() {
             });
         }
     }
+    let copy = tempfile::tempdir().unwrap();
+    let models = || models::models(&arguments.shared.join("corpus/alloy"), copy.path(), is_wanted);
     match arguments.table {
+        Table::Models => models::speed(&bench, &models(), arguments.every),
+        Table::ModelProofs => models::proofs(&bench, &models()),
         Table::Encodings => encodings::coverage(&bench, &mut entries),
         Table::Proofs => encodings::proofs(&bench, &entries),
         Table::Thesis => encodings::thesis(&bench, &entries),

@@ -31,7 +31,7 @@ pub fn row(Row { name, verdict, sat, smt, shipped, tuned }: &Row) -> String {
 }
 
 /// The geometric mean of theirs over ours, and the number of problems in it.
-fn mean(pairs: impl Iterator<Item = Option<(f64, f64)>>) -> String {
+pub fn mean(pairs: impl Iterator<Item = Option<(f64, f64)>>) -> String {
     let logs: Vec<_> = pairs.flatten().map(|(theirs, ours)| (theirs / ours).ln()).collect();
     format!("{:.1}x | {}", (logs.iter().sum::<f64>() / logs.len() as f64).exp(), logs.len())
 }

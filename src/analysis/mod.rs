@@ -5,6 +5,7 @@ mod definitions;
 mod features;
 pub(crate) mod multiplicity;
 pub(crate) mod normal;
+mod overflow;
 pub(crate) mod scopes;
 pub(crate) mod sorts;
 pub(crate) mod summary;

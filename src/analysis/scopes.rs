@@ -3,20 +3,24 @@
 //! Atoms that stand for integers, or that a set of one atom names, stay as they are. The others fall
 //! into blocks that no set, column or constant divides, and each block may have any finite size.
 //! Of a bound with two columns or more only the columns are kept, never its table of tuples.
+//! A problem from a model is first made again with its scopes left open.
+
+use std::borrow::Cow;
 
 use roaring::RoaringBitmap;
 use rustc_hash::FxHashMap;
 
 use super::normal::{Atoms, columns_of};
-use crate::base::budget::{Budget, Halt, Limited, Reason};
+use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::logic::graph::{NodeId, Op, RelId};
-use crate::logic::problem::{Constraint, Problem, Relation};
+use crate::logic::problem::{Constraint, Problem, Relation, Scope};
 use crate::logic::tuples::{Atom, TupleSet};
 
 pub(crate) struct Scopes<'a> {
-    problem: &'a Problem,
+    /// The problem, less what is known to come from its scope.
+    pub problem: Cow<'a, Problem>,
     pub fixed: RoaringBitmap,
     pub blocks: Vec<RoaringBitmap>,
 }
@@ -45,7 +49,11 @@ fn range(start: Atom, len: u32) -> RoaringBitmap {
 }
 
 impl<'a> Scopes<'a> {
-    pub fn of(problem: &'a Problem, budget: &Budget) -> Limited<Self> {
+    pub fn of(problem: &'a Problem, budget: &Budget) -> Result<Self, Halt> {
+        let problem = match &problem.scope {
+            Scope::Stated(open) => Cow::Owned(open()?),
+            _ => Cow::Borrowed(problem),
+        };
         let (mut fixed, mut dividing): (RoaringBitmap, _) =
             (problem.ints.values().copied().collect(), Vec::new());
         let mut sets = Vec::new();
@@ -108,6 +116,15 @@ impl<'a> Scopes<'a> {
         TupleSet::atoms((set & &self.fixed).iter().map(|atom| layout.fixed[&atom]).chain(blocks))
     }
 
+    /// Where no table comes from the scope, one on fixed atoms can stay.
+    fn keeps_table(&self, relation: &Relation) -> bool {
+        let is_fixed = || relation.upper.iter().flatten().all(|&atom| self.fixed.contains(atom));
+        matches!(self.problem.scope, Scope::Open)
+            && relation.arity() > 1
+            && relation.is_exact()
+            && is_fixed()
+    }
+
     /// The universe, the integers and the relations at `layout`, with no constraint yet.
     fn bounds(&self, layout: &Layout) -> Result<Problem, Halt> {
         let mut problem = Problem::new(layout.universe)?;
@@ -115,7 +132,18 @@ impl<'a> Scopes<'a> {
             self.problem.ints.iter().map(|(&value, atom)| (value, layout.fixed[atom])).collect();
         problem.variables = self.problem.variables.clone();
         (problem.settings, problem.source) = (self.problem.settings, self.problem.source.clone());
+        problem.vocabulary.clone_from(&self.problem.vocabulary);
         for relation in self.problem.relations.iter() {
+            if self.keeps_table(relation) {
+                let atoms = relation.upper.iter().flatten().map(|atom| layout.fixed[atom]);
+                let table = TupleSet::from_flat(relation.arity(), atoms.collect());
+                problem.bound(Relation {
+                    lower: table.clone(),
+                    upper: table,
+                    ..relation.clone()
+                })?;
+                continue;
+            }
             let columns: Vec<_> =
                 columns_of(&relation.upper).iter().map(|it| self.image(layout, it)).collect();
             let upper = columns[1..].iter().try_fold(columns[0].clone(), |all, it| all.product(it));
@@ -138,7 +166,7 @@ impl<'a> Scopes<'a> {
         into: &mut Problem,
         replace: impl Fn(&mut Problem, Op, &[NodeId]) -> Result<NodeId, Error>,
     ) -> Result<(), Error> {
-        let Problem { graph, constraints, declarations, .. } = self.problem;
+        let Problem { graph, constraints, declarations, .. } = &*self.problem;
         let mut copies = IdVec::filled(graph.len(), NodeId::new(0));
         for node in graph.reachable(constraints.iter().map(|it| it.formula)) {
             let args: Vec<_> = graph.args(node).iter().map(|&arg| copies[arg]).collect();
@@ -163,7 +191,7 @@ impl<'a> Scopes<'a> {
     }
 
     pub fn generalized(&self) -> Result<Generalized, Halt> {
-        let (original, mut layout) = (self.problem, self.original());
+        let (original, mut layout) = (&*self.problem, self.original());
         layout.blocks = (original.universe..)
             .step_by(2)
             .take(self.blocks.len())
@@ -193,7 +221,7 @@ impl<'a> Scopes<'a> {
             let blocks = self.blocks_in(set).map(|block| Op::Relation(members[block]));
             union(problem, blocks.chain((set & &self.fixed).into_iter().map(atom)))
         };
-        for (id, relation) in original.relations.entries() {
+        for (id, relation) in original.relations.entries().filter(|it| !self.keeps_table(it.1)) {
             let (arity, mut implied) = (relation.arity(), Vec::new());
             problem.relations[id].lower = TupleSet::empty(arity);
             if is_known_set(relation) {

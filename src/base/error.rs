@@ -19,6 +19,8 @@ pub enum ErrorKind {
     Output,
     /// A limit or an interrupt stopped work that has no verdict to say so with.
     Limit,
+    /// Nothing failed, but the input is likely not what was meant.
+    Warning,
     /// A fault in Margay, such as an instance that fails evaluation.
     Fault,
 }
@@ -32,6 +34,9 @@ struct Details {
     kind: ErrorKind,
     message: String,
     place: Option<(Source, Span)>,
+    /// Parts of the place, with what to say of each.
+    labels: Vec<(Span, String)>,
+    notes: Vec<String>,
     help: Option<String>,
 }
 
@@ -40,7 +45,14 @@ const CONTEXT: usize = 2000;
 
 impl Error {
     fn new(kind: ErrorKind, message: &str) -> Self {
-        Self(Box::new(Details { kind, message: printable(message), place: None, help: None }))
+        Self(Box::new(Details {
+            kind,
+            message: printable(message),
+            place: None,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+        }))
     }
 
     pub(crate) fn input(message: impl AsRef<str>) -> Self {
@@ -59,14 +71,56 @@ impl Error {
         Self::new(ErrorKind::Fault, &format!("internal fault: {}", message.as_ref()))
     }
 
+    pub(crate) fn warning(message: impl AsRef<str>) -> Self {
+        Self::new(ErrorKind::Warning, message.as_ref())
+    }
+
     pub(crate) fn at(mut self, source: &Source, span: Span) -> Self {
-        self.0.place = Some((source.clone(), span));
+        let (file, span) = source.locate(span);
+        self.0.place = Some((file.clone(), span));
         self
     }
 
-    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+    pub(crate) fn or_at(self, source: &Source, span: Span) -> Self {
+        if self.0.place.is_some() { self } else { self.at(source, span) }
+    }
+
+    /// Says something of a part of the place. Of a part that lies far off, it is said in a note.
+    pub(crate) fn label(mut self, source: &Source, span: Span, text: String) -> Self {
+        let (file, within) = source.locate(span);
+        let is_near = |(own, place): &(Source, Span)| {
+            own.name() == file.name() && place.start.abs_diff(within.start) < CONTEXT
+        };
+        if !self.0.place.as_ref().is_some_and(is_near) {
+            return self.note(format!("at {}, {text}", source.place(span)));
+        }
+        self.0.labels.push((within, printable(&text)));
         self
+    }
+
+    pub(crate) fn note(mut self, note: String) -> Self {
+        self.0.notes.push(printable(&note));
+        self
+    }
+
+    pub(crate) fn help(mut self, help: impl AsRef<str>) -> Self {
+        self.0.help = Some(printable(help.as_ref()));
+        self
+    }
+
+    /// Helps with the known name that `name` is most likely a slip for, if there is one.
+    pub(crate) fn suggesting<'a>(self, name: &str, known: impl Iterator<Item = &'a str>) -> Self {
+        let plain = name.rsplit('/').next().unwrap_or(name).to_lowercase();
+        let distance = |it: &str| {
+            strsim::damerau_levenshtein(&plain, &it.rsplit('/').next().unwrap_or(it).to_lowercase())
+        };
+        let near = known
+            .filter(|&it| it != name && it.len().abs_diff(name.len()) < 64 && name.len() < 256)
+            .map(|it| (distance(it), it));
+        match near.min().filter(|it| it.0 <= plain.chars().count() / 3) {
+            Some((_, nearest)) => self.help(format!("did you mean `{nearest}`?")),
+            None => self,
+        }
     }
 
     /// The message with its place, and the help after it.
@@ -81,23 +135,33 @@ impl Error {
 
     /// The error as a compiler would show it, with the line quoted; in ANSI colours if asked.
     pub fn render(&self, colour: bool) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(&self.0.message));
+        let level = if self.0.kind == ErrorKind::Warning { Level::WARNING } else { Level::ERROR };
+        let mut group = Group::with_title(level.primary_title(&self.0.message));
         if let Some((source, span)) = &self.0.place {
-            let text = source.text();
-            let start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
-            let mut end = text[span.start..].find('\n').map_or(text.len(), |at| span.start + at);
-            end = end.min(span.start + CONTEXT);
-            while !text.is_char_boundary(end) {
-                end -= 1;
-            }
-            let marked = span.start - start..span.end.min(end) - start;
-            group = group.element(
-                Snippet::source(&text[start..end])
-                    .line_start(source.position(start).0)
-                    .path(printable(source.name()))
-                    .annotation(AnnotationKind::Primary.span(marked)),
-            );
+            let (text, starts) =
+                (source.text(), || self.0.labels.iter().map(|it| it.0.start).chain([span.start]));
+            let (first, last) = (starts().min().unwrap_or(0), starts().max().unwrap_or(0));
+            let line_end = |from: usize| {
+                let end =
+                    text[from..].find('\n').map_or(text.len(), |at| from + at).min(last + CONTEXT);
+                (from..=end).rfind(|&at| text.is_char_boundary(at)).unwrap_or(from)
+            };
+            let start = text[..first].rfind('\n').map_or(0, |newline| newline + 1);
+            let marked =
+                |span: &Span| span.start - start..span.end.min(line_end(span.start)) - start;
+            let labels = self
+                .0
+                .labels
+                .iter()
+                .map(|(span, text)| AnnotationKind::Primary.span(marked(span)).label(text));
+            let plain =
+                self.0.labels.is_empty().then(|| AnnotationKind::Primary.span(marked(span)));
+            let snippet =
+                Snippet::source(&text[start..line_end(last)]).line_start(source.position(start).0);
+            group = group
+                .element(snippet.path(printable(source.name())).annotations(labels.chain(plain)));
         }
+        group = group.elements(self.0.notes.iter().map(|note| Level::NOTE.message(note)));
         if let Some(help) = &self.0.help {
             group = group.element(Level::HELP.message(help));
         }

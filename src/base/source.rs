@@ -17,7 +17,13 @@ impl Span {
 
 /// A named text. Cloning is cheap.
 #[derive(Clone, Debug)]
-pub struct Source(Arc<(String, String)>);
+pub struct Source {
+    own: Arc<(String, String)>,
+    /// The files that it opens, each with the offset that its spans count from.
+    others: Arc<[(usize, Source)]>,
+}
+
+const BUILT_IN: &str = "<built in>/";
 
 impl Source {
     /// Wraps `text`. Errors cite `name`, which is usually a path.
@@ -26,7 +32,51 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self(Arc::new((name.into(), text)))
+        Self { own: Arc::new((name.into(), text)), others: Arc::default() }
+    }
+
+    pub(crate) fn built_in(name: &str, text: &str) -> Self {
+        Self::new(format!("{BUILT_IN}{name}.als"), text)
+    }
+
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.name().starts_with(BUILT_IN)
+    }
+
+    /// The offset of the next file to follow.
+    pub(crate) fn end(&self) -> usize {
+        self.others.last().map_or(self.text().len() + 1, |(start, last)| start + last.end())
+    }
+
+    pub(crate) fn followed_by(&self, next: Source) -> Self {
+        Self {
+            own: self.own.clone(),
+            others: self.others.iter().cloned().chain([(self.end(), next)]).collect(),
+        }
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Source> {
+        std::iter::once(self).chain(self.others.iter().map(|it| &it.1))
+    }
+
+    /// The file that `span` starts in, and the span within that.
+    pub(crate) fn locate(&self, span: Span) -> (&Source, Span) {
+        let before = &self.others[..self.others.partition_point(|it| it.0 <= span.start)];
+        let (offset, file) = before.last().map_or((0, self), |(offset, file)| (*offset, file));
+        let start = span.start - offset;
+        (file, Span { start, end: span.end.saturating_sub(offset).clamp(start, file.text().len()) })
+    }
+
+    pub(crate) fn excerpt(&self, span: Span) -> &str {
+        let (file, span) = self.locate(span);
+        &file.text()[span.start..span.end]
+    }
+
+    /// The file, line and column.
+    pub(crate) fn place(&self, span: Span) -> String {
+        let (file, span) = self.locate(span);
+        let (line, column) = file.position(span.start);
+        format!("{}:{line}:{column}", printable(file.name()))
     }
 
     /// Decodes a file as its byte-order mark says; without one, as UTF-16 if it starts like it,
@@ -42,11 +92,11 @@ impl Source {
     }
 
     pub(crate) fn name(&self) -> &str {
-        &self.0.0
+        &self.own.0
     }
 
     pub(crate) fn text(&self) -> &str {
-        &self.0.1
+        &self.own.1
     }
 
     /// The line and column of a byte, from 1.

@@ -1,8 +1,12 @@
 //! Values for a problem's relations, before and after evaluation.
 
+use std::borrow::Cow;
+
 use super::eval::{Evaluator, Witness};
+use super::graph::Op;
 use super::problem::{Problem, Relation};
-use super::tuples::{TupleSet, show_tuple};
+use super::tuples::{Atom, TupleSet, show_tuple};
+use super::vocabulary::{Named, Numbering};
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::base::id::IdVec;
@@ -14,7 +18,10 @@ pub(crate) type Values = IdVec<Relation, TupleSet>;
 /// Only the evaluator can make one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Instance {
-    relations: Vec<(String, TupleSet)>,
+    /// The problem's relations.
+    pub(crate) relations: Vec<(String, TupleSet)>,
+    /// The same in the words of the model, if the problem has one.
+    pub(crate) named: Option<Named>,
 }
 
 impl Instance {
@@ -23,6 +30,7 @@ impl Instance {
         problem: &Problem,
         values: &Values,
         witnesses: &[Witness],
+        numbering: Numbering,
         budget: &Budget,
     ) -> Result<Self, Halt> {
         if let Some(broken) = broken_bounds(problem, values).next() {
@@ -36,7 +44,16 @@ impl Instance {
             }
         }
         let names = problem.relations.iter().map(|relation| relation.name.clone());
-        Ok(Self { relations: names.zip(values.iter().cloned()).collect() })
+        let shown = |witness: &Witness| {
+            let Op::Bind(_, var, _) = problem.graph.op(witness.binder) else { return None };
+            let name = &problem.variables[var].name;
+            (witness.keys.is_empty() && !name.starts_with('$'))
+                .then(|| (name.clone(), witness.table.clone()))
+        };
+        let named = problem.vocabulary.as_ref().map(|it| {
+            it.named(problem, values, witnesses.iter().filter_map(shown).collect(), numbering)
+        });
+        Ok(Self { relations: names.zip(values.iter().cloned()).collect(), named })
     }
 
     /// The value of the relation with this name.
@@ -44,9 +61,19 @@ impl Instance {
         self.iter().find(|&(candidate, _)| candidate == name).map(|(_, tuples)| tuples)
     }
 
-    /// Each relation's name and value, in the order of declaration.
+    /// Each relation's name and value, in the order of declaration. Of an Alloy model these are the
+    /// signatures, such as `Node`; the fields, such as `Node.next`; and witnesses, such as `$show_n`.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &TupleSet)> {
-        self.relations.iter().map(|(name, tuples)| (name.as_str(), tuples))
+        let relations = self.named.as_ref().map_or(&self.relations, |named| &named.relations);
+        relations.iter().map(|(name, tuples)| (name.as_str(), tuples))
+    }
+
+    /// What the atom is called: `A3` or, in an Alloy model, such as `Node$0`, `-2` or `"text"`.
+    pub fn atom_name(&self, atom: Atom) -> Cow<'_, str> {
+        self.named
+            .as_ref()
+            .and_then(|named| named.atoms.get(&atom))
+            .map_or_else(|| format!("A{atom}").into(), Cow::from)
     }
 }
 
@@ -77,7 +104,7 @@ mod tests {
             table: TupleSet::atoms([atom]),
         });
         let budget = Budget::new(None, None, Default::default());
-        Instance::checked(&problem, &values, witness.as_slice(), &budget)
+        Instance::checked(&problem, &values, witness.as_slice(), Numbering::Compact, &budget)
             .map_err(|halt| Error::from(halt).kind())
     }
 

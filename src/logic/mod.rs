@@ -7,6 +7,7 @@ pub(crate) mod instance;
 pub(crate) mod problem;
 pub(crate) mod tuples;
 mod typing;
+pub(crate) mod vocabulary;
 
 /// The most atoms in a universe.
 pub(crate) const MAX_UNIVERSE: u32 = 1 << 24;

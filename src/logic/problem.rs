@@ -1,12 +1,15 @@
 //! A problem: a universe, bounded relations, and the constraints on them.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
 use super::MAX_UNIVERSE;
 use super::graph::{Graph, NodeId, RelId};
 use super::tuples::{Atom, TupleSet, show_tuple};
+use super::vocabulary::Vocabulary;
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::base::source::{Source, Span};
@@ -74,9 +77,31 @@ impl Settings {
     }
 }
 
+/// What in a problem comes from a choice of scope.
+#[derive(Clone)]
+pub(crate) enum Scope {
+    /// The bounds, and none of the formula.
+    Bounds,
+    /// Both. This makes the problem again, `Open`.
+    Stated(Arc<dyn Fn() -> Result<Problem, Error> + Send + Sync>),
+    /// Only how many atoms there are of each kind that has two or more.
+    Open,
+}
+
+impl std::fmt::Debug for Scope {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Bounds => "Bounds",
+            Self::Stated(_) => "Stated",
+            Self::Open => "Open",
+        })
+    }
+}
+
 /// A universe of atoms, relations with lower and upper bounds, and a formula over them.
 ///
-/// Make one with a [`Builder`](crate::Builder), or read some with [`kki::parse`](crate::kki::parse).
+/// Make one with a [`Builder`](crate::Builder), read some with [`kki::parse`](crate::kki::parse),
+/// or take one from an [`alloy::Command`](crate::alloy::Command).
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) universe: u32,
@@ -90,6 +115,13 @@ pub struct Problem {
     pub(crate) source: Option<Source>,
     /// Where each binder was first declared.
     pub(crate) declarations: FxHashMap<NodeId, Span>,
+    pub(crate) scope: Scope,
+    pub(crate) vocabulary: Option<Arc<Vocabulary>>,
+    /// The stated bit width, if overflow is forbidden and the settings have a wider one for that.
+    pub(crate) forbidden_past: Option<u32>,
+    pub(crate) warnings: Vec<Error>,
+    /// The time that it took to make from a model, which counts as translation.
+    pub(crate) preparation: Duration,
     names: FxHashMap<String, RelId>,
 }
 
@@ -110,6 +142,11 @@ impl Problem {
             settings: Settings::default(),
             source: None,
             declarations: FxHashMap::default(),
+            scope: Scope::Bounds,
+            vocabulary: None,
+            forbidden_past: None,
+            warnings: Vec::new(),
+            preparation: Duration::ZERO,
             names: FxHashMap::default(),
         })
     }
@@ -153,6 +190,11 @@ impl Problem {
             Some((source, span)) => error.at(source, span),
             None => error,
         }
+    }
+
+    /// What is allowed but looks like a slip, such as a number that does not fit the bit width.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
     }
 
     /// The number of atoms.

@@ -29,7 +29,7 @@ struct Report {
 /// Those of [`solve`](crate::solve), and a limit that is reached.
 pub fn analysis(
     format: Format,
-    heading: Heading,
+    heading: &Heading,
     problem: &Problem,
     options: &Options,
 ) -> Result<String, Error> {
@@ -70,7 +70,7 @@ fn section<const N: usize>(title: &str, rows: impl IntoIterator<Item = [String; 
     }
 }
 
-fn text(heading: Heading, problem: &Problem, Report { summary, choice }: &Report) -> String {
+fn text(heading: &Heading, problem: &Problem, Report { summary, choice }: &Report) -> String {
     let shown = |name: &String| {
         let (set, number) = name.split_at(name.find('#').unwrap_or(name.len()));
         problem.relation_named(set).map_or(set, |id| problem.relations[id].shown_name()).to_owned()
@@ -118,7 +118,7 @@ fn text(heading: Heading, problem: &Problem, Report { summary, choice }: &Report
         .flatten()
         .map(|(name, value)| [name.replace('_', " "), value.to_string()]);
     [
-        format!("{}\n", heading.label()),
+        format!("{}\n", heading),
         section("sorts", sorts),
         section("hierarchy", hierarchy),
         section("relations", relations),

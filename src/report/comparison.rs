@@ -9,7 +9,7 @@ fn columns([engine, size, translate, solve, verdict]: [&str; 5]) -> String {
 }
 
 /// The row for `answer`, with no instance. In text, the table's head goes above the `first`.
-pub fn comparison(format: Format, heading: Heading, first: bool, answer: &Answer) -> String {
+pub fn comparison(format: Format, heading: &Heading, first: bool, answer: &Answer) -> String {
     if format == Format::Json {
         return json::answer(heading, &Answer { instance: None, ..answer.clone() });
     }
@@ -31,7 +31,7 @@ pub fn comparison(format: Format, heading: Heading, first: bool, answer: &Answer
     if first {
         return format!(
             "{}\n{}{row}",
-            heading.label(),
+            heading,
             columns(["engine", "size", "translate ms", "solve ms", "verdict"])
         );
     }

@@ -24,11 +24,11 @@ struct Line<T> {
     body: T,
 }
 
-pub(super) fn line(heading: Heading, body: impl Serialize) -> String {
+pub(super) fn line(heading: &Heading, body: impl Serialize) -> String {
     let line = Line {
         format: VERSION,
         index: heading.index,
-        kind: "problem",
+        kind: heading.kind(),
         label: heading.label(),
         body,
     };
@@ -48,11 +48,13 @@ struct Relations<'a>(&'a Instance);
 
 impl Serialize for Relations<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        fn atoms(tuple: &[Atom]) -> impl Serialize {
-            Sequence(|| tuple.iter().map(|atom| format!("A{atom}")))
+        fn atoms<'a>(instance: &'a Instance, tuple: &'a [Atom]) -> impl Serialize + 'a {
+            Sequence(move || tuple.iter().map(move |&atom| instance.atom_name(atom)))
         }
         serializer.collect_map(
-            self.0.iter().map(|(name, tuples)| (name, Sequence(|| tuples.iter().map(atoms)))),
+            self.0.iter().map(|(name, tuples)| {
+                (name, Sequence(|| tuples.iter().map(|it| atoms(self.0, it))))
+            }),
         )
     }
 }
@@ -67,7 +69,7 @@ struct Answered<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     unbounded: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    fixed: Option<Vec<String>>,
+    fixed: Option<&'a [String]>,
     engine: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     instance: Option<Relations<'a>>,
@@ -91,7 +93,7 @@ fn stats(stats: &Stats) -> Value {
     object.into()
 }
 
-pub(super) fn answer(heading: Heading, answer: &Answer) -> String {
+pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
     let (verdict, reason) = match answer.verdict {
         Verdict::Sat => ("sat", None),
         // The verdict is on the problem, and that has instances.
@@ -100,9 +102,7 @@ pub(super) fn answer(heading: Heading, answer: &Answer) -> String {
         Verdict::Unknown(reason) => ("unknown", Some(reason.into())),
     };
     let (unbounded, fixed) = match &answer.unbounded {
-        Some(Unbounded::Unsat { fixed }) => {
-            (Some("unsat"), Some(fixed.iter().map(|it| format!("A{}", it[0])).collect()))
-        }
+        Some(Unbounded::Unsat { names, .. }) => (Some("unsat"), Some(&names[..])),
         Some(Unbounded::Sat) => (Some("sat"), None),
         None => (None, None),
     };
@@ -122,14 +122,14 @@ pub(super) fn answer(heading: Heading, answer: &Answer) -> String {
     )
 }
 
-pub(super) fn error(heading: Heading, error: &Error) -> String {
+pub(super) fn error(heading: &Heading, error: &Error) -> String {
     line(
         heading,
         json!({ "verdict": "error", "message": error.to_string(), "stats": stats(&Stats::default()) }),
     )
 }
 
-pub(super) fn check(heading: Heading, broken: &[Error]) -> String {
+pub(super) fn check(heading: &Heading, broken: &[Error]) -> String {
     let broken: Vec<_> = broken.iter().map(Error::to_string).collect();
     line(heading, json!({ "valid": broken.is_empty(), "broken": broken }))
 }

@@ -6,7 +6,7 @@ use crate::logic::problem::Problem;
 use crate::logic::tuples::{TupleSet, show_tuple};
 use crate::search::answer::{Answer, Verdict};
 
-pub(super) fn answer(heading: Heading, problem: &Problem, answer: &Answer) -> String {
+pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> String {
     let stats = &answer.stats;
     let outcome = match answer.verdict {
         Verdict::Sat => "SATISFIABLE",
@@ -20,11 +20,11 @@ pub(super) fn answer(heading: Heading, problem: &Problem, answer: &Answer) -> St
     };
     text += &format!("\n---OUTCOME---\n{outcome}\n");
     if let Some(instance) = &answer.instance {
-        let relation = |(name, (_, tuples)): (&String, (_, &TupleSet))| {
+        let relation = |(name, (_, tuples)): (&String, &(_, TupleSet))| {
             format!("{name}=[{}]", tuples.iter().map(show_tuple).collect::<Vec<_>>().join(", "))
         };
         let relations: Vec<_> =
-            kki::names(problem).iter().zip(instance.iter()).map(relation).collect();
+            kki::names(problem).iter().zip(&instance.relations).map(relation).collect();
         text += &format!("\n---INSTANCE---\nrelations: {{{}}}\n", relations.join(", "));
     }
     let [variables, clauses, primaries] =

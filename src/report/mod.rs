@@ -1,11 +1,13 @@
-//! Answers and analyses as text for people, as JSON, and in Kodkodi's format.
+//! Answers and analyses as text for people, as JSON, as Alloy's XML, and in Kodkodi's format.
 
 mod analysis;
 mod comparison;
 mod json;
 mod kodkodi;
 mod saved;
+mod tables;
 mod text;
+mod xml;
 
 use std::time::Duration;
 
@@ -13,6 +15,7 @@ pub use analysis::analysis;
 pub use comparison::comparison;
 pub use saved::{Saved, read_instances};
 
+use crate::alloy::Command;
 use crate::base::error::Error;
 use crate::logic::problem::Problem;
 use crate::search::answer::Answer;
@@ -29,12 +32,16 @@ pub enum Format {
     Json,
     /// As Kodkodi answers.
     Kodkodi,
+    /// A document for Alloy's visualizer, for each instance of a model.
+    Xml,
 }
 
 /// Which answer of a file is being reported.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Heading {
+    /// The command, if the problem comes from a model.
+    pub command: Option<Command>,
     /// The problem's position in its file, from 0.
     pub index: usize,
     /// In an enumeration, how many instances came before this answer.
@@ -44,26 +51,56 @@ pub struct Heading {
 }
 
 impl Heading {
+    fn kind(&self) -> &'static str {
+        self.command
+            .as_ref()
+            .map_or("problem", |command| if command.is_check() { "check" } else { "run" })
+    }
+
     fn label(&self) -> String {
-        format!("problem {}", self.index)
+        self.command
+            .as_ref()
+            .map_or_else(|| format!("problem {}", self.index), |command| command.label().to_owned())
+    }
+}
+
+/// As people know it: `problem 0`, or `check Acyclic`.
+impl std::fmt::Display for Heading {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if self.command.is_some() {
+            write!(f, "{} {}", self.kind(), self.label())
+        } else {
+            f.write_str(&self.label())
+        }
     }
 }
 
 /// The text for `answer`, ending in a newline unless it is empty.
-pub fn answer(format: Format, heading: Heading, problem: &Problem, answer: &Answer) -> String {
+pub fn answer(format: Format, heading: &Heading, problem: &Problem, answer: &Answer) -> String {
     match format {
         Format::Text => text::answer(heading, problem, answer),
         Format::Json => json::answer(heading, answer),
+        Format::Xml => {
+            let named = answer.instance.as_ref().and_then(|instance| instance.named.as_ref());
+            problem.vocabulary.as_ref().zip(named).map_or_else(String::new, |(words, named)| {
+                xml::instance(heading, problem, words, named)
+            })
+        }
         Format::Kodkodi => kodkodi::answer(heading, problem, answer),
     }
 }
 
+/// The verdict alone, as a line for people.
+pub fn verdict(heading: &Heading, answer: &Answer) -> String {
+    text::verdict(heading, answer)
+}
+
 /// What stands among the results for a problem that failed. Only JSON has anything.
-pub fn error(format: Format, heading: Heading, error: &Error) -> String {
+pub fn error(format: Format, heading: &Heading, error: &Error) -> String {
     if format == Format::Json { json::error(heading, error) } else { String::new() }
 }
 
 /// The text for what [`check`](crate::check) found.
-pub fn check(format: Format, heading: Heading, broken: &[Error]) -> String {
+pub fn check(format: Format, heading: &Heading, broken: &[Error]) -> String {
     if format == Format::Json { json::check(heading, broken) } else { text::check(heading, broken) }
 }

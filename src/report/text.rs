@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use super::Heading;
+use unicode_width::UnicodeWidthStr;
+
+use super::{Heading, tables};
 use crate::base::budget::Reason;
 use crate::base::error::Error;
 use crate::base::source::printable;
 use crate::logic::problem::Problem;
-use crate::logic::tuples::TupleSet;
 use crate::search::answer::{Answer, Unbounded, Verdict};
 
 const LINE_WIDTH: usize = 100;
@@ -20,12 +21,11 @@ fn time(time: Duration) -> String {
 }
 
 /// `name = {A0->A1, ..}`, wrapped between tuples.
-fn relation(name: &str, tuples: &TupleSet) -> String {
+pub(super) fn set(name: &str, tuples: impl IntoIterator<Item = String>) -> String {
     let mut text = format!("  {} = {{", printable(name));
-    let mut width = text.chars().count();
-    for (position, tuple) in tuples.iter().enumerate() {
-        let tuple = tuple.iter().map(|atom| format!("A{atom}")).collect::<Vec<_>>().join("->");
-        if position > 0 && width + tuple.len() + 3 > LINE_WIDTH {
+    let mut width = text.width();
+    for (position, tuple) in tuples.into_iter().enumerate() {
+        if position > 0 && width + tuple.width() + 3 > LINE_WIDTH {
             text += ",\n      ";
             width = 6;
         } else if position > 0 {
@@ -33,50 +33,84 @@ fn relation(name: &str, tuples: &TupleSet) -> String {
             width += 2;
         }
         text += &tuple;
-        width += tuple.len();
+        width += tuple.width();
     }
     text + "}\n"
 }
 
-pub(super) fn answer(heading: Heading, problem: &Problem, answer: &Answer) -> String {
-    let verdict = match (answer.verdict, heading.earlier) {
+pub(super) fn verdict(heading: &Heading, answer: &Answer) -> String {
+    let (thing, bounds) = match &heading.command {
+        Some(command) => (if command.is_check() { "counterexample" } else { "instance" }, "scope"),
+        None => ("instance", "bounds"),
+    };
+    let mut verdict = match (answer.verdict, heading.earlier) {
         (Verdict::Unsat, _) if answer.unbounded.is_some() => {
-            "unsat, no instance at any scope".to_owned()
+            format!("unsat, no {thing} at any scope")
         }
         _ if answer.unbounded.is_some() => {
-            "unknown, but this instance lies outside the bounds".to_owned()
+            format!("unknown, but this {thing} lies outside the {bounds}")
         }
+        (Verdict::Sat, None) if heading.command.is_some() => format!("sat, {thing} found"),
         (Verdict::Sat, None) => "sat".to_owned(),
-        (Verdict::Sat, Some(earlier)) => format!("sat, instance {}", earlier + 1),
-        (Verdict::Unsat, None | Some(0)) => "unsat, no instance within the bounds".to_owned(),
-        (Verdict::Unsat, Some(earlier)) => format!("no more instances, {earlier} in all"),
+        (Verdict::Sat, Some(earlier)) => format!("sat, {thing} {}", earlier + 1),
+        (Verdict::Unsat, None | Some(0)) => format!("unsat, no {thing} within the {bounds}"),
+        (Verdict::Unsat, Some(earlier)) => format!("no more {thing}s, {earlier} in all"),
         (Verdict::Unknown(Reason::Timeout), _) => "unknown, out of time".to_owned(),
         (Verdict::Unknown(Reason::Memory), _) => "unknown, out of memory".to_owned(),
         (Verdict::Unknown(Reason::Interrupted), _) => "unknown, interrupted".to_owned(),
         (Verdict::Unknown(Reason::Incomplete), _) => "unknown, the solver gave up".to_owned(),
     };
-    let (engine, total) =
-        (printable(&answer.engine), time(answer.stats.translate + answer.stats.solve));
-    let mut text = format!("{}: {verdict} ({engine}, {total})\n", heading.label());
-    if let Some(Unbounded::Unsat { fixed }) = &answer.unbounded {
-        text += &format!(
-            "  each sort may have any finite size, but the bit width stays {}\n",
-            problem.settings.bit_width
-        );
-        text += &relation("atoms that stay", fixed);
-    }
-    for (declared, (_, tuples)) in
-        problem.relations.iter().zip(answer.instance.iter().flat_map(|it| it.iter()))
+    if let Some(command) = heading
+        .command
+        .as_ref()
+        .filter(|it| it.expects_instance() == it.is_check() && heading.earlier <= Some(0))
     {
-        text += &relation(declared.shown_name(), tuples);
+        match answer.verdict {
+            Verdict::Unknown(_) => {}
+            found if (found == Verdict::Sat) == command.expects_instance() => {
+                verdict += ", as expected"
+            }
+            _ => verdict += ", against its `expect`",
+        }
+    }
+    format!(
+        "{heading}: {verdict} ({}, {})\n",
+        printable(&answer.engine),
+        time(answer.stats.translate + answer.stats.solve)
+    )
+}
+
+pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> String {
+    let mut text = verdict(heading, answer);
+    if let Some(Unbounded::Unsat { names, .. }) = &answer.unbounded {
+        let (sort, width) = (
+            if heading.command.is_some() { "signature" } else { "sort" },
+            problem.forbidden_past.unwrap_or(problem.settings.bit_width),
+        );
+        text +=
+            &format!("  each {sort} may have any finite size, but the bit width stays {width}\n");
+        text.extend(
+            (!names.is_empty())
+                .then(|| set("atoms that stay", names.iter().map(|name| printable(name)))),
+        );
+    }
+    let Some(instance) = &answer.instance else { return text };
+    if let Some((vocabulary, named)) = problem.vocabulary.as_ref().zip(instance.named.as_ref()) {
+        return text + &tables::instance(vocabulary, named);
+    }
+    for (declared, (_, tuples)) in problem.relations.iter().zip(instance.iter()) {
+        let tuple = |tuple: &[_]| {
+            tuple.iter().map(|&atom| instance.atom_name(atom)).collect::<Vec<_>>().join("->")
+        };
+        text += &set(declared.shown_name(), tuples.iter().map(tuple));
     }
     text
 }
 
-pub(super) fn check(heading: Heading, broken: &[Error]) -> String {
+pub(super) fn check(heading: &Heading, broken: &[Error]) -> String {
     if broken.is_empty() {
-        return format!("{}: the instance is valid\n", heading.label());
+        return format!("{}: the instance is valid\n", heading);
     }
     let details: String = broken.iter().map(|error| error.render(false) + "\n").collect();
-    format!("{}: the instance is wrong\n{details}", heading.label())
+    format!("{}: the instance is wrong\n{details}", heading)
 }

@@ -29,6 +29,8 @@ pub enum Unbounded {
         /// The atoms that were kept as they are, with the bit width: those that stand for integers
         /// or that a set of one atom names.
         fixed: TupleSet,
+        /// The same for people. Of an Alloy model: each `one sig` and string, and `Int` if it is used.
+        names: Vec<String>,
     },
     /// The answer's instance lies outside the bounds. It was evaluated against bounds that fit it.
     Sat,

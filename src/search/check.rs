@@ -1,5 +1,7 @@
 //! Evaluating values that came from elsewhere.
 
+use std::time::Duration;
+
 use super::answer::Verdict;
 use super::options::Options;
 use super::solve::solve;
@@ -7,7 +9,7 @@ use crate::base::budget::{Budget, Halt};
 use crate::base::error::{Error, ErrorKind};
 use crate::base::id::IdVec;
 use crate::logic::eval::Evaluator;
-use crate::logic::graph::{Multiplicity, NodeId, Op};
+use crate::logic::graph::{Binder, Multiplicity, NodeId, Op};
 use crate::logic::instance::{Instance, Values, broken_bounds};
 use crate::logic::problem::{Constraint, Problem};
 use crate::logic::tuples::TupleSet;
@@ -25,24 +27,75 @@ pub fn check(
     relations: &[(String, TupleSet)],
     options: &Options,
 ) -> Result<Vec<Error>, Error> {
-    let values = values(problem, relations)?;
-    let mut broken: Vec<_> = broken_bounds(problem, &values).map(Error::input).collect();
+    let (stored, mut broken) = problem
+        .vocabulary
+        .as_ref()
+        .map_or_else(|| (relations.to_vec(), Vec::new()), |it| it.stored(problem, relations));
+    let values = values(problem, &stored)?;
+    broken.extend(broken_bounds(problem, &values).map(Error::input));
+    broken.extend(broken_constraints(problem, &values, options)?.into_iter().map(|number| {
+        let message = if problem.vocabulary.is_some() {
+            "the instance breaks this".to_owned()
+        } else {
+            format!("the instance breaks constraint {}", number + 1)
+        };
+        problem.locate(Error::input(message), problem.constraints[number].span)
+    }));
+    Ok(broken)
+}
+
+/// A warning, if `instance` satisfies some constraint only because an integer wraps around. The
+/// instance must lie within the problem's bounds. This gives up after a second.
+pub fn wrap_warning(problem: &Problem, instance: &Instance, options: &Options) -> Option<Error> {
+    let may_wrap = |node| {
+        matches!(
+            problem.graph.op(node),
+            Op::Number(_) | Op::Count | Op::SumOfAtoms | Op::Bind(Binder::Sum, ..)
+        )
+    };
+    if instance.relations.len() != problem.relations.len()
+        || !(0..problem.graph.len()).map(NodeId::new).any(may_wrap)
+    {
+        return None;
+    }
+    let (mut strict, mut lax) = (problem.forbidding_overflow().ok()?, problem.constraints.iter());
+    strict.constraints.retain(|it| lax.next().is_some_and(|lax| lax.formula != it.formula));
+    let options = Options { timeout: Some(Duration::from_secs(1)), ..options.clone() };
+    let first = *broken_constraints(
+        &strict,
+        &instance.relations.iter().map(|it| it.1.clone()).collect(),
+        &options,
+    )
+    .ok()?
+    .first()?;
+    let warning =
+        Error::warning("the instance satisfies this only because an integer wraps around");
+    Some(problem.locate(
+        warning.help("widen the bit width, or pass `--overflow forbid`"),
+        strict.constraints[first].span,
+    ))
+}
+
+/// The positions of the constraints that do not hold.
+fn broken_constraints(
+    problem: &Problem,
+    values: &Values,
+    options: &Options,
+) -> Result<Vec<usize>, Error> {
+    let mut broken = Vec::new();
     let budget = options.budget();
-    let mut evaluator = Evaluator::new(problem, &values, &[], &budget);
+    let mut evaluator = Evaluator::new(problem, values, &[], &budget);
     let is_costly = costly_formulas(problem);
     for (number, &constraint) in problem.constraints.iter().enumerate() {
         let solve =
-            || pinned(problem, &values, &[constraint], options, &budget).map_err(Error::from);
+            || pinned(problem, values, &[constraint], options, &budget).map_err(Error::from);
         let holds = match is_costly[constraint.formula].then(solve) {
             Some(Ok(instance)) => instance.is_some(),
             // What cannot be skolemized can still be evaluated.
             Some(Err(error)) if error.kind() != ErrorKind::Input => return Err(error),
             _ => evaluator.holds(constraint.formula)?,
         };
-        if !holds {
-            let error = Error::input(format!("the instance breaks constraint {}", number + 1));
-            broken.push(problem.locate(error, constraint.span));
-        }
+        broken.extend((!holds).then_some(number));
     }
     Ok(broken)
 }
@@ -62,7 +115,7 @@ fn costly_formulas(problem: &Problem) -> IdVec<Op, bool> {
     costly
 }
 
-fn values(problem: &Problem, relations: &[(String, TupleSet)]) -> Result<Values, Error> {
+pub(super) fn values(problem: &Problem, relations: &[(String, TupleSet)]) -> Result<Values, Error> {
     let mut values: Vec<_> =
         problem.relations.iter().map(|it| it.is_exact().then(|| it.upper.clone())).collect();
     for (name, tuples) in relations {

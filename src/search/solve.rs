@@ -13,6 +13,7 @@ use crate::base::error::Error;
 use crate::logic::eval::Witness;
 use crate::logic::instance::{Instance, Values};
 use crate::logic::problem::Problem;
+use crate::logic::vocabulary::Numbering;
 
 /// Looks for an instance of `problem`.
 ///
@@ -81,7 +82,7 @@ impl<'a> Instances<'a> {
     }
 
     fn advance(&mut self) -> Result<Answer, Error> {
-        let start = Instant::now();
+        let (start, is_first) = (Instant::now(), self.engine.is_none());
         self.stats.translate = Default::default();
         let found = match self.choice {
             Choice::Smt { encoding, ref solver } if !encoding.is_bounded() => Unscoped::solve(
@@ -95,6 +96,9 @@ impl<'a> Instances<'a> {
             _ => self.search(start).map(|instance| (instance, None)),
         };
         self.stats.solve = start.elapsed().saturating_sub(self.stats.translate);
+        if is_first {
+            self.stats.translate += self.problem.preparation;
+        }
         let mut explanation = None;
         let (verdict, (instance, unbounded)) = match found {
             Ok(found @ (None, _)) => (Verdict::Unsat, found),
@@ -160,7 +164,10 @@ impl<'a> Instances<'a> {
             table: value(it.relation),
         };
         let witnesses: Vec<_> = analysis.normal.skolems.iter().map(witness).collect();
-        let instance = Instance::checked(self.problem, &values, &witnesses, &self.budget)?;
+        let numbering =
+            if self.keep == Keep::Shapes { Numbering::Faithful } else { Numbering::Compact };
+        let instance =
+            Instance::checked(self.problem, &values, &witnesses, numbering, &self.budget)?;
         self.last = Some(model);
         Ok(Some(instance))
     }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use super::answer::{Stats, Unbounded};
-use super::check::pinned;
+use super::check::{self, pinned};
 use super::options::Options;
 use crate::analysis::scopes::{Generalized, Layout, Scopes};
 use crate::analysis::{Analysis, Keep};
@@ -86,7 +86,10 @@ impl<'a> Unscoped<'a> {
                     Turn::Unsat => {
                         return Ok((
                             None,
-                            Some(Unbounded::Unsat { fixed: TupleSet::atoms(&self.scopes.fixed) }),
+                            Some(Unbounded::Unsat {
+                                fixed: TupleSet::atoms(&self.scopes.fixed),
+                                names: self.fixed_names(),
+                            }),
                         ));
                     }
                     Turn::Sat(_) if attempt.has_induction => {
@@ -149,16 +152,62 @@ impl<'a> Unscoped<'a> {
             }
             pinned(problem, &values, &problem.constraints, options, budget)
         };
-        if let Some(instance) = within(self.problem, &self.scopes.original())? {
+        let original = self
+            .problem
+            .vocabulary
+            .is_none()
+            .then(|| within(self.problem, &self.scopes.original()));
+        if let Some(instance) = original.transpose()?.flatten() {
             return Ok(Some((Some(instance), None)));
         }
         let layout = self.scopes.layout(&sizes);
-        if layout.universe > 0
-            && let Some(instance) = within(&self.scopes.rescaled(&layout)?, &layout)?
-        {
-            return Ok(Some((Some(instance), Some(Unbounded::Sat))));
-        }
-        Ok(None)
+        let widened =
+            (layout.universe > 0).then(|| within(&self.scopes.rescaled(&layout)?, &layout));
+        let Some(outside) = widened.transpose()?.flatten() else { return Ok(None) };
+        Ok(Some(match self.in_scope(&outside, options, budget)? {
+            Some(inside) => (Some(inside), None),
+            None => (Some(outside), Some(Unbounded::Sat)),
+        }))
+    }
+
+    /// An instance of a model on the atoms of the stated scope, if it fits there.
+    fn in_scope(
+        &self,
+        instance: &Instance,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Option<Instance>, Halt> {
+        let problem = self.problem;
+        let fitted = problem.vocabulary.as_ref().zip(instance.named.as_ref()).and_then(
+            |(vocabulary, named)| {
+                check::values(
+                    problem,
+                    &vocabulary.stored(problem, &vocabulary.placed(problem, named).ok()?).0,
+                )
+                .ok()
+            },
+        );
+        let fitted = fitted.filter(|values| broken_bounds(problem, values).next().is_none());
+        fitted.map_or(Ok(None), |values| {
+            pinned(problem, &values, &problem.constraints, options, budget)
+        })
+    }
+
+    fn fixed_names(&self) -> Vec<String> {
+        let problem = &*self.scopes.problem;
+        let Some(vocabulary) = &problem.vocabulary else {
+            return self.scopes.fixed.iter().map(|atom| format!("A{atom}")).collect();
+        };
+        let single = vocabulary
+            .signatures
+            .iter()
+            .filter(|it| it.is_shown && !it.is_subset && it.marks.contains(&"one"));
+        let strings = vocabulary.strings.iter().map(|&id| problem.relations[id].name.clone());
+        single
+            .map(|it| it.name.clone())
+            .chain(strings)
+            .chain((!problem.ints.is_empty()).then(|| "Int".to_owned()))
+            .collect()
     }
 
     /// The structure's values on the atoms of `layout`, less the tuples that have no place there.

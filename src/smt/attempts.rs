@@ -72,7 +72,9 @@ impl Translation {
             formulas.splice(0..0, from(Origin::Bounds, markers.facts(&mut self.terms)));
         }
         (self.assertions, self.origins) = conjuncts(&self.terms, formulas);
-        self.is_closed = self.encoding.is_bounded();
+        if !self.encoding.is_bounded() {
+            (self.is_closed, self.questions) = (false, Vec::new());
+        }
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Kodkod's own benchmark problems, where they are at hand. `cargo bench` runs the slow ones.
+//! Kodkod's own benchmark problems and other people's models, where they are at hand. `cargo bench` runs the slow ones.
 
 use std::path::PathBuf;
 
@@ -50,5 +50,39 @@ fn pass_one_finds_the_functions_as_they_are_written() {
         let file = corpus.join(file).with_extension("kki");
         let run = margay(&["analyze", file.to_str().unwrap(), "--format", "json"]);
         assert_eq!(run.lines()[0]["features"]["functions"], functions, "{}", file.display());
+    }
+}
+
+#[test]
+fn quick_models_get_their_expected_verdicts() {
+    let Some(kki) = corpus() else { return };
+    for folder in ["alloy", "corners"].map(|it| kki.with_file_name(it)) {
+        let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
+        for row in expected.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
+            let is_quick = row[4].parse().is_ok_and(|ms: u64| ms <= QUICK_MS);
+            if is_quick || row[3] == "temporal" {
+                let run = margay(&[
+                    "solve",
+                    folder.join(row[0]).to_str().unwrap(),
+                    "--command",
+                    row[1],
+                    "--format",
+                    "json",
+                ]);
+                let line = &run.lines()[0];
+                assert_eq!(
+                    line["verdict"],
+                    if is_quick { row[3] } else { "error" },
+                    "{row:?}: {}",
+                    run.stderr
+                );
+            } else if row[3] == "rejected" {
+                assert_eq!(
+                    margay(&["solve", folder.join(row[0]).to_str().unwrap()]).code,
+                    2,
+                    "{row:?}"
+                );
+            }
+        }
     }
 }

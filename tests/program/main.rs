@@ -4,6 +4,7 @@ mod corpus;
 mod encodings;
 mod fixtures;
 mod limits;
+mod models;
 mod solvers;
 mod verbs;
 
@@ -55,7 +56,7 @@ fn margay(arguments: &[&str]) -> Run {
     margay_on("", arguments)
 }
 
-/// The `.kki` files of a directory of fixtures, by name, with their paths from the project's root.
+/// The files of a directory of fixtures, by name, with their paths from the project's root.
 fn fixtures(directory: &str) -> Vec<(String, String)> {
     let entries = std::fs::read_dir(format!("{}/fixtures/{directory}", env!("CARGO_MANIFEST_DIR")));
     let mut names: Vec<_> =
@@ -64,7 +65,9 @@ fn fixtures(directory: &str) -> Vec<(String, String)> {
     assert!(!names.is_empty());
     names
         .iter()
-        .map(|name| (name.replace(".kki", ""), format!("fixtures/{directory}/{name}")))
+        .map(|name| {
+            (name.split('.').next().unwrap().to_owned(), format!("fixtures/{directory}/{name}"))
+        })
         .collect()
 }
 

@@ -8,11 +8,11 @@ use clap::{Args, Parser, Subcommand};
 use margay::report::Format;
 use margay::{Encoding, Engine, Options, Target};
 
-/// A relational model finder: Kodkod's logic, solved through SAT and SMT.
+/// A relational model finder: Alloy models and Kodkod problems, solved through SAT and SMT.
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit codes: 0 answered, 1 wrong instance, 2 bad input, 3 no answer, 4 our fault."
+    after_help = "Exit codes: 0 answered, 1 not as hoped, 2 bad input, 3 no answer, 4 our fault."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -21,7 +21,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Verb {
-    /// Answer every problem of a file
+    /// Answer every command of a model, or every problem of a `.kki` file
     Solve {
         #[command(flatten)]
         common: Common,
@@ -29,7 +29,7 @@ pub enum Verb {
         #[arg(long, value_name = "N|all", value_parser = instances)]
         instances: Option<u64>,
         /// How answers are written
-        #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "kodkodi"]))]
+        #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "xml", "kodkodi"]))]
         format: Format,
     },
     /// Write one problem's translation
@@ -63,7 +63,7 @@ pub enum Verb {
     Check {
         #[command(flatten)]
         common: Common,
-        /// The output of `solve --format json`, or `-` for standard input
+        /// The output of `solve --format json|xml`, Alloy's own XML, or `-` for standard input
         instance: PathBuf,
         /// How the result is written
         #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
@@ -73,14 +73,14 @@ pub enum Verb {
 
 #[derive(Args)]
 pub struct Common {
-    /// A `.kki` file, or `-` for standard input
+    /// An `.als`, `.md` or `.kki` file, or `-` for standard input
     pub file: PathBuf,
     /// The input's language, where its name does not tell
     #[arg(long, value_parser = ["kki", "als"])]
     pub input: Option<String>,
-    /// Only this problem, counting from 0
-    #[arg(long, value_name = "N|LABEL", value_parser = command)]
-    pub command: Option<usize>,
+    /// Only this command or problem: its number, from 0, or its label
+    #[arg(long, value_name = "N|LABEL")]
+    pub command: Option<String>,
     /// The back end
     #[arg(long, default_value = "auto", value_parser = one_of::<Engine>(&["auto", "sat", "smt"]))]
     engine: Engine,
@@ -103,8 +103,11 @@ pub struct Common {
     #[arg(long, value_name = "N")]
     symmetry: Option<u32>,
     /// What integers do past the bit width
-    #[arg(long, value_parser = ["wrap"])]
-    overflow: Option<String>,
+    #[arg(long, default_value = "wrap", value_parser = ["wrap", "forbid"])]
+    pub overflow: String,
+    /// How deep a predicate or function may call itself
+    #[arg(long, value_name = "N")]
+    pub unrolls: Option<u32>,
 }
 
 impl Common {
@@ -151,13 +154,6 @@ fn instances(text: &str) -> Result<u64, &'static str> {
             .filter(|&count| count > 0)
             .ok_or("expected a positive number or `all`"),
     }
-}
-
-fn command(text: &str) -> Result<usize, &'static str> {
-    text.strip_prefix("problem ")
-        .unwrap_or(text)
-        .parse()
-        .map_err(|_| "expected a problem's number, from 0")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -41,13 +41,13 @@ pub fn compare(terminal: &mut Terminal, task: &Task) {
         match answer(terminal, task, &options) {
             Ok(answer) => {
                 terminal.print(
-                    report::comparison(task.format, task.heading, verdicts.is_empty(), &answer)
+                    report::comparison(task.format, &task.heading, verdicts.is_empty(), &answer)
                         .as_bytes(),
                 );
                 verdicts.push(answer.verdict);
             }
             Err(error) => {
-                fail(terminal, task.format, task.heading, &error);
+                fail(terminal, task.format, &task.heading, &error);
                 // A problem that is refused is refused by every engine.
                 if error.kind() == margay::ErrorKind::Input {
                     return;
@@ -57,8 +57,7 @@ pub fn compare(terminal: &mut Terminal, task: &Task) {
     }
     match [Verdict::Sat, Verdict::Unsat].map(|verdict| verdicts.contains(&verdict)) {
         [true, true] => {
-            terminal
-                .note(&format!("error: the engines disagree on problem {}", task.heading.index));
+            terminal.note(&format!("error: the engines disagree on {}", task.heading));
             terminal.raise(Exit::Fault);
         }
         [false, false] => terminal.raise(Exit::NoAnswer),

@@ -1,11 +1,12 @@
 //! Reading files, and the problems that the command line picks from them.
 
 use std::io::Read;
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
 use margay::report::Heading;
-use margay::{Error, Problem, Source};
+use margay::{Error, Problem, Source, alloy};
 
 use crate::arguments::Common;
 use crate::terminal::Terminal;
@@ -31,41 +32,123 @@ pub fn read(terminal: &mut Terminal, path: &Path) -> Source {
     }
 }
 
-pub fn read_model(terminal: &mut Terminal, common: &Common) -> Source {
-    let extension = common.file.extension().map(|it| it.to_string_lossy().to_lowercase());
-    let source = read(terminal, &common.file);
-    if matches!(common.input.as_deref().or(extension.as_deref()), Some("als" | "md")) {
-        terminal.refuse("Alloy models are not supported: Margay reads Kodkodi's `.kki` language");
-    }
-    source
+type Deferred = Box<dyn FnOnce() -> Result<Problem, Error>>;
+
+/// The file that the command line names.
+pub enum Input {
+    Model(alloy::Model),
+    Problems(Source),
 }
 
-/// Calls `each` on the problems of `source`, or on the one that is `wanted`.
-pub fn for_each_problem(
-    terminal: &mut Terminal,
-    source: &Source,
-    wanted: Option<usize>,
-    mut each: impl FnMut(&mut Terminal, Heading, Result<Problem, Error>),
-) {
-    let (mut heading, mut start) = (Heading::default(), Instant::now());
-    for problem in margay::kki::parse(source) {
-        heading.parse = start.elapsed();
-        if wanted.is_none_or(|wanted| wanted == heading.index) {
-            each(terminal, heading, problem);
-            if wanted.is_some() {
-                return;
+/// Which commands or problems to act on.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Wanted {
+    All,
+    Number(usize),
+    /// Every command that has it.
+    Label(String),
+}
+
+impl Wanted {
+    pub fn given(command: &str) -> Self {
+        let label = ["problem ", "run ", "check "]
+            .iter()
+            .find_map(|kind| command.strip_prefix(kind))
+            .unwrap_or(command);
+        label.parse().map_or_else(|_| Self::Label(label.to_owned()), Self::Number)
+    }
+}
+
+impl Input {
+    pub fn read(terminal: &mut Terminal, common: &Common) -> Self {
+        let extension = common.file.extension().map(|it| it.to_string_lossy().to_lowercase());
+        let source = read(terminal, &common.file);
+        if !matches!(common.input.as_deref().or(extension.as_deref()), Some("als" | "md")) {
+            return Self::Problems(source);
+        }
+        let model = alloy::Model::read(&source, &common.file).unwrap_or_else(|error| {
+            terminal.error(&error);
+            terminal.exit()
+        });
+        model.warnings().iter().for_each(|warning| terminal.warn(warning));
+        Self::Model(model)
+    }
+
+    /// The numbers of the commands that have a label.
+    pub fn labelled(&self, label: &str) -> Vec<usize> {
+        let Self::Model(model) = self else { return Vec::new() };
+        model.commands().enumerate().filter(|it| it.1.label() == label).map(|it| it.0).collect()
+    }
+
+    /// Calls `each` on the problems that are wanted, until it says to stop.
+    pub fn for_each(
+        &self,
+        terminal: &mut Terminal,
+        common: &Common,
+        wanted: &Wanted,
+        mut each: impl FnMut(&mut Terminal, Heading, Result<Problem, Error>) -> ControlFlow<()>,
+    ) {
+        let mut settings = alloy::Settings::default();
+        settings.unrolls = common.unrolls;
+        let entries: Box<dyn Iterator<Item = (_, Deferred)>> = match self {
+            Self::Model(model) => Box::new(
+                model
+                    .commands()
+                    .map(|it| (Some(it.clone()), Box::new(move || it.problem(&settings)) as _)),
+            ),
+            Self::Problems(source) => {
+                Box::new(margay::kki::parse(source).map(|it| (None, Box::new(|| it) as _)))
+            }
+        };
+        let (mut heading, mut start, mut is_found) = (Heading::default(), Instant::now(), false);
+        for (command, problem) in entries {
+            (heading.command, heading.parse) = (command, start.elapsed());
+            let is_wanted = match wanted {
+                Wanted::All => true,
+                Wanted::Number(number) => *number == heading.index,
+                Wanted::Label(label) => {
+                    heading.command.as_ref().is_some_and(|it| it.label() == label)
+                }
+            };
+            if is_wanted {
+                is_found = true;
+                let problem = problem().and_then(|it: Problem| match &*common.overflow {
+                    "forbid" => it.forbidding_overflow(),
+                    _ => Ok(it),
+                });
+                problem
+                    .iter()
+                    .flat_map(Problem::warnings)
+                    .for_each(|warning| terminal.warn(warning));
+                if each(terminal, heading.clone(), problem).is_break()
+                    || matches!(wanted, Wanted::Number(_))
+                {
+                    return;
+                }
+            }
+            (heading.index, start) = (heading.index + 1, Instant::now());
+        }
+        match (self, wanted) {
+            _ if is_found => {}
+            _ if heading.index == 0 => terminal.refuse("the input holds no problem"),
+            (Self::Model(model), Wanted::Label(label)) => {
+                let labels: Vec<_> = model.commands().map(|it| it.label().to_owned()).collect();
+                terminal.refuse(&format!(
+                    "there is no command `{label}`: the labels are {}",
+                    labels.join(", ")
+                ));
+            }
+            (_, wanted) => {
+                let kind = if heading.command.is_some() { "command" } else { "problem" };
+                let name = match wanted {
+                    Wanted::Number(number) => number.to_string(),
+                    _ => "of that label".to_owned(),
+                };
+                terminal.refuse(&format!(
+                    "there is no {kind} {name}: they are numbered from 0 to {}",
+                    heading.index - 1
+                ));
             }
         }
-        (heading.index, start) = (heading.index + 1, Instant::now());
-    }
-    match (heading.index, wanted) {
-        (0, _) => terminal.refuse("the input holds no problem"),
-        (count, Some(wanted)) => {
-            terminal.refuse(&format!(
-                "there is no problem {wanted}: they are numbered from 0 to {}",
-                count - 1
-            ));
-        }
-        (_, None) => {}
     }
 }

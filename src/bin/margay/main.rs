@@ -7,12 +7,14 @@ mod supervisor;
 mod terminal;
 mod verbs;
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use arguments::{Arguments, Verb};
 use clap::Parser;
+use input::{Input, Wanted};
 use margay::report::{self, Format};
 use margay::{Interrupt, Options};
 use terminal::{Exit, Terminal};
@@ -46,69 +48,88 @@ fn handle_signals_and_panics(interrupt: Interrupt) {
 
 fn run(terminal: &mut Terminal, verb: &Verb, options: &Options) {
     let common = verb.common();
-    let source = input::read_model(terminal, common);
-    let mut on_problems = |wanted, format, act: &mut dyn FnMut(&mut Terminal, Task)| {
-        input::for_each_problem(terminal, &source, wanted, |terminal, heading, problem| {
+    let (input, given) =
+        (Input::read(terminal, common), common.command.as_deref().map(Wanted::given));
+    if let (Verb::Solve { format: Format::Xml, .. }, Input::Problems(_)) = (verb, &input) {
+        terminal.refuse("`--format xml` is for Alloy models only");
+    }
+    let mut on_problems = |wanted: &Wanted, format, act: &mut dyn FnMut(&mut Terminal, Task)| {
+        input.for_each(terminal, common, wanted, |terminal, heading, problem| {
             match problem.map(Arc::new) {
                 Ok(problem) => {
                     act(terminal, Task { problem, heading, options: options.clone(), format })
                 }
-                Err(error) => verbs::fail(terminal, format, heading, &error),
+                Err(error) => verbs::fail(terminal, format, &heading, &error),
             }
             if options.interrupt.is_raised() {
                 terminal.raise(Exit::NoAnswer);
                 terminal.exit();
             }
+            if let Verb::Emit { .. } = verb {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         });
     };
+    let wanted = given.clone().unwrap_or(Wanted::All);
     match *verb {
         Verb::Solve { instances, format, .. } => {
-            on_problems(common.command, format, &mut |terminal, task| {
-                task.solve(terminal, instances)
-            });
+            on_problems(&wanted, format, &mut |terminal, task| task.solve(terminal, instances))
         }
         Verb::Analyze { format, .. } => {
-            on_problems(common.command, format, &mut |terminal, task| task.analyze(terminal));
+            on_problems(&wanted, format, &mut |terminal, task| task.analyze(terminal))
         }
         Verb::Compare { format, .. } => {
-            on_problems(common.command, format, &mut |terminal, task| {
-                compare::compare(terminal, &task)
-            });
+            on_problems(&wanted, format, &mut |terminal, task| compare::compare(terminal, &task))
         }
         Verb::Emit { to, ref output, .. } => {
-            let wanted = common.command.or(Some(0));
-            on_problems(wanted, Format::Text, &mut |terminal, task| {
+            on_problems(&wanted, Format::Text, &mut |terminal, task| {
                 task.emit(terminal, to, output.clone())
-            });
+            })
         }
         Verb::Check { ref instance, format, .. } => {
-            let saved = read_saved(instance, common.command);
-            for index in saved.iter().map(|it| it.index).collect::<BTreeSet<_>>() {
-                on_problems(Some(index), format, &mut |terminal, task| {
-                    let own = saved.iter().filter(|it| it.index == index);
-                    own.for_each(|it| task.clone().check(terminal, it.clone()));
+            for (index, saved) in read_saved(instance, &input, given) {
+                on_problems(&index, format, &mut |terminal, task| {
+                    saved.iter().for_each(|it| task.clone().check(terminal, it.clone()))
                 });
             }
         }
     }
 }
 
-/// The saved instances to check. With `--command`, those of that problem if there are any, else
-/// all of them, taken as that problem's.
-fn read_saved(path: &std::path::Path, command: Option<usize>) -> Vec<report::Saved> {
-    let terminal = &mut Terminal::default();
-    let mut saved = report::read_instances(&input::read(terminal, path)).unwrap_or_else(|error| {
+/// The saved instances to check, by problem. With `--command`, those of that problem if there are
+/// any, else all of them, taken as that problem's.
+fn read_saved(
+    path: &std::path::Path,
+    input: &Input,
+    given: Option<Wanted>,
+) -> BTreeMap<Wanted, Vec<report::Saved>> {
+    let (terminal, mut all) = (&mut Terminal::default(), BTreeMap::<_, Vec<_>>::new());
+    let read = report::read_instances(&input::read(terminal, path)).unwrap_or_else(|error| {
         terminal.error(&error);
         terminal.exit()
     });
-    match command {
-        Some(index) if saved.iter().any(|it| it.index == index) => {
-            saved.retain(|it| it.index == index)
-        }
-        Some(index) => saved.iter_mut().for_each(|it| it.index = index),
-        None => {}
+    for saved in read {
+        let by_label = || input.labelled(saved.label.as_ref()?).first().copied();
+        all.entry(Wanted::Number(saved.index.or_else(by_label).unwrap_or(0)))
+            .or_default()
+            .push(saved);
     }
-    saved
+    let Some(given) = given else { return all };
+    let numbers = if let Wanted::Label(label) = &given {
+        input.labelled(label).into_iter().map(Wanted::Number).collect()
+    } else {
+        vec![given.clone()]
+    };
+    if numbers.iter().any(|it| all.contains_key(it)) {
+        all.retain(|it, _| numbers.contains(it));
+        return all;
+    }
+    BTreeMap::from([(
+        numbers.into_iter().next().unwrap_or(given),
+        all.into_values().flatten().collect(),
+    )])
 }
 
 fn main() {

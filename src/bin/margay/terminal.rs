@@ -10,7 +10,7 @@ use margay::{Error, ErrorKind};
 pub enum Exit {
     #[default]
     Answered = 0,
-    WrongInstance = 1,
+    NotAsHoped = 1,
     BadInput = 2,
     NoAnswer = 3,
     Fault = 4,
@@ -20,6 +20,7 @@ pub enum Exit {
 pub struct Terminal {
     exit: Exit,
     shows_progress: bool,
+    warnings: std::collections::HashSet<String>,
 }
 
 impl Terminal {
@@ -49,6 +50,14 @@ impl Terminal {
     pub fn note(&mut self, text: &str) {
         self.clear_progress();
         let _ = writeln!(anstream::stderr(), "{text}");
+    }
+
+    /// Shows the warning, unless an earlier command had the same.
+    pub fn warn(&mut self, warning: &Error) {
+        let text = warning.render(true);
+        if self.warnings.insert(text.clone()) {
+            self.note(&text);
+        }
     }
 
     pub fn error(&mut self, error: &Error) {

@@ -21,14 +21,14 @@ pub struct Task {
     pub format: Format,
 }
 
-pub fn fail(terminal: &mut Terminal, format: Format, heading: Heading, error: &Error) {
+pub fn fail(terminal: &mut Terminal, format: Format, heading: &Heading, error: &Error) {
     terminal.error(error);
-    terminal.print(report::error(format, heading, error).as_bytes());
+    terminal.print(report::error(format, &heading, error).as_bytes());
 }
 
 impl Task {
     fn activity(&self, doing: &str) -> String {
-        format!("{doing} problem {}", self.heading.index)
+        format!("{doing} {}", self.heading)
     }
 
     pub fn solve(self, terminal: &mut Terminal, instances: Option<u64>) {
@@ -43,7 +43,7 @@ impl Task {
                 Err(error) => drop(answers.send(Err(error))),
             },
         };
-        let (mut heading, mut is_complete) = (self.heading, false);
+        let (mut heading, mut is_complete) = (self.heading.clone(), false);
         heading.earlier = instances.map(|_| 0);
         let mut show = |terminal: &mut Terminal, answer: Result<Answer, Error>| {
             if std::mem::replace(&mut is_complete, true) {
@@ -51,18 +51,13 @@ impl Task {
             }
             let answer = match answer {
                 Ok(answer) => answer,
-                Err(error) => return fail(terminal, self.format, heading, &error),
+                Err(error) => return fail(terminal, self.format, &heading, &error),
             };
-            terminal.print(report::answer(self.format, heading, &self.problem, &answer).as_bytes());
+            terminal
+                .print(report::answer(self.format, &heading, &self.problem, &answer).as_bytes());
+            self.remark(terminal, &heading, &answer);
             heading.earlier = heading.earlier.map(|earlier| earlier + 1);
             is_complete = answer.verdict != Verdict::Sat || heading.earlier == instances;
-            if let Verdict::Unknown(reason) = answer.verdict {
-                terminal.raise(Exit::NoAnswer);
-                answer.explanation.iter().for_each(|why| terminal.error(why));
-                if self.format == Format::Kodkodi {
-                    terminal.note(&format!("problem {}: no answer ({reason})", heading.index));
-                }
-            }
         };
         if let Some(reason) =
             supervise(terminal, &self.activity("solving"), &self.options, work, &mut show)
@@ -71,6 +66,29 @@ impl Task {
                 self.options.engine_name().map(|it| Answer::abandoned(it, reason, start.elapsed()));
             show(terminal, answer);
         }
+    }
+
+    /// What an answer means for the exit code, and what its format has no room for.
+    fn remark(&self, terminal: &mut Terminal, heading: &Heading, answer: &Answer) {
+        let is_unknown = matches!(answer.verdict, Verdict::Unknown(_));
+        if self.format == Format::Xml || (self.format == Format::Kodkodi && is_unknown) {
+            terminal.note(report::verdict(heading, answer).trim_end());
+        }
+        if is_unknown {
+            terminal.raise(Exit::NoAnswer);
+            return answer.explanation.iter().for_each(|why| terminal.error(why));
+        }
+        let Some(command) = heading.command.as_ref().filter(|_| heading.earlier <= Some(0)) else {
+            return;
+        };
+        if command.expects_instance() != (answer.verdict == Verdict::Sat) {
+            terminal.raise(Exit::NotAsHoped);
+        }
+        let warning = answer
+            .instance
+            .as_ref()
+            .and_then(|it| margay::wrap_warning(&self.problem, it, &self.options));
+        warning.iter().for_each(|warning| terminal.warn(warning));
     }
 
     /// Runs work that yields text in pieces.
@@ -89,17 +107,17 @@ impl Task {
         let show = |terminal: &mut Terminal, piece| match piece {
             Piece::Text(bytes) => terminal.print(&bytes),
             Piece::End(Ok(exit)) => terminal.raise(exit),
-            Piece::End(Err(error)) => fail(terminal, self.format, self.heading, &error),
+            Piece::End(Err(error)) => fail(terminal, self.format, &self.heading, &error),
         };
         if let Some(reason) = supervise(terminal, &self.activity(doing), &self.options, work, show)
         {
-            fail(terminal, self.format, self.heading, &reason.into());
+            fail(terminal, self.format, &self.heading, &reason.into());
         }
     }
 
     pub fn analyze(self, terminal: &mut Terminal) {
         self.stream(terminal, "analyzing", |task, pipe| {
-            let text = report::analysis(task.format, task.heading, &task.problem, &task.options)?;
+            let text = report::analysis(task.format, &task.heading, &task.problem, &task.options)?;
             pipe.write_all(text.as_bytes())?;
             Ok(Exit::Answered)
         });
@@ -107,9 +125,9 @@ impl Task {
 
     pub fn check(self, terminal: &mut Terminal, saved: Saved) {
         self.stream(terminal, "checking", move |task, pipe| {
-            let broken = margay::check(&task.problem, &saved.relations, &task.options)?;
-            pipe.write_all(report::check(task.format, task.heading, &broken).as_bytes())?;
-            Ok(if broken.is_empty() { Exit::Answered } else { Exit::WrongInstance })
+            let broken = saved.check(&task.problem, &task.options)?;
+            pipe.write_all(report::check(task.format, &task.heading, &broken).as_bytes())?;
+            Ok(if broken.is_empty() { Exit::Answered } else { Exit::NotAsHoped })
         });
     }
 

@@ -90,16 +90,25 @@ impl Expander<'_> {
                 it.sort == closure.sort
                     && (it.symbol != closure.symbol || !it.parameters.is_empty())
             };
-            let of_arity = |this: &Self, arity: usize| -> Vec<_> {
-                let fits = |&id: &SymbolId| {
-                    let symbol = &this.terms.symbols[id];
-                    !symbol.is_helper
-                        && symbol.result == Type::Bool
-                        && symbol.arguments == [closure.sort; 2][..arity]
-                };
-                symbols.iter().copied().filter(fits).take(MOST_COMPARED).collect()
+            let is_relation = |&id: &SymbolId| {
+                !self.terms.symbols[id].is_helper && self.terms.symbols[id].result == Type::Bool
             };
-            let (sets, relations) = (of_arity(self, 1), of_arity(self, 2));
+            let sorts = |id: SymbolId| self.terms.symbols[id].arguments.iter().copied();
+            let columns = |id| {
+                sorts(id).enumerate().filter(|it| it.1 == closure.sort).map(move |it| (id, it.0))
+            };
+            let mut sets: Vec<_> =
+                symbols.iter().copied().filter(is_relation).flat_map(columns).collect();
+            sets.sort_by_key(|&(id, _)| {
+                (sorts(id).filter(|&it| it == closure.sort).count(), sorts(id).len())
+            });
+            sets.truncate(MOST_COMPARED);
+            let relations = symbols
+                .iter()
+                .copied()
+                .filter(is_relation)
+                .filter(|&id| sorts(id).eq([closure.sort; 2]));
+            let relations: Vec<_> = relations.take(MOST_COMPARED).collect();
             let wider = closures
                 .iter()
                 .filter(is_alike)
@@ -146,20 +155,25 @@ impl Expander<'_> {
         Ok([terms.bind(Binder::Forall, &[x], has_end), terms.implies(is_function, never_forks)])
     }
 
-    /// What no step leaves, no path leaves.
+    /// What no step leaves, no path leaves. The set is a column of a relation, for any other columns.
     fn invariant(
         &mut self,
         closure: &Closure,
-        set: SymbolId,
+        (symbol, column): (SymbolId, usize),
         is_forwards: bool,
     ) -> Limited<TermId> {
         let [x, y, _] = self.three_of(closure.sort);
+        let sorts = self.terms.symbols[symbol].arguments.clone();
+        let mut others: Vec<_> =
+            sorts.into_iter().map(|sort| self.domains.any(self.terms, sort)).collect();
+        others.remove(column);
         let (step, path, terms) =
             (self.step(closure, x, y)?, self.path(closure, x, y), &mut *self.terms);
-        let [before, after] =
-            if is_forwards { [x, y] } else { [y, x] }.map(|end| terms.apply(set, &[end]));
-        let [by_steps, by_paths] =
-            [step, path].map(|way| terms.rule(&[x, y], &[way, before], after));
+        let holds =
+            |end| terms.apply(symbol, &[&others[..column], &[end], &others[column..]].concat());
+        let [before, after] = if is_forwards { [x, y] } else { [y, x] }.map(holds);
+        let [by_steps, by_paths] = [step, path]
+            .map(|way| terms.rule(&[&others[..], &[x, y]].concat(), &[way, before], after));
         Ok(terms.implies(by_steps, by_paths))
     }
 

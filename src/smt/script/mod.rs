@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
+use rustc_hash::FxHashMap;
 use smtlib_lowlevel::Storage;
 use smtlib_lowlevel::ast::Command;
 use smtlib_lowlevel::lexicon::{Numeral, Symbol};
@@ -127,8 +128,11 @@ impl<'a> Script<'a> {
         in_batches(&definitions, out, |storage, &term, out| {
             writeln!(out, "{}", self.syntax(storage).definition(term))
         })?;
-        let text = source.map_or("", Source::text);
-        let line_ends: Vec<_> = text.match_indices('\n').map(|(at, _)| at).collect();
+        let line_ends = |file: &Source| {
+            (file.name().to_owned(), file.text().match_indices('\n').map(|it| it.0).collect())
+        };
+        let line_ends: FxHashMap<_, Vec<_>> =
+            source.iter().flat_map(|it| it.files()).map(line_ends).collect();
         let assertions: Vec<_> = self.translation.assertions.iter().enumerate().collect();
         in_batches(&assertions, out, |storage, &(position, &assertion), out| {
             match self.translation.origins.get(&position) {
@@ -142,16 +146,28 @@ impl<'a> Script<'a> {
                 }
                 Some(Origin::Induction) => writeln!(out, "; Induction on paths.")?,
                 Some(Origin::Symmetry) => writeln!(out, "; Symmetry breaking.")?,
-                Some(Origin::Constraint(span)) if source.is_some() => {
-                    let words = text[span.start..span.end]
-                        .split_whitespace()
-                        .flat_map(|word| word.chars().chain([' ']));
-                    let line = line_ends.partition_point(|&end| end < span.start) + 1;
-                    writeln!(
-                        out,
-                        "; Line {line}: {}",
-                        printable(words.take(QUOTED).collect::<String>().trim_end())
-                    )?;
+                Some(&Origin::Constraint(span)) => {
+                    if let Some((root, (file, within))) = source.map(|it| (it, it.locate(span))) {
+                        let words = root
+                            .excerpt(span)
+                            .split_whitespace()
+                            .flat_map(|word| word.chars().chain([' ']));
+                        let line =
+                            line_ends[file.name()].partition_point(|&end| end < within.start) + 1;
+                        let place = if file.name() == root.name() {
+                            format!("Line {line}")
+                        } else {
+                            format!("Line {line} of {}", file.name())
+                        };
+                        writeln!(
+                            out,
+                            "; {}",
+                            printable(
+                                format!("{place}: {}", words.take(QUOTED).collect::<String>())
+                                    .trim_end()
+                            )
+                        )?;
+                    }
                 }
                 _ => {}
             }

@@ -1,0 +1,119 @@
+//! Alloy models: reading one, and the problem that each of its commands poses.
+//!
+//! ```
+//! use margay::{Options, Source, Verdict, alloy};
+//!
+//! let text = "sig Node { next: lone Node }  check NoLoop { no n: Node | n in n.^next } for 3";
+//! let model = alloy::Model::read(&Source::new("list.als", text), "list.als".as_ref())?;
+//! for command in model.commands() {
+//!     let answer = margay::solve(&command.problem(&alloy::Settings::default())?, &Options::default())?;
+//!     assert_eq!((command.label(), answer.verdict), ("NoLoop", Verdict::Sat));
+//!     assert!(!answer.instance.unwrap().get("Node.next").unwrap().is_empty());
+//! }
+//! # Ok::<(), margay::Error>(())
+//! ```
+
+mod model;
+mod syntax;
+mod translate;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use model::Checked;
+use translate::Extent;
+
+use crate::base::error::Error;
+use crate::base::source::Source;
+use crate::logic::problem::{Problem, Scope};
+
+/// A model whose names and types are checked. Cloning is cheap.
+#[derive(Clone)]
+pub struct Model(Arc<Checked>);
+
+/// A `run` or a `check`. Cloning is cheap.
+#[derive(Clone)]
+pub struct Command {
+    model: Arc<Checked>,
+    index: usize,
+}
+
+/// How a command becomes a problem.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How often a function may call itself. Deeper calls are false, zero or empty. With `None`,
+    /// recursion is an error.
+    pub unrolls: Option<u32>,
+}
+
+impl Model {
+    /// Reads a model, in Markdown if the source's name ends in `.md`. The modules that it opens are
+    /// read from where they would lie if the model were at `path`.
+    ///
+    /// # Errors
+    /// The first error of syntax, of naming or of types, or a module that cannot be read.
+    pub fn read(source: &Source, path: &Path) -> Result<Self, Error> {
+        Ok(Self(Arc::new(Checked::read(source, path)?)))
+    }
+
+    /// What is allowed but looks like a slip, such as a join that is always empty.
+    pub fn warnings(&self) -> &[Error] {
+        &self.0.warnings
+    }
+
+    /// The commands, in order. A model that states none has one that runs the facts.
+    pub fn commands(&self) -> impl ExactSizeIterator<Item = Command> {
+        (0..self.0.commands.len()).map(|index| Command { model: self.0.clone(), index })
+    }
+}
+
+impl Command {
+    fn own(&self) -> &model::Command {
+        &self.model.commands[self.index]
+    }
+
+    /// Its name, or one such as `run$2`.
+    pub fn label(&self) -> &str {
+        &self.own().label
+    }
+
+    /// Whether it is a `check`, so that an instance is a counterexample.
+    pub fn is_check(&self) -> bool {
+        self.own().is_check
+    }
+
+    /// Whether its author hopes for an instance: as its `expect` says, else for a `run` only.
+    pub fn expects_instance(&self) -> bool {
+        self.own().expects_instance.unwrap_or(!self.is_check())
+    }
+
+    /// The relational problem whose instances are the command's.
+    ///
+    /// # Errors
+    /// If its scopes are wrong or too large, or it is temporal, or it needs recursion.
+    pub fn problem(&self, settings: &Settings) -> Result<Problem, Error> {
+        let (start, command, settings) = (Instant::now(), self.clone(), *settings);
+        let translated = move |extent| {
+            translate::translate(&command.model, command.own(), extent, settings.unrolls)
+        };
+        let mut problem = translated(Extent::Stated)?;
+        problem.scope = Scope::Stated(Arc::new(move || translated(Extent::Any)));
+        problem.preparation = start.elapsed();
+        Ok(problem)
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model").field("name", &self.0.source.name()).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Command {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Command").field("label", &self.label()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,65 @@
+//! Where the file of a module lies.
+
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use crate::alloy::syntax;
+use crate::base::source::Source;
+
+/// How far up, how far down and among how many entries a misplaced module is looked for.
+const LEVELS: usize = 3;
+const MOST_ENTRIES: usize = 5000;
+const LARGEST_CANDIDATE: u64 = 1 << 20;
+
+/// Where the module `wanted` should lie, given a file and the path that its own `module` line states.
+pub(super) fn beside(file: &Path, own: &str, wanted: &str) -> PathBuf {
+    let (mut own, mut wanted) = (own, wanted);
+    while let Some(((a, own_rest), (b, wanted_rest))) =
+        own.split_once('/').zip(wanted.split_once('/'))
+        && a == b
+    {
+        (own, wanted) = (own_rest, wanted_rest);
+    }
+    let mut directory = file.parent().unwrap_or(Path::new("")).to_owned();
+    for _ in own.matches('/') {
+        if directory.file_name().is_none() || !directory.pop() {
+            directory.push("..");
+        }
+    }
+    directory.join(format!("{wanted}.als"))
+}
+
+/// The one nearest file whose `module` line states the path `wanted`, if that starts with `examples/`
+/// or `book/`. Alloy takes those from its own jar, so models that open them lie anywhere.
+pub(super) fn nearby(file: &Path, wanted: &str) -> Option<PathBuf> {
+    let (_, name) = wanted
+        .rsplit_once('/')
+        .filter(|_| wanted.starts_with("examples/") || wanted.starts_with("book/"))?;
+    let states_it = |path: &Path| {
+        let bytes = path
+            .metadata()
+            .ok()
+            .filter(|it| it.is_file() && it.len() <= LARGEST_CANDIDATE)
+            .and_then(|_| std::fs::read(path).ok());
+        bytes.is_some_and(|bytes| {
+            syntax::parse(&Source::decode("", &bytes), 0).is_ok_and(|tree| tree.name == wanted)
+        })
+    };
+    let (file, name) = (std::path::absolute(file).ok()?, format!("{name}.als"));
+    let under = |directory| {
+        let entries = WalkDir::new(directory)
+            .max_depth(LEVELS)
+            .sort_by_file_name()
+            .into_iter()
+            .take(MOST_ENTRIES)
+            .flatten();
+        entries
+            .filter(|it| it.file_name() == &*name && states_it(it.path()))
+            .map(|it| it.into_path())
+            .collect::<Vec<_>>()
+    };
+    let mut found =
+        file.ancestors().skip(1).take(LEVELS).map(under).find(|found| !found.is_empty())?;
+    found.pop().filter(|_| found.is_empty())
+}

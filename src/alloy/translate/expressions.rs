@@ -1,0 +1,300 @@
+//! Formulas, expressions and integers. Calls are inlined.
+//!
+//! Alloy's `univ` and `iden` hold only the atoms that are in some signature. Where the others could
+//! not show in the result, the constants that hold all atoms stand in, for those cost nothing.
+
+use super::{Made, Translator, temporal};
+use crate::alloy::model::{self, Expr, ExprId, FunctionId, UNIV};
+use crate::alloy::syntax::Operator;
+use crate::base::deep;
+use crate::base::error::Error;
+use crate::base::source::Span;
+use crate::logic::graph::{NodeId, Op, Type};
+
+/// The most expressions in one command, once its calls are inlined.
+const MOST_STEPS: usize = 5_000_000;
+
+impl Translator<'_> {
+    pub(super) fn arity(&self, node: NodeId) -> usize {
+        self.problem.graph.ty(node).arity()
+    }
+
+    pub(super) fn step(&mut self, span: Span) -> Result<(), Error> {
+        self.steps += 1;
+        match self.steps > MOST_STEPS {
+            true => Err(self.model.error(
+                format!("a command may have {MOST_STEPS} expressions at most, calls inlined"),
+                span,
+            )),
+            false => Ok(()),
+        }
+    }
+
+    /// The node, or one that differs only by tuples with atoms of no signature.
+    pub(super) fn loose(&self, node: NodeId) -> NodeId {
+        self.loosened.get(&node).copied().unwrap_or(node)
+    }
+
+    /// Both, with one of them loose if it can be.
+    fn one_loose(&self, left: NodeId, right: NodeId) -> [NodeId; 2] {
+        if self.loose(right) != right {
+            [left, self.loose(right)]
+        } else {
+            [self.loose(left), right]
+        }
+    }
+
+    pub(super) fn join(&mut self, left: NodeId, right: NodeId) -> Made {
+        let graph = &self.problem.graph;
+        if let (Op::Product, &[owner, rest]) = (graph.op(right), graph.args(right))
+            && owner == left
+            && self.model.declared().any(|sig| self.sigs[sig] == Some(left) && self.is_single(sig))
+        {
+            return Ok(rest);
+        }
+        // Of `univ` and `iden`, the result holds what the other side does, so that one must be exact.
+        let is_all = |node| graph.op(node) == Op::Univ;
+        let sides =
+            if is_all(left) || is_all(right) { [left, right] } else { self.one_loose(left, right) };
+        self.node(Op::Join, &sides)
+    }
+
+    fn as_set(&mut self, node: NodeId) -> Made {
+        if self.problem.graph.ty(node) == Type::Int {
+            self.node(Op::IntAtom, &[node])
+        } else {
+            Ok(node)
+        }
+    }
+
+    pub(super) fn as_integer(&mut self, node: NodeId) -> Made {
+        let graph = &self.problem.graph;
+        match (graph.ty(node), graph.op(node)) {
+            (Type::Int, _) => Ok(node),
+            (_, Op::IntAtom) => Ok(graph.args(node)[0]),
+            _ => self.node(Op::SumOfAtoms, &[node]),
+        }
+    }
+
+    pub(super) fn set(&mut self, expr: ExprId) -> Made {
+        self.value(expr).and_then(|node| self.as_set(node))
+    }
+
+    fn each(
+        &mut self,
+        exprs: &[ExprId],
+        convert: fn(&mut Self, NodeId) -> Made,
+    ) -> Result<Vec<NodeId>, Error> {
+        exprs.iter().map(|&expr| self.value(expr).and_then(|node| convert(self, node))).collect()
+    }
+
+    pub(super) fn value(&mut self, expr: ExprId) -> Made {
+        let Expr { op, args, span, .. } = &self.model.exprs[expr];
+        self.step(*span)?;
+        let value = deep(|| match *op {
+            model::Op::Apply(operator) => self.operation(operator, args, *span),
+            model::Op::Sig(sig) => self.sig(sig),
+            model::Op::Field(field) => Ok(self.fields[field]),
+            model::Op::Var(var) => Ok(self.values[var].expect("it is in scope")),
+            model::Op::Text(ref text) => self
+                .strings
+                .get(text)
+                .copied()
+                .ok_or_else(|| Error::input("a string cannot stand in a result's type")),
+            model::Op::Call(function) => {
+                self.each(args, Self::as_set).and_then(|it| self.call(function, it, *span))
+            }
+            model::Op::Let(var) => {
+                let value = self.value(args[0])?;
+                let (outer, body) = (self.values[var].replace(value), self.value(args[1]));
+                self.values[var] = outer;
+                body
+            }
+            model::Op::Quantified(quantifier, ref declarations) => {
+                self.quantified(quantifier, declarations, args[0])
+            }
+            model::Op::Choice(_) => Err(Error::fault("a name was left ambiguous")),
+        });
+        value.map_err(|error| error.or_at(&self.model.source, *span))
+    }
+
+    fn call(&mut self, id: FunctionId, arguments: Vec<NodeId>, span: Span) -> Made {
+        let (function, depth) =
+            (&self.model.functions[id], self.callers.iter().filter(|&&it| it == id).count());
+        match self.unrolls {
+            None if depth > 0 => {
+                return Err(self
+                    .model
+                    .error(format!("`{}` calls itself", function.name), span)
+                    .help("`--unrolls N` allows recursion to a depth of N"));
+            }
+            Some(most) if depth > most as usize => return self.nothing(function.result),
+            _ => self.steps += self.callers.len() / 16,
+        }
+        let key = (id, arguments);
+        if let Some(&value) = self.calls.get(&key) {
+            return Ok(value);
+        }
+        let outer: Vec<_> = function
+            .parameters
+            .iter()
+            .zip(&key.1)
+            .map(|(&var, &value)| self.values[var].replace(value))
+            .collect();
+        self.callers.push(id);
+        let value = self.set(function.body.expect("it was checked"))?;
+        self.callers.pop();
+        function.parameters.iter().zip(outer).for_each(|(&var, value)| self.values[var] = value);
+        // With recursion, the value depends on the callers too.
+        if self.unrolls.is_none() {
+            self.calls.insert(key, value);
+        }
+        Ok(value)
+    }
+
+    /// What a call that lies too deep comes to.
+    fn nothing(&mut self, result: Option<ExprId>) -> Made {
+        let Some(ty) = result.map(|it| &self.model.exprs[it].ty) else {
+            return self.node(Op::Bool(false), &[]);
+        };
+        if ty.rows.iter().any(|row| row[..] == [model::INT]) {
+            return self.node(Op::Number(0), &[]);
+        }
+        let none = self.node(Op::None, &[])?;
+        (1..ty.rows[0].len()).try_fold(none, |all, _| self.node(Op::Product, &[all, none]))
+    }
+
+    fn operation(&mut self, operator: Operator, args: &[ExprId], span: Span) -> Made {
+        type Convert<T> = fn(&mut T, NodeId) -> Made;
+        let greatest = self.scopes.greatest_integer();
+        let is_number = |at: usize, number| matches!(self.model.exprs[args[at]].op, model::Op::Apply(it) if it == Operator::Number(number));
+        let (op, convert): (_, Convert<Self>) = match operator {
+            Operator::Temporal | Operator::Prime => return Err(temporal(self.model, span)),
+            Operator::And | Operator::Or if args.is_empty() => {
+                (Op::Bool(operator == Operator::And), Self::as_set)
+            }
+            Operator::Not => (Op::Not, Self::as_set),
+            Operator::And => (Op::And, Self::as_set),
+            Operator::Or => (Op::Or, Self::as_set),
+            Operator::Implies => (Op::Implies, Self::as_set),
+            Operator::Iff => (Op::Iff, Self::as_set),
+            Operator::Has(multiplicity) => (Op::Has(multiplicity), Self::as_set),
+            Operator::Less => (Op::Less, Self::as_integer),
+            Operator::LessEqual => (Op::LessEqual, Self::as_integer),
+            Operator::Arithmetic(op) => (Op::Binary(op), Self::as_integer),
+            Operator::Least => (Op::Number(-greatest - 1), Self::as_set),
+            Operator::Greatest => (Op::Number(greatest), Self::as_set),
+            // Older models write the least integer so.
+            Operator::Difference if is_number(0, 0) && is_number(1, greatest + 1) => {
+                return self.node(Op::Number(-greatest - 1), &[]);
+            }
+            Operator::Count => (Op::Count, Self::as_set),
+            Operator::Union => (Op::Union, Self::as_set),
+            Operator::Override => (Op::Override, Self::as_set),
+            Operator::Arrow(..) | Operator::Seq => (Op::Product, Self::as_set),
+            Operator::Transpose => (Op::Transpose, Self::as_set),
+            Operator::Closure => (Op::Closure, Self::as_set),
+            Operator::In => {
+                return self.set(args[0]).and_then(|value| self.lies_in(value, args[1]));
+            }
+            Operator::If => return self.choice(args),
+            Operator::TotalOrder => {
+                let is_parent = matches!(self.model.exprs[args[0]].op, model::Op::Sig(sig) if !self.model.sigs[sig].children.is_empty());
+                return self
+                    .each(args, Self::as_set)
+                    .and_then(|it| self.total_order([it[0], it[1], it[2]], is_parent));
+            }
+            _ => {
+                return self
+                    .each(args, Self::as_set)
+                    .and_then(|sets| self.of_sets(operator, &sets, span));
+            }
+        };
+        self.counts |= op == Op::Count;
+        self.each(args, convert).and_then(|args| self.node(op, &args))
+    }
+
+    fn choice(&mut self, args: &[ExprId]) -> Made {
+        let (condition, then, otherwise) =
+            (self.value(args[0])?, self.value(args[1])?, self.value(args[2])?);
+        let otherwise = match self.problem.graph.ty(then) {
+            // As two implications, so that either branch may have a higher-order quantifier.
+            Type::Formula => {
+                let fails = self.node(Op::Not, &[condition])?;
+                let cases = [
+                    self.node(Op::Implies, &[condition, then])?,
+                    self.node(Op::Implies, &[fails, otherwise])?,
+                ];
+                return self.node(Op::And, &cases);
+            }
+            Type::Int => self.as_integer(otherwise)?,
+            Type::Relation(_) => self.as_set(otherwise)?,
+        };
+        let graph = &self.problem.graph;
+        if self.scopes.bit_width > 0
+            && [then, otherwise].iter().all(|&it| graph.op(it) == Op::IntAtom)
+        {
+            let numbers = [condition, graph.args(then)[0], graph.args(otherwise)[0]];
+            return self.node(Op::If, &numbers).and_then(|it| self.as_set(it));
+        }
+        self.node(Op::If, &[condition, then, otherwise])
+    }
+
+    fn of_sets(&mut self, operator: Operator, sets: &[NodeId], span: Span) -> Made {
+        let is_number = |&set: &NodeId| self.problem.graph.op(set) == Op::IntAtom;
+        match (operator, sets) {
+            (Operator::Of(_) | Operator::Exactly, &[set]) => Ok(set),
+            (Operator::Number(number), _) => {
+                let limit = 1_i64 << self.problem.settings.bit_width >> 1;
+                if !(-limit..limit).contains(&number.into()) {
+                    self.large_literals.insert((span.start, span.end));
+                }
+                self.node(Op::Number(number), &[]).and_then(|it| self.as_set(it))
+            }
+            (Operator::Sum, &[set]) => self.as_integer(set).and_then(|it| self.as_set(it)),
+            (Operator::Successor, _) => self.successor(),
+            (Operator::Equal, &[a, b]) if sets.iter().all(is_number) => {
+                let numbers = [self.as_integer(a)?, self.as_integer(b)?];
+                self.node(Op::Equal, &numbers)
+            }
+            (Operator::Equal, _) => self.node(Op::Equal, sets),
+            (Operator::Disjoint, _) => self.disjoint(sets),
+            (Operator::Join, &[left, right]) => self.join(left, right),
+            (Operator::Intersect, &[left, right]) => {
+                self.node(Op::Intersect, &self.one_loose(left, right))
+            }
+            (Operator::Difference, &[left, right]) => {
+                self.node(Op::Difference, &[left, self.loose(right)])
+            }
+            (Operator::Domain, &[set, relation]) | (Operator::Range, &[relation, set]) => {
+                let ([set, relation], any) =
+                    (self.one_loose(set, relation), self.node(Op::Univ, &[])?);
+                let arity = self.arity(relation);
+                let widen = |all, _| {
+                    self.node(
+                        Op::Product,
+                        &if operator == Operator::Domain { [all, any] } else { [any, all] },
+                    )
+                };
+                let allowed = (1..arity).try_fold(set, widen)?;
+                self.node(Op::Intersect, &[allowed, relation])
+            }
+            (Operator::Iden | Operator::ReflexiveClosure, _) => {
+                let (live, any, iden) =
+                    (self.sig(UNIV)?, self.node(Op::Univ, &[])?, self.node(Op::Iden, &[])?);
+                let pairs = self.node(Op::Product, &[live, any])?;
+                let (mut exact, mut loose) = (self.node(Op::Intersect, &[iden, pairs])?, iden);
+                if !sets.is_empty() {
+                    let paths = self.node(Op::Closure, sets)?;
+                    (exact, loose) = (
+                        self.node(Op::Union, &[paths, exact])?,
+                        self.node(Op::ReflexiveClosure, sets)?,
+                    );
+                }
+                self.loosened.insert(exact, loose);
+                Ok(exact)
+            }
+            _ => unreachable!("{operator:?} is translated with its operands"),
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! From a command to a problem, with Alloy's meaning in every corner.
+
+mod atoms;
+mod declarations;
+mod expressions;
+mod quantifiers;
+mod relations;
+mod scopes;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use atoms::Atoms;
+use rustc_hash::FxHashMap;
+use scopes::Scopes;
+
+use super::model::{self, Checked, Command, ExprId, Field, FunctionId, STRING, Sig, Var};
+use super::syntax::Operator;
+use crate::base::error::Error;
+use crate::base::id::IdVec;
+use crate::base::source::Span;
+use crate::logic::MAX_UNIVERSE;
+use crate::logic::graph::{NodeId, Op};
+use crate::logic::problem::{Constraint, Problem, Scope};
+use crate::logic::vocabulary::Vocabulary;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    /// The command's own scopes.
+    Stated,
+    /// Nothing that comes from a scope, but for the bit width and the strings.
+    Any,
+}
+
+const MOST_STRINGS: u32 = 10_000;
+
+type Made = Result<NodeId, Error>;
+
+struct Translator<'a> {
+    model: &'a Checked,
+    command: &'a Command,
+    extent: Extent,
+    unrolls: Option<u32>,
+    scopes: Scopes,
+    atoms: Atoms,
+    problem: Problem,
+    vocabulary: Vocabulary,
+    sigs: IdVec<Sig, Option<NodeId>>,
+    fields: IdVec<Field, NodeId>,
+    strings: FxHashMap<String, NodeId>,
+    successor: Option<NodeId>,
+    values: IdVec<Var, Option<NodeId>>,
+    /// The functions that are being translated, outermost first.
+    callers: Vec<FunctionId>,
+    calls: FxHashMap<(FunctionId, Vec<NodeId>), NodeId>,
+    /// For `univ`, `iden` and `*r`, the same over all atoms, those of no signature too.
+    loosened: FxHashMap<NodeId, NodeId>,
+    steps: usize,
+    /// Whether anything is counted.
+    counts: bool,
+    large_literals: BTreeSet<(usize, usize)>,
+}
+
+pub(super) fn translate(
+    model: &Checked,
+    command: &Command,
+    extent: Extent,
+    unrolls: Option<u32>,
+) -> Result<Problem, Error> {
+    if let Some(span) = model.mutable {
+        return Err(temporal(model, span));
+    }
+    if let Some((why, span)) = command.unsupported {
+        return Err(model.error(why, span));
+    }
+    let scopes = Scopes::of(model, command, extent)?;
+    if scopes.sizes[STRING] > Some(MOST_STRINGS) {
+        return Err(model
+            .error(format!("the scope of `String` can be {MOST_STRINGS} at most"), command.span));
+    }
+    let strings = strings(model, command, scopes.sizes[STRING].unwrap_or(0));
+    let atoms = Atoms::of(model, &scopes, strings.len() as u32)
+        .ok_or_else(|| too_many_atoms(model, command))?;
+    let mut problem = Problem::new(atoms.end.clamp(1, MAX_UNIVERSE))?;
+    // With no integers, Alloy still counts, in as many bits as this.
+    let fallback = f64::from(atoms.end.max(1)).ln().ceil() as u32 + 1;
+    problem.settings.bit_width = if scopes.bit_width == 0 { fallback } else { scopes.bit_width };
+    problem.source = Some(model.source.clone());
+    let (sigs, values) =
+        (IdVec::filled(model.sigs.len(), None), IdVec::filled(model.vars.len(), None));
+    let mut this = Translator {
+        vocabulary: relations::empty_vocabulary(model, command, &scopes),
+        model,
+        command,
+        extent,
+        unrolls,
+        scopes,
+        atoms,
+        problem,
+        sigs,
+        fields: IdVec::default(),
+        strings: FxHashMap::default(),
+        successor: None,
+        values,
+        callers: Vec::new(),
+        calls: FxHashMap::default(),
+        loosened: FxHashMap::default(),
+        steps: 0,
+        counts: false,
+        large_literals: BTreeSet::new(),
+    };
+    this.bind_relations(strings)?;
+    this.declarations()?;
+    model
+        .facts
+        .iter()
+        .chain([&command.formula])
+        .try_for_each(|&formula| this.require_parts(formula, &|_, it| Ok(it)))?;
+    this.finish()
+}
+
+fn temporal(model: &Checked, span: Span) -> Error {
+    model
+        .error("temporal models are not supported yet", span)
+        .help("give each mutable field a column for time, and order that with `util/ordering`")
+}
+
+fn too_many_atoms(model: &Checked, command: &Command) -> Error {
+    model.error(
+        format!("these scopes need more than {MAX_UNIVERSE} atoms, which is the limit"),
+        command.span,
+    )
+}
+
+/// The strings that the command may speak of, and more up to its scope.
+fn strings(model: &Checked, command: &Command, scope: u32) -> BTreeSet<String> {
+    let declared = model
+        .sigs
+        .iter()
+        .filter_map(|sig| sig.fact)
+        .chain(model.fields.iter().map(|field| field.bound));
+    let reached =
+        model.reachable(model.facts.iter().copied().chain(declared).chain([command.formula]), true);
+    let text = |expr: ExprId| {
+        if let model::Op::Text(text) = &model.exprs[expr].op { Some(text.clone()) } else { None }
+    };
+    let (mut strings, mut numbers): (BTreeSet<_>, _) =
+        (reached.into_iter().filter_map(text).collect(), 0..);
+    while strings.len() < scope as usize
+        && let Some(number) = numbers.next()
+    {
+        strings.insert(format!("\"String{number}\""));
+    }
+    strings
+}
+
+impl Translator<'_> {
+    fn node(&mut self, op: Op, args: &[NodeId]) -> Made {
+        self.problem.node(op, args)
+    }
+
+    fn require(&mut self, formula: NodeId, span: Span) {
+        self.problem.constraints.push(Constraint { formula, span: Some(span) });
+    }
+
+    /// Requires what `wrap` makes of each conjunct, so that each keeps its own place.
+    fn require_parts(
+        &mut self,
+        formula: ExprId,
+        wrap: &dyn Fn(&mut Self, NodeId) -> Made,
+    ) -> Result<(), Error> {
+        let mut pending = vec![formula];
+        while let Some(part) = pending.pop() {
+            let expr = &self.model.exprs[part];
+            if let model::Op::Apply(Operator::And) = expr.op {
+                self.step(expr.span)?;
+                pending.extend(expr.args.iter().rev());
+            } else {
+                let formula = self.value(part).and_then(|it| wrap(self, it))?;
+                self.require(formula, expr.span);
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the integers' atoms only if something needs them.
+    fn finish(mut self) -> Result<Problem, Error> {
+        let (problem, first) = (&self.problem, self.atoms.first_integer);
+        let reached = problem.graph.reachable(problem.constraints.iter().map(|it| it.formula));
+        let is_mentioned = reached
+            .into_iter()
+            .any(|node| matches!(problem.graph.op(node), Op::Ints | Op::IntAtom | Op::SumOfAtoms));
+        if is_mentioned || problem.relations.iter().any(|it| it.upper.largest_atom() >= Some(first))
+        {
+            self.check_integers()?;
+            self.problem.ints =
+                (-self.scopes.greatest_integer() - 1..).zip(first..self.atoms.end).collect();
+        } else {
+            self.problem.universe = first.max(1);
+        }
+        self.problem.warnings = self.warnings();
+        self.problem.vocabulary = Some(Arc::new(self.vocabulary));
+        if self.extent == Extent::Any {
+            self.problem.scope = Scope::Open;
+        }
+        Ok(self.problem)
+    }
+
+    fn check_integers(&self) -> Result<(), Error> {
+        if self.atoms.end > MAX_UNIVERSE {
+            Err(too_many_atoms(self.model, self.command))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn warnings(&self) -> Vec<Error> {
+        let (model, width) = (self.model, self.problem.settings.bit_width);
+        let (greatest, label) = ((1_u64 << width >> 1) - 1, &self.command.label);
+        let warning = |message: String, span| {
+            Error::warning(message).at(&model.source, span).help(format!("with `{width} Int` the greatest integer is {greatest}; widen that, or pass `--overflow forbid`"))
+        };
+        let literal = |&(start, end): &(usize, usize)| {
+            warning(
+                format!("in `{label}`, this number does not fit the bit width"),
+                Span { start, end },
+            )
+        };
+        let size = |sig: model::SigId| {
+            self.atoms.upper[sig].len().min(self.scopes.sizes[sig].unwrap_or(0).into())
+        };
+        let largest = model
+            .declared()
+            .max_by_key(|&sig| (size(sig), std::cmp::Reverse(sig)))
+            .filter(|&sig| self.counts && size(sig) > greatest);
+        let scope = |sig| {
+            warning(
+                format!(
+                    "`{}` may have {} atoms, which is more than `#` can count",
+                    model.sigs[sig].name,
+                    size(sig)
+                ),
+                self.command.span,
+            )
+        };
+        self.large_literals.iter().map(literal).chain(largest.map(scope)).collect()
+    }
+}

@@ -1,0 +1,214 @@
+//! A relation for each signature, field and string, and the names that instances give them.
+
+use std::collections::BTreeSet;
+
+use super::scopes::Scopes;
+use super::{Extent, Made, Translator};
+use crate::alloy::model::{Checked, Command, FieldId, INT, NONE, SEQ_INT, STRING, SigId, UNIV};
+use crate::alloy::syntax::Parents;
+use crate::base::error::Error;
+use crate::base::source::Span;
+use crate::logic::graph::{Multiplicity, NodeId, Op, RelId};
+use crate::logic::problem::Relation;
+use crate::logic::tuples::TupleSet;
+use crate::logic::vocabulary::{Field, Signature, Vocabulary};
+
+pub(super) fn empty_vocabulary(model: &Checked, command: &Command, scopes: &Scopes) -> Vocabulary {
+    let describe = |(id, sig): (_, &crate::alloy::model::Sig)| Signature {
+        name: sig.name.clone(),
+        relation: None,
+        parents: sig.parents.all().iter().map(|it| it.index()).collect(),
+        is_subset: id != UNIV && model.parent(id).is_none(),
+        is_shown: !sig.qualifiers.is_private && !sig.is_meta,
+        marks: [
+            (sig.qualifiers.is_abstract, "abstract"),
+            (sig.qualifiers.multiplicity == Some(Multiplicity::One), "one"),
+            (sig.qualifiers.multiplicity == Some(Multiplicity::Lone), "lone"),
+            (sig.qualifiers.multiplicity == Some(Multiplicity::Some), "some"),
+            (sig.qualifiers.is_private, "private"),
+            (sig.qualifiers.is_enum, "enum"),
+            (sig.is_meta, "meta"),
+            (matches!(sig.parents, Parents::Equals(_)), "exact"),
+        ]
+        .into_iter()
+        .filter_map(|(holds, mark)| holds.then_some(mark))
+        .collect(),
+    };
+    let scope = model
+        .source
+        .excerpt(command.span)
+        .rsplit_once(" for ")
+        .map(|it| it.1)
+        .filter(|it| !it.contains('}'));
+    let (verb, scope) = (
+        if command.is_check { "Check" } else { "Run" },
+        scope.map_or_else(String::new, |it| format!(" for {it}")),
+    );
+    Vocabulary {
+        command: format!("{verb} {}{scope}", command.label),
+        bit_width: scopes.bit_width,
+        sequence: scopes.sequence,
+        signatures: model.sigs.entries().map(describe).collect(),
+        ..Vocabulary::default()
+    }
+}
+
+impl Translator<'_> {
+    pub(super) fn relation(
+        &mut self,
+        name: &str,
+        lower: TupleSet,
+        upper: TupleSet,
+    ) -> Result<(RelId, NodeId), Error> {
+        let id =
+            self.problem.bound(Relation { name: name.to_owned(), label: None, lower, upper })?;
+        Ok((id, self.node(Op::Relation(id), &[])?))
+    }
+
+    fn possible(&self, sig: SigId) -> Result<TupleSet, Error> {
+        if self.atoms.upper[sig].max() >= Some(self.atoms.first_integer) {
+            self.check_integers()?;
+        }
+        Ok(TupleSet::atoms(&self.atoms.upper[sig]))
+    }
+
+    pub(super) fn bind_relations(&mut self, strings: BTreeSet<String>) -> Result<(), Error> {
+        let model = self.model;
+        for sig in model.declared() {
+            let (id, node) = self.relation(
+                &model.sigs[sig].name,
+                TupleSet::atoms(&self.atoms.lower[sig]),
+                self.possible(sig)?,
+            )?;
+            (self.vocabulary.signatures[sig.index()].relation, self.sigs[sig]) =
+                (Some(id), Some(node));
+        }
+        for (atom, text) in (self.atoms.first_string..).zip(strings) {
+            let (id, node) =
+                self.relation(&text, TupleSet::atoms([atom]), TupleSet::atoms([atom]))?;
+            self.vocabulary.strings.push(id);
+            self.strings.insert(text, node);
+        }
+        for field in model.fields.ids() {
+            let node = self
+                .bind_field(field)
+                .map_err(|error| error.or_at(&model.source, model.fields[field].span))?;
+            self.fields.push(node);
+        }
+        Ok(())
+    }
+
+    /// Whether the signature's fields leave out their first column, which can hold just one atom.
+    pub(super) fn is_single(&self, sig: SigId) -> bool {
+        self.model.sigs[sig].qualifiers.multiplicity == Some(Multiplicity::One)
+    }
+
+    fn bind_field(&mut self, id: FieldId) -> Made {
+        let (model, field) = (self.model, &self.model.fields[id]);
+        let (owner, is_single) = (&model.sigs[field.sig], self.is_single(field.sig));
+        let ty = if is_single { &model.exprs[field.bound].ty } else { &field.ty };
+        let arity = ty.rows[0].len();
+        let product = |row: &[SigId]| {
+            row[1..]
+                .iter()
+                .try_fold(self.possible(row[0])?, |all, &it| all.product(&self.possible(it)?))
+        };
+        let rows = ty.rows.iter().map(|row| product(row)).collect::<Result<Vec<_>, _>>()?;
+        TupleSet::check_size(arity, rows.iter().map(TupleSet::len).sum())?;
+        let (lower, upper) = self.enum_order(id).map_or_else(
+            || (TupleSet::empty(arity), TupleSet::union(arity, &rows)),
+            |it| (it.clone(), it),
+        );
+        let (relation, node) =
+            self.relation(&format!("{}.{}", owner.name, field.name), lower, upper)?;
+        let types = field
+            .ty
+            .rows
+            .iter()
+            .map(|row| {
+                row.iter().map(|&sig| if sig == NONE { UNIV } else { sig }.index()).collect()
+            })
+            .collect();
+        let is_private = field.is_private || owner.qualifiers.is_private;
+        self.vocabulary.fields.push(Field {
+            name: field.name.clone(),
+            owner: field.sig.index(),
+            relation,
+            is_single,
+            is_private,
+            types,
+        });
+        if is_single {
+            self.sig(field.sig).and_then(|owner| self.node(Op::Product, &[owner, node]))
+        } else {
+            Ok(node)
+        }
+    }
+
+    /// The field's value, if it is part of the order of an `enum`, which is as that is written.
+    fn enum_order(&self, field: FieldId) -> Option<TupleSet> {
+        let &(sig, [first, _]) = self.model.enum_orders.iter().find(|it| it.1.contains(&field))?;
+        let members: Vec<_> = self.model.sigs[sig]
+            .children
+            .iter()
+            .filter_map(|&it| self.atoms.lower[it].min())
+            .collect();
+        Some(if field == first {
+            TupleSet::atoms([members[0]])
+        } else {
+            TupleSet::from_flat(2, members.windows(2).flatten().copied().collect())
+        })
+    }
+
+    pub(super) fn sig(&mut self, sig: SigId) -> Made {
+        if let Some(node) = self.sigs[sig] {
+            return Ok(node);
+        }
+        let node = match sig {
+            _ if sig == NONE => self.node(Op::None, &[])?,
+            _ if sig == INT => self.node(Op::Ints, &[])?,
+            _ if sig == SEQ_INT => self.indices()?,
+            _ if sig == STRING => {
+                self.relation("String", self.possible(STRING)?, self.possible(STRING)?)?.1
+            }
+            _ => {
+                let tops = self.model.sigs[UNIV].children.iter().copied().chain([INT, STRING]);
+                let parts = tops.map(|top| self.sig(top)).collect::<Result<Vec<_>, _>>()?;
+                let (live, all) = (self.node(Op::Union, &parts)?, self.node(Op::Univ, &[])?);
+                self.loosened.insert(live, all);
+                live
+            }
+        };
+        self.sigs[sig] = Some(node);
+        Ok(node)
+    }
+
+    /// `seq/Int`, which with no scope is any run of integers from 0.
+    fn indices(&mut self) -> Made {
+        let upper = self.possible(SEQ_INT)?;
+        let (_, node) = self.relation(
+            "seq/Int",
+            if self.extent == Extent::Any { TupleSet::empty(1) } else { upper.clone() },
+            upper,
+        )?;
+        if self.extent == Extent::Any {
+            let formula = self.has_no_gaps(node)?;
+            self.require(formula, Span::default());
+        }
+        Ok(node)
+    }
+
+    pub(super) fn successor(&mut self) -> Made {
+        if self.successor.is_none() {
+            self.check_integers()?;
+            let pairs = TupleSet::from_flat(
+                2,
+                (self.atoms.first_integer + 1..self.atoms.end)
+                    .flat_map(|it| [it - 1, it])
+                    .collect(),
+            );
+            self.successor = Some(self.relation("Int/next", pairs.clone(), pairs)?.1);
+        }
+        Ok(self.successor.expect("it was just made"))
+    }
+}

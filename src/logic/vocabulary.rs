@@ -1,0 +1,269 @@
+//! A model's own words for a problem's relations and atoms, and instances put in those words.
+
+use std::collections::BTreeMap;
+
+use roaring::RoaringBitmap;
+use rustc_hash::FxHashMap;
+
+use super::graph::RelId;
+use super::instance::Values;
+use super::problem::Problem;
+use super::tuples::{Atom, TupleSet};
+use crate::base::error::Error;
+
+#[derive(Debug)]
+pub(crate) struct Signature {
+    pub name: String,
+    /// One that is built in has none.
+    pub relation: Option<RelId>,
+    /// Positions among the signatures, as are a field's owner and types.
+    pub parents: Vec<usize>,
+    pub is_subset: bool,
+    pub is_shown: bool,
+    /// Such as `abstract` and `one`.
+    pub marks: Vec<&'static str>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub name: String,
+    pub owner: usize,
+    pub relation: RelId,
+    /// Whether the relation leaves out the first column, since the owner has just one atom.
+    pub is_single: bool,
+    pub is_private: bool,
+    pub types: Vec<Vec<usize>>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Vocabulary {
+    pub command: String,
+    pub bit_width: u32,
+    pub sequence: u32,
+    /// The built-in ones come first, and `univ` is the first of those.
+    pub signatures: Vec<Signature>,
+    pub fields: Vec<Field>,
+    /// For each string, a relation that has its name and holds its atom.
+    pub strings: Vec<RelId>,
+    /// For each total order: its set, its steps, and a relation for its last atom.
+    pub orders: Vec<[RelId; 3]>,
+}
+
+/// Signatures, fields and witnesses by name, over atoms that have names.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Named {
+    pub atoms: BTreeMap<Atom, String>,
+    /// The name of a witness starts with `$`.
+    pub relations: Vec<(String, TupleSet)>,
+}
+
+/// How the atoms of a signature are numbered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Numbering {
+    /// From 0 with no gaps, and along an order if there is one.
+    Compact,
+    /// By their places in the bounds, so that two instances never look alike.
+    Faithful,
+}
+
+impl Vocabulary {
+    fn depth(&self, signature: &Signature) -> usize {
+        std::iter::successors(Some(signature), |it| Some(&self.signatures[*it.parents.first()?]))
+            .count()
+    }
+
+    /// The signatures that are declared and are no subsets, children before their parents.
+    fn innermost_first(&self) -> Vec<(&Signature, RelId)> {
+        let mut found: Vec<_> = self
+            .signatures
+            .iter()
+            .filter(|it| !it.is_subset)
+            .filter_map(|it| Some((it, it.relation?)))
+            .collect();
+        found.sort_by_cached_key(|it| std::cmp::Reverse(self.depth(it.0)));
+        found
+    }
+
+    pub fn named(
+        &self,
+        problem: &Problem,
+        values: &Values,
+        witnesses: Vec<(String, TupleSet)>,
+        numbering: Numbering,
+    ) -> Named {
+        let mut atoms: BTreeMap<_, _> =
+            problem.ints.iter().map(|(value, &atom)| (atom, value.to_string())).collect();
+        atoms.extend(
+            self.strings
+                .iter()
+                .map(|&id| (values[id].get(0)[0], problem.relations[id].name.clone())),
+        );
+        let ranks = self.ranks(values);
+        for (signature, id) in self.innermost_first() {
+            let mut own: Vec<_> = values[id]
+                .iter()
+                .map(|it| it[0])
+                .filter(|atom| !atoms.contains_key(atom))
+                .collect();
+            own.sort_by_key(|atom| ranks.get(atom));
+            for (rank, atom) in own.into_iter().enumerate() {
+                let number = problem.relations[id]
+                    .upper
+                    .position(&[atom])
+                    .filter(|_| numbering == Numbering::Faithful);
+                atoms.insert(atom, format!("{}${}", signature.name, number.unwrap_or(rank)));
+            }
+        }
+        let own = |id: RelId, value| (problem.relations[id].name.clone(), value);
+        let signatures = self
+            .signatures
+            .iter()
+            .filter_map(|it| it.relation)
+            .map(|id| own(id, values[id].clone()));
+        let fields = self.fields.iter().map(|field| {
+            match self.signatures[field.owner].relation.filter(|_| field.is_single) {
+                Some(owner) => {
+                    own(field.relation, values[owner].product_of_any_size(&values[field.relation]))
+                }
+                None => own(field.relation, values[field.relation].clone()),
+            }
+        });
+        let mut relations: Vec<_> = signatures.chain(fields).collect();
+        let mut uses = FxHashMap::<String, usize>::default();
+        // A witness that nothing needs may be any atom, even one of no signature.
+        for (name, value) in witnesses
+            .into_iter()
+            .filter(|it| it.1.iter().flatten().all(|atom| atoms.contains_key(atom)))
+        {
+            let primes =
+                "'".repeat(*uses.entry(name.clone()).and_modify(|it| *it += 1).or_default());
+            relations.push((format!("${name}{primes}"), value));
+        }
+        Named { atoms, relations }
+    }
+
+    /// Each ordered atom's place in its order.
+    fn ranks(&self, values: &Values) -> FxHashMap<Atom, usize> {
+        let mut ranks = FxHashMap::default();
+        for &[ordered, steps, last] in &self.orders {
+            let before: FxHashMap<_, _> =
+                values[steps].iter().map(|step| (step[1], step[0])).collect();
+            let backwards =
+                std::iter::successors(values[last].iter().next().map(|it| it[0]), |atom| {
+                    before.get(atom).copied()
+                });
+            ranks.extend(backwards.zip((0..values[ordered].len()).rev()));
+        }
+        ranks
+    }
+
+    /// The relations over the problem's own atoms, or else how they pass its scope.
+    pub fn placed(
+        &self,
+        problem: &Problem,
+        named: &Named,
+    ) -> Result<Vec<(String, TupleSet)>, Error> {
+        let mut fixed: FxHashMap<_, _> =
+            problem.ints.iter().map(|(value, &atom)| (value.to_string(), atom)).collect();
+        fixed.extend(
+            self.strings
+                .iter()
+                .map(|&id| &problem.relations[id])
+                .map(|it| (it.name.clone(), it.upper.get(0)[0])),
+        );
+        let mut places: FxHashMap<_, _> = named
+            .atoms
+            .iter()
+            .filter_map(|(&atom, name)| Some((atom, *fixed.get(name)?)))
+            .collect();
+        let values: FxHashMap<_, _> =
+            named.relations.iter().map(|(name, value)| (&**name, value)).collect();
+        let sets: Vec<_> = self
+            .innermost_first()
+            .into_iter()
+            .map(|(it, id)| (&problem.relations[id], values.get(&*it.name)))
+            .collect();
+        // An atom may go where each of its signatures may have it and no other must.
+        let mut homeless = Vec::new();
+        for &atom in named.atoms.keys().filter(|atom| !places.contains_key(atom)) {
+            let (inside, outside): (Vec<_>, Vec<_>) =
+                sets.iter().partition(|(_, value)| value.is_some_and(|it| it.contains(&[atom])));
+            let Some(&&(innermost, _)) = inside.first() else { continue };
+            let mut free: RoaringBitmap = innermost.upper.iter().map(|it| it[0]).collect();
+            outside
+                .iter()
+                .flat_map(|&&(it, _): &&(&super::problem::Relation, _)| it.lower.iter())
+                .for_each(|it| _ = free.remove(it[0]));
+            homeless.push((free, atom, &innermost.name));
+        }
+        homeless.sort_by_key(|it| it.0.len());
+        let mut taken = RoaringBitmap::new();
+        for (free, atom, name) in homeless {
+            let place = (free - &taken).min().ok_or_else(|| {
+                Error::input(format!(
+                    "the scope has no room in `{name}` for `{}`",
+                    named.atoms[&atom]
+                ))
+            })?;
+            taken.insert(place);
+            places.insert(atom, place);
+        }
+        let place = |atom: &Atom| {
+            places
+                .get(atom)
+                .copied()
+                .ok_or_else(|| Error::input(format!("`{}` is in no signature", named.atoms[atom])))
+        };
+        let relation = |(name, value): &(String, TupleSet)| {
+            Ok((
+                name.clone(),
+                TupleSet::from_flat(
+                    value.arity(),
+                    value.iter().flatten().map(place).collect::<Result<_, _>>()?,
+                ),
+            ))
+        };
+        named.relations.iter().filter(|it| !it.0.starts_with('$')).map(relation).collect()
+    }
+
+    /// From the model's relations to the problem's: without witnesses and single first columns, and
+    /// with the last atom of each order. Also says which fields start outside their signatures.
+    pub fn stored(
+        &self,
+        problem: &Problem,
+        relations: &[(String, TupleSet)],
+    ) -> (Vec<(String, TupleSet)>, Vec<Error>) {
+        let mut values: indexmap::IndexMap<_, _> =
+            relations.iter().filter(|it| !it.0.starts_with('$')).cloned().collect();
+        let (name, mut broken) = (|id: RelId| &problem.relations[id].name, Vec::new());
+        for field in self.fields.iter().filter(|field| field.is_single) {
+            let (owner, arity) = (
+                values.get(&self.signatures[field.owner].name).cloned(),
+                problem.relations[field.relation].arity(),
+            );
+            let Some(value) =
+                values.get_mut(name(field.relation)).filter(|it| it.arity() == arity + 1)
+            else {
+                continue;
+            };
+            if owner.is_some_and(|owner| value.project(&[0]).first_outside(&owner).is_some()) {
+                broken.push(Error::input(format!(
+                    "`{}` has a tuple that starts outside its signature",
+                    name(field.relation)
+                )));
+            }
+            *value = value.project(&(1..=arity).collect::<Vec<_>>());
+        }
+        for &[ordered, steps, last] in &self.orders {
+            let given = |id| values.get(name(id)).unwrap_or(&problem.relations[id].lower);
+            let leads_on = |atom: &[Atom]| {
+                given(steps)
+                    .iter()
+                    .any(|step| step[..1] == *atom && given(ordered).contains(&step[1..]))
+            };
+            let value = given(ordered).filter(|atom| !leads_on(atom));
+            values.insert(name(last).clone(), value);
+        }
+        (values.into_iter().collect(), broken)
+    }
+}

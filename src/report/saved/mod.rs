@@ -1,0 +1,92 @@
+//! Reading back instances that were saved, as JSON or as Alloy's XML.
+
+mod json;
+mod xml;
+
+use indexmap::IndexSet;
+
+use crate::base::error::Error;
+use crate::base::source::Source;
+use crate::logic::problem::Problem;
+use crate::logic::tuples::{Atom, TupleSet};
+use crate::logic::vocabulary::Named;
+use crate::search::check::check;
+use crate::search::options::Options;
+
+/// An instance as it was saved, not yet evaluated.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Saved {
+    /// Its problem's or command's position in the file, from 0, if that was saved.
+    pub index: Option<usize>,
+    /// Its command's label, if that was saved.
+    pub label: Option<String>,
+    named: Named,
+}
+
+/// Tuples of atoms' names, all of one length.
+type Tuples = Vec<Vec<String>>;
+
+fn numbered(relations: impl IntoIterator<Item = (String, Tuples)>) -> Result<Named, Error> {
+    let mut names = IndexSet::new();
+    let mut relation = |(name, tuples): (String, Tuples)| {
+        let arity = tuples.first().map_or(1, Vec::len);
+        let tuples = tuples.into_iter().map(|tuple| {
+            tuple.into_iter().map(|it| names.insert_full(it).0 as Atom).collect::<Vec<_>>()
+        });
+        Ok((name, TupleSet::new(arity, tuples)?))
+    };
+    let relations = relations.into_iter().map(&mut relation).collect::<Result<_, Error>>()?;
+    Ok(Named { atoms: (0..).zip(names).collect(), relations })
+}
+
+impl Saved {
+    /// Evaluates the instance against `problem`, as [`check`](crate::check) does.
+    ///
+    /// # Errors
+    /// Those of [`check`](crate::check).
+    pub fn check(&self, problem: &Problem, options: &Options) -> Result<Vec<Error>, Error> {
+        if let Some(vocabulary) = &problem.vocabulary {
+            return vocabulary
+                .placed(problem, &self.named)
+                .map_or_else(|why| Ok(vec![why]), |it| check(problem, &it, options));
+        }
+        let atom = |atom: &Atom| {
+            let name = &self.named.atoms[atom];
+            name.strip_prefix('A')
+                .and_then(|it| it.parse().ok())
+                .ok_or_else(|| Error::input(format!("`{name}` is not an atom such as `A3`")))
+        };
+        let relation = |(name, value): &(String, TupleSet)| {
+            Ok((
+                name.clone(),
+                TupleSet::from_flat(
+                    value.arity(),
+                    value.iter().flatten().map(atom).collect::<Result<_, _>>()?,
+                ),
+            ))
+        };
+        check(
+            problem,
+            &self.named.relations.iter().map(relation).collect::<Result<Vec<_>, Error>>()?,
+            options,
+        )
+    }
+}
+
+/// The instances in the output of `--format json` or `--format xml`, or in Alloy's own XML.
+///
+/// # Errors
+/// If the text is of neither format, or has no instance.
+pub fn read_instances(source: &Source) -> Result<Vec<Saved>, Error> {
+    let saved = if source.text().trim_start().starts_with('<') {
+        xml::read(source)?
+    } else {
+        json::read(source)?
+    };
+    if saved.is_empty() {
+        let error = Error::input(format!("{} holds no instance", source.name()));
+        return Err(error.help("save one with `margay solve FILE --format json`"));
+    }
+    Ok(saved)
+}

@@ -1,0 +1,114 @@
+//! Instances in Alloy's XML. A file may hold several documents, one after another.
+
+use indexmap::IndexMap;
+use roxmltree::{Document, Node};
+
+use super::{Saved, Tuples, numbered};
+use crate::base::error::Error;
+use crate::base::source::{Source, Span};
+use crate::report::json::VERSION;
+
+struct Reader<'a> {
+    source: &'a Source,
+    /// Where the document starts.
+    offset: usize,
+}
+
+pub(super) fn read(source: &Source) -> Result<Vec<Saved>, Error> {
+    let (mut saved, mut offset) = (Vec::new(), 0);
+    for part in source.text().split_inclusive("</alloy>") {
+        let (reader, text) = (
+            Reader { source, offset: offset + part.len() - part.trim_start().len() },
+            part.trim_start(),
+        );
+        offset += part.len();
+        if !text.is_empty() {
+            let document = Document::parse(text).map_err(|error| {
+                let line: usize = text
+                    .split_inclusive('\n')
+                    .take(error.pos().row as usize - 1)
+                    .map(str::len)
+                    .sum();
+                let column = text[line..]
+                    .char_indices()
+                    .nth(error.pos().col as usize - 1)
+                    .map_or(0, |it| it.0);
+                reader.error(&error.to_string(), line + column)
+            })?;
+            saved.extend(reader.instance(document.root_element())?);
+        }
+    }
+    Ok(saved)
+}
+
+fn children<'a, 'b>(node: Node<'a, 'b>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'b>> {
+    node.children().filter(move |child| child.has_tag_name(tag))
+}
+
+impl Reader<'_> {
+    fn error(&self, message: &str, at: usize) -> Error {
+        Error::input(format!("not a saved instance: {message}"))
+            .at(self.source, Span { start: self.offset + at, end: self.offset + at })
+    }
+
+    fn attribute<'a>(&self, node: Node<'a, '_>, name: &str) -> Result<&'a str, Error> {
+        node.attribute(name)
+            .ok_or_else(|| self.error(&format!("this has no `{name}`"), node.range().start))
+    }
+
+    fn atoms(&self, node: Node) -> Result<Vec<String>, Error> {
+        children(node, "atom")
+            .map(|atom| self.attribute(atom, "label").map(str::to_owned))
+            .collect()
+    }
+
+    fn instance(&self, root: Node) -> Result<Option<Saved>, Error> {
+        if let Some(format) = root.attribute("format").filter(|it| it.parse() != Ok(VERSION)) {
+            return Err(self.error(
+                &format!("format {format} is not known to this release"),
+                root.range().start,
+            ));
+        }
+        let Some(instance) = children(root, "instance").next() else { return Ok(None) };
+        let sigs = children(instance, "sig").filter(|sig| !sig.has_attribute("builtin"));
+        let sigs: IndexMap<_, _> =
+            sigs.map(|sig| Ok((self.attribute(sig, "ID")?, sig))).collect::<Result<_, Error>>()?;
+        let name = |sig| {
+            self.attribute(sig, "label")
+                .map(|label| label.strip_prefix("this/").unwrap_or(label).to_owned())
+        };
+        let mut relations = IndexMap::<String, Tuples>::new();
+        for &sig in sigs.values() {
+            // An atom is listed in the innermost signature, and is in all those above.
+            let upwards =
+                std::iter::successors(Some(sig), |it| sigs.get(it.attribute("parentID")?).copied());
+            for holder in upwards.take(sigs.len()) {
+                relations
+                    .entry(name(holder)?)
+                    .or_default()
+                    .extend(self.atoms(sig)?.into_iter().map(|atom| vec![atom]));
+            }
+        }
+        for field in children(instance, "field") {
+            let owner = sigs
+                .get(self.attribute(field, "parentID")?)
+                .ok_or_else(|| self.error("this field is of no signature", field.range().start))?;
+            let tuples = children(field, "tuple")
+                .map(|tuple| self.atoms(tuple))
+                .collect::<Result<_, _>>()?;
+            relations
+                .insert(format!("{}.{}", name(*owner)?, self.attribute(field, "label")?), tuples);
+        }
+        let named = numbered(relations)
+            .map_err(|error| self.error(&error.to_string(), instance.range().start))?;
+        let label = instance
+            .attribute("command")
+            .and_then(|it| it.split_whitespace().nth(1))
+            .map(str::to_owned);
+        Ok(Some(Saved {
+            index: instance.attribute("index").and_then(|it| it.parse().ok()),
+            label,
+            named,
+        }))
+    }
+}

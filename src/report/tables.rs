@@ -1,0 +1,97 @@
+//! An instance of a model, for people: a table for each signature, with a column for each field.
+
+use rustc_hash::FxHashMap;
+use unicode_width::UnicodeWidthStr;
+
+use super::text::set;
+use crate::base::source::printable;
+use crate::logic::tuples::{Atom, TupleSet};
+use crate::logic::vocabulary::{Named, Vocabulary};
+
+/// A cell that would be wider than this has a line for each tuple.
+const WIDEST_CELL: usize = 32;
+
+/// The tuples as text, in the order of their atoms' names, with numbers in their own order.
+fn shown<'a>(named: &Named, tuples: impl Iterator<Item = &'a [Atom]>) -> Vec<String> {
+    let key = |atom: &Atom| {
+        let (stem, number) = named.atoms[atom].rsplit_once('$').unwrap_or(("", &named.atoms[atom]));
+        (stem, number.parse::<i64>().ok(), *atom)
+    };
+    let mut tuples: Vec<_> = tuples.collect();
+    tuples.sort_by_cached_key(|tuple| tuple.iter().map(key).collect::<Vec<_>>());
+    tuples
+        .iter()
+        .map(|tuple| {
+            tuple.iter().map(|atom| printable(&named.atoms[atom])).collect::<Vec<_>>().join("->")
+        })
+        .collect()
+}
+
+/// Each row is cells, and each cell is lines.
+fn table(rows: &[Vec<Vec<String>>]) -> String {
+    let width = |column: usize| {
+        rows.iter().flat_map(|row| &row[column]).map(|line| line.width()).max().unwrap_or(0)
+    };
+    let (widths, mut text): (Vec<_>, _) = ((0..rows[0].len()).map(width).collect(), String::new());
+    for row in rows {
+        for number in 0..row.iter().map(Vec::len).max().unwrap_or(0) {
+            let cell = |(cell, width): (&Vec<String>, &usize)| {
+                let line = cell.get(number).map_or("", String::as_str);
+                format!("  {line}{}", " ".repeat(width - line.width()))
+            };
+            text += row.iter().zip(&widths).map(cell).collect::<String>().trim_end();
+            text.push('\n');
+        }
+    }
+    text
+}
+
+pub(super) fn instance(vocabulary: &Vocabulary, named: &Named) -> String {
+    let values: FxHashMap<_, _> =
+        named.relations.iter().map(|(name, value)| (&**name, value)).collect();
+    let (mut sets, mut tables) = (String::new(), String::new());
+    for (name, value) in named.relations.iter().filter(|it| it.0.starts_with('$')) {
+        sets += &set(name, shown(named, value.iter()));
+    }
+    for (position, signature) in vocabulary.signatures.iter().enumerate().filter(|it| it.1.is_shown)
+    {
+        let Some(atoms) = values.get(&*signature.name).filter(|_| signature.relation.is_some())
+        else {
+            continue;
+        };
+        let fields: Vec<_> =
+            vocabulary.fields.iter().filter(|it| it.owner == position && !it.is_private).collect();
+        if fields.is_empty() || atoms.is_empty() {
+            let speaks_for_itself = signature.marks.contains(&"one") && !signature.is_subset;
+            sets.extend(
+                (!speaks_for_itself).then(|| set(&signature.name, shown(named, atoms.iter()))),
+            );
+            continue;
+        }
+        let columns: Vec<&TupleSet> = fields
+            .iter()
+            .map(|field| values[&*format!("{}.{}", signature.name, field.name)])
+            .collect();
+        let head = std::iter::once(&signature.name).chain(fields.iter().map(|field| &field.name));
+        let mut rows =
+            vec![head.map(|name| vec![printable(name), "-".repeat(name.width())]).collect()];
+        let places: FxHashMap<_, _> =
+            atoms.iter().map(|atom| (printable(&named.atoms[&atom[0]]), atom)).collect();
+        for name in shown(named, atoms.iter()) {
+            let cell = |column: &&TupleSet| {
+                let tuples = shown(
+                    named,
+                    column.starting_with(places[&name]).map(|at| &column.get(at)[1..]),
+                );
+                Some(tuples.join(", "))
+                    .filter(|line| line.width() <= WIDEST_CELL)
+                    .map_or(tuples, |line| vec![line])
+            };
+            rows.push(
+                std::iter::once(vec![name.clone()]).chain(columns.iter().map(cell)).collect(),
+            );
+        }
+        tables += &format!("\n{}", table(&rows));
+    }
+    if tables.is_empty() { sets } else { format!("{sets}{tables}\n") }
+}

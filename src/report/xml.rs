@@ -1,0 +1,183 @@
+//! Instances in the XML that Alloy's visualizer opens.
+
+use std::fmt::{self, Write};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Heading;
+use crate::logic::problem::Problem;
+use crate::logic::tuples::TupleSet;
+use crate::logic::vocabulary::{Named, Vocabulary};
+
+/// Text for an attribute's value. What XML cannot hold becomes U+FFFD.
+struct Escaped<'a>(&'a str);
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|character| match character {
+            '&' => f.write_str("&amp;"),
+            '<' => f.write_str("&lt;"),
+            '>' => f.write_str("&gt;"),
+            '"' => f.write_str("&quot;"),
+            '\t' | '\n' | '\u{7f}'..='\u{9f}' => write!(f, "&#x{:04x};", u32::from(character)),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => f.write_char('\u{fffd}'),
+            _ => f.write_char(character),
+        })
+    }
+}
+
+struct Document<'a> {
+    heading: &'a Heading,
+    problem: &'a Problem,
+    vocabulary: &'a Vocabulary,
+    named: &'a Named,
+}
+
+pub(super) fn instance(
+    heading: &Heading,
+    problem: &Problem,
+    vocabulary: &Vocabulary,
+    named: &Named,
+) -> String {
+    Document { heading, problem, vocabulary, named }.to_string()
+}
+
+impl Document<'_> {
+    fn tuples(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        value: &TupleSet,
+        types: &[Vec<usize>],
+    ) -> fmt::Result {
+        for tuple in value.iter() {
+            let atoms: String = tuple
+                .iter()
+                .map(|atom| format!(" <atom label=\"{}\"/>", Escaped(&self.named.atoms[atom])))
+                .collect();
+            writeln!(f, "  <tuple>{atoms} </tuple>")?;
+        }
+        types.iter().try_for_each(|row| {
+            writeln!(
+                f,
+                "  <types>{} </types>",
+                row.iter().map(|id| format!(" <type ID=\"{id}\"/>")).collect::<String>()
+            )
+        })
+    }
+
+    fn signatures(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        values: &FxHashMap<&str, &TupleSet>,
+    ) -> fmt::Result {
+        let signatures = &self.vocabulary.signatures;
+        for (id, signature) in signatures.iter().enumerate().filter(|it| it.1.name != "none") {
+            let prefix = if signature.relation.is_some() && !signature.name.contains('/') {
+                "this/"
+            } else {
+                ""
+            };
+            write!(f, "<sig label=\"{prefix}{}\" ID=\"{id}\"", Escaped(&signature.name))?;
+            signature
+                .parents
+                .iter()
+                .filter(|_| !signature.is_subset)
+                .try_for_each(|parent| write!(f, " parentID=\"{parent}\""))?;
+            let built_in = signature.relation.is_none().then_some(&"builtin");
+            signature
+                .marks
+                .iter()
+                .chain(built_in)
+                .try_for_each(|mark| write!(f, " {mark}=\"yes\""))?;
+            writeln!(f, ">")?;
+            // An atom is listed in the innermost signature only.
+            let children = signatures
+                .iter()
+                .filter(|it| !it.is_subset && it.parents == [id])
+                .filter_map(|it| values.get(&*it.name));
+            let inner: FxHashSet<_> = children.flat_map(|it| it.iter().flatten()).collect();
+            let own = values
+                .get(&*signature.name)
+                .into_iter()
+                .flat_map(|it| it.iter().flatten())
+                .filter(|atom| !inner.contains(atom));
+            let strings = self
+                .vocabulary
+                .strings
+                .iter()
+                .filter(|_| signature.name == "String")
+                .map(|&it| &self.problem.relations[it].name);
+            own.map(|atom| &self.named.atoms[atom])
+                .chain(strings)
+                .try_for_each(|name| writeln!(f, "  <atom label=\"{}\"/>", Escaped(name)))?;
+            signature
+                .parents
+                .iter()
+                .filter(|_| signature.is_subset)
+                .try_for_each(|parent| writeln!(f, "  <type ID=\"{parent}\"/>"))?;
+            writeln!(f, "</sig>")?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Document<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Vocabulary { command, bit_width, sequence, signatures, fields, .. } = self.vocabulary;
+        let values: FxHashMap<_, _> =
+            self.named.relations.iter().map(|(name, value)| (&**name, value)).collect();
+        let files: Vec<_> = self
+            .problem
+            .source
+            .iter()
+            .flat_map(|it| it.files())
+            .filter(|it| !it.is_built_in())
+            .collect();
+        let (file, command) = (Escaped(files.first().map_or("", |it| it.name())), Escaped(command));
+        writeln!(f, "<alloy builddate=\"Margay\" format=\"{}\">", super::json::VERSION)?;
+        write!(
+            f,
+            "<instance bitwidth=\"{bit_width}\" maxseq=\"{sequence}\" mintrace=\"-1\" maxtrace=\"-1\" tracelength=\"1\" looplength=\"1\""
+        )?;
+        writeln!(
+            f,
+            " command=\"{command}\" index=\"{}\" filename=\"{file}\">",
+            self.heading.index
+        )?;
+        self.signatures(f, &values)?;
+        let mut ids = signatures.len()..;
+        for (field, id) in fields.iter().zip(&mut ids) {
+            let owner = &signatures[field.owner];
+            let marks = [
+                (field.is_private, " private=\"yes\""),
+                (owner.marks.contains(&"meta"), " meta=\"yes\""),
+            ];
+            let marks: String = marks.iter().filter(|it| it.0).map(|it| it.1).collect();
+            writeln!(
+                f,
+                "<field label=\"{}\" ID=\"{id}\" parentID=\"{}\"{marks}>",
+                Escaped(&field.name),
+                field.owner
+            )?;
+            self.tuples(f, values[&*format!("{}.{}", owner.name, field.name)], &field.types)?;
+            writeln!(f, "</field>")?;
+        }
+        for ((name, value), id) in
+            self.named.relations.iter().filter(|it| it.0.starts_with('$')).zip(ids)
+        {
+            writeln!(f, "<skolem label=\"{}\" ID=\"{id}\">", Escaped(name))?;
+            self.tuples(f, value, &[vec![0; value.arity()]])?;
+            writeln!(f, "</skolem>")?;
+        }
+        writeln!(f, "</instance>")?;
+        files.iter().try_for_each(|it| {
+            writeln!(
+                f,
+                "<source filename=\"{}\" content=\"{}\"/>",
+                Escaped(it.name()),
+                Escaped(it.text())
+            )
+        })?;
+        writeln!(f, "</alloy>")
+    }
+}

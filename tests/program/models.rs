@@ -1,0 +1,266 @@
+//! Alloy models. Those in `fixtures/models` state their own verdicts, by `expect` or by default.
+
+use std::collections::HashSet;
+
+use crate::fixtures::snapshot;
+use crate::{Run, fixtures, margay, margay_on, stated_instances};
+
+fn solve(text: &str, flags: &[&str]) -> Run {
+    margay_on(text, &[&["solve", "-", "--input", "als", "--format", "json"], flags].concat())
+}
+
+/// Without its times, which vary.
+fn timeless(text: &str) -> String {
+    text.lines().map(|line| format!("{}\n", line.split(" (s").next().unwrap())).collect()
+}
+
+#[test]
+fn every_command_is_answered_as_its_author_hoped() {
+    for (_, path) in fixtures("models") {
+        for flags in [
+            ["--engine", "sat"],
+            ["--engine", "smt"],
+            ["--encoding", "untyped,predicates,grounded"],
+        ] {
+            let run = margay(&[&["solve", &path][..], &flags].concat());
+            assert_eq!(run.code, 0, "{path}, {flags:?}\n{}{}", run.stdout, run.stderr);
+        }
+    }
+}
+
+#[test]
+fn each_form_of_declaration_has_as_many_instances_as_in_alloy() {
+    for (_, path) in fixtures("declarations") {
+        let run =
+            margay(&["solve", &path, "--instances", "all", "--symmetry", "0", "--format", "json"]);
+        let distinct: HashSet<_> =
+            run.lines().iter().map(|line| line["instance"].to_string()).collect();
+        assert_eq!([run.lines().len(), distinct.len()], [stated_instances(&path); 2], "{path}");
+    }
+}
+
+#[test]
+fn a_bad_model_gets_exit_2_and_no_verdict() {
+    for (name, path) in fixtures("bad-models") {
+        let run = margay(&["solve", &path]);
+        assert_eq!((run.code, &*run.stdout), (2, ""), "{path}");
+        snapshot(&format!("model-error-{name}"), &run.stderr);
+    }
+}
+
+#[test]
+fn saved_instances_pass_the_check_in_both_formats() {
+    for (_, path) in fixtures("models") {
+        for format in ["json", "xml"] {
+            let saved = margay(&["solve", &path, "--format", format]).stdout;
+            if saved.contains("\"instance\"") || saved.contains("<instance") {
+                let run = margay_on(&saved, &["check", &path, "-"]);
+                assert_eq!(run.code, 0, "{path}, {format}: {}{}", run.stdout, run.stderr);
+            }
+        }
+    }
+    for saved in ["fixtures/saved/folders-1.json", "fixtures/saved/folders-1.xml"] {
+        assert_eq!(margay(&["check", "examples/folders.als", saved]).code, 0, "{saved}");
+    }
+}
+
+#[test]
+fn a_wrong_instance_is_named_with_what_it_breaks() {
+    let check = |folders: &str, parent: &str| {
+        let saved = format!(
+            r#"{{"instance":{{"User":[],"Folder":{folders},"Folder.parent":{parent},"Folder.readers":[]}}}}"#
+        );
+        let run = margay_on(saved, &["check", "examples/folders.als", "-"]);
+        assert_eq!(run.code, 1, "{}", run.stderr);
+        run.stdout
+    };
+    assert!(
+        check(r#"[["f"]]"#, r#"[["f","f"]]"#).contains("| fact { no f: Folder | f in f.^parent }")
+    );
+    assert!(check(r#"[["a"],["b"],["c"],["d"]]"#, "[]").contains("no room in `Folder` for `d`"));
+    assert!(check("[]", r#"[["f","f"]]"#).contains("`f` is in no signature"));
+}
+
+#[test]
+fn modules_are_found_by_their_paths_and_keep_their_secrets() {
+    let run = margay(&["solve", "fixtures/modules/shop/main.als", "--format", "json"]);
+    assert_eq!(run.lines()[0]["instance"]["Product"].as_array().unwrap().len(), 3);
+    assert!(
+        run.lines()[0]["instance"]["c/Shop"].is_array()
+            && run.lines()[0]["instance"]["products/Cell.item"].is_array()
+    );
+    for (name, code) in [("item", 0), ("hidden", 2), ("Secret", 2)] {
+        let text = format!("open fixtures/modules/lists[A] sig A {{}} run {{ some {name} }}");
+        assert_eq!(solve(&text, &[]).code, code, "{name}");
+    }
+}
+
+#[test]
+fn the_exit_code_says_whether_hopes_were_met() {
+    for (command, code) in [
+        ("run {}", 0),
+        ("run { 1 = 2 }", 1),
+        ("check { 1 = 2 }", 1),
+        ("check {} expect 1", 1),
+        ("run { 1 = 2 } expect 0", 0),
+        ("", 0),
+    ] {
+        assert_eq!(solve(&format!("sig A {{}} {command}"), &[]).code, code, "{command}");
+    }
+    let run = solve("sig A {} run {} a: run {}", &["--command", "a"]);
+    assert_eq!([&run.lines()[0]["kind"], &run.lines()[0]["label"]], ["run", "a"]);
+    let run = solve("sig A, B {} run {} for 1 A run {}", &[]);
+    assert_eq!((run.code, run.verdicts()), (2, vec!["error".to_owned(), "sat".to_owned()]));
+}
+
+#[test]
+fn recursion_goes_as_deep_as_it_is_allowed() {
+    let text = "sig C { next: lone C } pred ends[c: C] { no c.next or ends[c.next] }
+        run { some c: C | ends[c] and some c.next.next }";
+    assert_eq!(
+        ["1", "2"].map(|depth| solve(text, &["--unrolls", depth]).verdicts()),
+        [["unsat"], ["sat"]]
+    );
+}
+
+#[test]
+fn no_scope_is_taken_for_a_fact() {
+    let text = "open util/ordering[Step] sig Step {} sig Animal {} sig Cat extends Animal {} one sig Queue { waiting: seq Animal }
+        check { lone Cat } for 3 but 1 Cat
+        check { one Animal } for 3 but exactly 1 Animal
+        check { no Cat } for 3 but 0 Cat
+        check { Cat = Animal } for 2 but exactly 2 Cat
+        check { no Queue.waiting[1] } for 3 but 1 seq
+        check { first.next = last } for 2";
+    assert_eq!(solve(text, &[]).verdicts(), ["unsat"; 6]);
+    for line in solve(text, &["--encoding", "unscoped", "--timeout", "60"]).lines() {
+        assert_eq!([&line["verdict"], &line["unbounded"]], ["unknown", "sat"], "{line}");
+    }
+}
+
+#[test]
+fn ordinary_models_are_proved_for_every_scope() {
+    let text = "open util/ordering[Step] sig Step { done: set Task } abstract sig Task {} sig Chore extends Task {} one sig Rest extends Task {}
+        fact { all s: Step - last | s.done in s.next.done }
+        check { all a, b: Step | lte[a, b] or lt[b, a] }
+        check { all s: Step | first.done in s.done }
+        check { Task - Rest = Chore and some Task }";
+    for line in solve(text, &["--encoding", "unscoped", "--timeout", "60"]).lines() {
+        assert_eq!([&line["unbounded"], &line["fixed"][0]], ["unsat", "Rest"], "{line}");
+    }
+}
+
+#[test]
+fn forbidden_overflow_is_the_same_however_a_formula_is_written() {
+    let big = "plus[Box.n, 1] > 0";
+    for (formula, forbidden) in [
+        (format!("not {big}"), "unsat"),
+        (format!("{big} implies no Box"), "unsat"),
+        (format!("not {big} or no Box"), "unsat"),
+        (format!("let b = {big} | b or not b"), "unsat"),
+        (format!("({big}) iff no Box"), "unsat"),
+        (format!("no b: Box | {big}"), "unsat"),
+        (format!("{big} or some Box"), "sat"),
+        (format!("all b: Box - Box | {big}"), "sat"),
+        ("some i: Int | plus[Box.n, i] = 0".to_owned(), "sat"),
+        ("#Int = 0".to_owned(), "unsat"),
+        ("div[1, 0] < 0".to_owned(), "unsat"),
+        ("-4 >>> 1 = 6".to_owned(), "sat"),
+    ] {
+        let text = format!("one sig Box {{ n: Int }} fact {{ Box.n = 7 }} run {{ {formula} }}");
+        let wrapped = solve(&text, &[]);
+        assert_eq!(
+            (wrapped.verdicts(), wrapped.stderr.contains("wraps around")),
+            (vec!["sat".to_owned()], forbidden == "unsat"),
+            "{formula}"
+        );
+        assert_eq!(solve(&text, &["--overflow", "forbid"]).verdicts(), [forbidden], "{formula}");
+    }
+}
+
+#[test]
+fn slips_get_warnings_and_still_an_answer() {
+    let text = "sig Cat { toy: set Toy }\nsig Toy {}\nfact { all c: Cat | no Toy.toy and no Cat & Toy }\nrun { #Cat < 20 or #Cat >= 0 } for 9";
+    let run = margay_on(text, &["solve", "-", "--input", "als", "--overflow", "forbid"]);
+    assert_eq!(run.code, 0);
+    snapshot("model-warnings", &run.stderr);
+}
+
+#[test]
+fn results_are_in_the_models_terms() {
+    let text = "open util/ordering[Day] sig Day { plan: set Task, note: lone String } enum Task { Cook, Shop }
+        pred busy[d: Day] { d = last and plan = d -> Task and note = first -> \"<a&b>\" } run busy for 2";
+    snapshot("model-text", &timeless(&margay_on(text, &["solve", "-", "--input", "als"]).stdout));
+    snapshot(
+        "model-xml",
+        &margay_on(text, &["solve", "-", "--input", "als", "--format", "xml"]).stdout,
+    );
+    snapshot(
+        "model-analysis",
+        &margay(&["analyze", "fixtures/declarations/multiplicities.als"]).stdout,
+    );
+}
+
+#[test]
+fn the_readme_shows_what_its_first_command_prints() {
+    let (run, readme) = (
+        margay(&["solve", "examples/folders.als", "--encoding", "unscoped"]),
+        std::fs::read_to_string("README.md").unwrap(),
+    );
+    assert_eq!(run.code, 0);
+    let verdicts = timeless(&run.stdout)
+        .lines()
+        .filter(|line| line.starts_with("check"))
+        .map(str::to_owned)
+        .collect::<Vec<_>>();
+    assert!(
+        verdicts.len() == 2 && verdicts.iter().all(|line| readme.contains(line)),
+        "{}",
+        run.stdout
+    );
+}
+
+#[test]
+fn a_model_emitted_as_kki_has_the_same_verdict() {
+    for (number, line) in margay(&["solve", "fixtures/models/names.als", "--format", "json"])
+        .lines()
+        .iter()
+        .enumerate()
+    {
+        let written = margay(&[
+            "emit",
+            "fixtures/models/names.als",
+            "--to",
+            "kki",
+            "--command",
+            &number.to_string(),
+        ])
+        .stdout;
+        assert_eq!(
+            margay_on(written, &["solve", "-", "--format", "json"]).lines()[0]["verdict"],
+            line["verdict"]
+        );
+    }
+}
+
+#[test]
+fn long_and_deep_expressions_overflow_no_stack() {
+    for body in [
+        format!("some A{}", " + A".repeat(100_000)),
+        format!("{}some A{}", "(".repeat(100_000), ")".repeat(100_000)),
+    ] {
+        assert_eq!(solve(&format!("sig A {{}} run {{ {body} }}"), &[]).verdicts(), ["sat"]);
+    }
+}
+
+#[test]
+fn unused_integers_cost_nothing() {
+    assert_eq!(
+        solve(
+            "sig A { r: set A } run { #A = 2 and some A.*r } for 3 but 30 Int",
+            &["--timeout", "20"]
+        )
+        .verdicts(),
+        ["sat"]
+    );
+}
