@@ -23,6 +23,7 @@ use crate::smt::{self, Translation};
 /// The sizes to which the sorts are closed, in turn, to find a finite model.
 const SIZES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 
+const CHEAP_SIZE: usize = 3;
 const FIRST_EFFORT: u32 = 60;
 
 /// How one call of the solver ended.
@@ -100,7 +101,7 @@ impl<'a> Unscoped<'a> {
                     Turn::Unfinished => attempts.push(attempt),
                 }
             }
-            // While a proof may yet come, one size a round is enough.
+            // While a proof may yet come, one of the larger sizes a round is enough.
             while let [size, larger @ ..] = sizes {
                 let candidates = self.translation.close(&self.analysis, *size, budget)?;
                 match self.turn(
@@ -119,7 +120,7 @@ impl<'a> Unscoped<'a> {
                     Turn::Unsat | Turn::GaveUp => {}
                 }
                 sizes = larger;
-                if !attempts.is_empty() {
+                if !attempts.is_empty() && *size >= CHEAP_SIZE {
                     break;
                 }
             }

@@ -64,7 +64,7 @@ pub(crate) struct Translation {
     questions: Vec<TermId>,
     /// The assertions before they are made clauses.
     nested: Vec<(Origin, TermId)>,
-    /// In an unscoped encoding, the assertions with no sort split and no symbol eliminated.
+    /// In an unscoped encoding, the assertions with no sort split, no symbol eliminated and no induction.
     whole: Vec<TermId>,
     /// Whether the assertions make each sort finite.
     is_closed: bool,
@@ -137,7 +137,8 @@ impl Translation {
         let bounds = this.bounds(&formulas, budget)?;
         formulas.splice(0..0, from(Origin::Bounds, bounds));
         if !encoding.is_bounded() {
-            this.whole.extend(formulas.iter().map(|it| it.1));
+            this.whole
+                .extend(formulas.iter().filter(|it| it.0 != Origin::Induction).map(|it| it.1));
         }
         if encoding.typing == Typing::Typed {
             this.split(&mut formulas, budget)?;

@@ -204,7 +204,7 @@ fn results_are_in_the_models_terms() {
 #[test]
 fn the_readme_shows_what_its_first_command_prints() {
     let (run, readme) = (
-        margay(&["solve", "examples/folders.als", "--encoding", "unscoped"]),
+        margay(&["solve", "examples/folders.als", "--encoding", "unscoped", "--timeout", "60"]),
         std::fs::read_to_string("README.md").unwrap(),
     );
     assert_eq!(run.code, 0);

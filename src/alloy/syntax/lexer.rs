@@ -92,7 +92,10 @@ fn word(text: &str) -> Kind {
         "disjoint" => "disj",
         "fun/next" => "fun/next",
         _ => {
-            return KEYWORDS.iter().find(|it| **it == text).map_or(Kind::Name, |it| Kind::Fixed(it));
+            return KEYWORDS
+                .iter()
+                .find(|it| **it == text)
+                .map_or(Kind::Name, |it| Kind::Fixed(it));
         }
     })
 }

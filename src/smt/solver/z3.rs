@@ -97,6 +97,12 @@ impl Session {
             self.solver.set_params(&parameters);
         }
         if self.asserted.is_none() && translation.encoding.scoping != Scoping::Grounded {
+            if translation.is_closed && !translation.encoding.is_bounded() {
+                // Over a few constants, triggers only make ever deeper terms.
+                let mut parameters = Params::new();
+                parameters.set_bool("smt.ematching", false);
+                self.solver.set_params(&parameters);
+            }
             // This selects Z3's core solver, which starts sooner and keeps its model.
             self.solver.push();
         }
