@@ -35,7 +35,7 @@ impl Translation {
     pub fn attempts(&self) -> Vec<Attempt> {
         let is_inductive = self.nested.iter().any(|it| it.0 == Origin::Induction);
         let plain = [(Form::Clauses, false), (Form::Seeded, true), (Form::Nested, false)];
-        let inductive = [(Form::Clauses, true), (Form::Nested, false)];
+        let inductive = [(Form::Seeded, true), (Form::Nested, false)];
         let attempt =
             |has_induction| move |(form, is_shallow)| Attempt { form, has_induction, is_shallow };
         let inductive = inductive.into_iter().filter(|_| is_inductive).map(attempt(true));

@@ -117,6 +117,12 @@ impl<'a> Clausifier<'a> {
                 ground.entry(self.terms.ty(term)).or_default().push(term);
             }
         }
+        // No sort is empty, so one that has no ground term can be given a constant.
+        for &sort in self.domains.atoms.keys() {
+            ground
+                .entry(Type::Atom(sort))
+                .or_insert_with(|| vec![self.fresh("seed", Terms::TRUE, Type::Atom(sort))]);
+        }
         let mut clauses: Vec<_> =
             formulas.iter().flat_map(|&it| self.terms.flatten(Op::And, it)).collect();
         clauses.retain(|&it| matches!(self.terms.op(it), Op::Bind(Binder::Forall, _)));

@@ -264,3 +264,14 @@ fn unused_integers_cost_nothing() {
         ["sat"]
     );
 }
+
+#[test]
+fn no_proof_rests_on_what_only_seems_to_hold() {
+    let unscoped = |text| solve(text, &["--encoding", "unscoped", "--timeout", "2"]).verdicts();
+    // The steps may fork outside the set.
+    let forks = "sig A { r: set A } sig B, F in A {}
+        check { pred/totalOrder[B, F & B, r] implies all disj a, b: B | a in b.^r or b in a.^r } for 5";
+    assert_eq!(solve(forks, &[]).verdicts(), ["sat"]);
+    assert_ne!(unscoped(forks), ["unsat"]);
+    assert_eq!(unscoped("sig A {} check { 4 = 0 } for 9 but 0 Int"), ["error"]);
+}

@@ -194,7 +194,7 @@ fn bad_usage_gets_exit_2() {
     for (arguments, message) in [
         (&["solve", "no-such-file.kki"][..], "cannot read no-such-file.kki"),
         (&["solve", "-"], "holds no problem"),
-        (&["solve", "-", "--input", "als"], "not supported"),
+        (&["solve", SEATING, "--format", "xml"], "for Alloy models only"),
         (&["solve", SEATING, "--timeout", "nan"], "positive number"),
         (&["solve", SEATING, "--encoding", "typed,sorted"], "`sorted`"),
         (&["solve", SEATING, "--engine", "sat", "--solver", "z3"], "no SMT solver"),

@@ -20,7 +20,7 @@ use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::base::source::Span;
 use crate::logic::MAX_UNIVERSE;
-use crate::logic::graph::{NodeId, Op};
+use crate::logic::graph::{NodeId, Op, Type};
 use crate::logic::problem::{Constraint, Problem, Scope};
 use crate::logic::vocabulary::Vocabulary;
 
@@ -82,8 +82,8 @@ pub(super) fn translate(
     let atoms = Atoms::of(model, &scopes, strings.len() as u32)
         .ok_or_else(|| too_many_atoms(model, command))?;
     let mut problem = Problem::new(atoms.end.clamp(1, MAX_UNIVERSE))?;
-    // With no integers, Alloy still counts, in as many bits as this.
-    let fallback = f64::from(atoms.end.max(1)).ln().ceil() as u32 + 1;
+    // With no integers, Alloy still counts, in enough bits for all its atoms.
+    let fallback = atoms.end.max(1).ilog2() + 2;
     problem.settings.bit_width = if scopes.bit_width == 0 { fallback } else { scopes.bit_width };
     problem.source = Some(model.source.clone());
     let (sigs, values) =
@@ -187,6 +187,11 @@ impl Translator<'_> {
     fn finish(mut self) -> Result<Problem, Error> {
         let (problem, first) = (&self.problem, self.atoms.first_integer);
         let reached = problem.graph.reachable(problem.constraints.iter().map(|it| it.formula));
+        let has_numbers = || reached.iter().any(|&node| problem.graph.ty(node) == Type::Int);
+        if self.extent == Extent::Any && self.scopes.bit_width == 0 && has_numbers() {
+            let error = self.model.error("with `0 Int` the bit width follows the scope, so numbers have no one meaning at every scope", self.command.span);
+            return Err(error.help("give a bit width, such as `4 Int`"));
+        }
         let is_mentioned = reached
             .into_iter()
             .any(|node| matches!(problem.graph.op(node), Op::Ints | Op::IntAtom | Op::SumOfAtoms));

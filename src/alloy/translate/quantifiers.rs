@@ -193,7 +193,7 @@ impl Translator<'_> {
             }
             None => self.chain([set, first, next])?,
         };
-        // It follows that any two are comparable, but a prover would need induction to see that.
+        // If no step leaves the set, any two are comparable. A prover would need induction to see that.
         if self.extent == Extent::Any {
             let (a, b, later) = (
                 self.variable("$a".to_owned(), 1)?,
@@ -205,7 +205,10 @@ impl Translator<'_> {
             let is_comparable = self.node(Op::Subset, &[b, around])?;
             let both = vec![self.bind(Binder::All, b, set, is_comparable)?, loops];
             let both = self.all_of(both)?;
-            parts.push(self.bind(Binder::All, a, set, both)?);
+            let (pairs, is_linear) =
+                (self.node(Op::Product, &[set, set])?, self.bind(Binder::All, a, set, both)?);
+            let stays_inside = self.node(Op::Subset, &[next, pairs])?;
+            parts.push(self.node(Op::Implies, &[stays_inside, is_linear])?);
         }
         self.all_of(parts)
     }
