@@ -80,12 +80,13 @@ impl Source {
     }
 
     /// Decodes a file as its byte-order mark says; without one, as UTF-16 if it starts like it,
-    /// else as UTF-8 if it is valid, else as Windows-1252.
+    /// else as UTF-8 if it mostly is, else as Shift JIS if that gives kana, else as Windows-1252.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Self {
         let guess = match bytes {
             [1..=255, 0, ..] => encoding_rs::UTF_16LE,
             [0, 1..=255, ..] => encoding_rs::UTF_16BE,
-            _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+            _ if is_mostly_utf8(bytes) => encoding_rs::UTF_8,
+            _ if is_japanese(bytes) => encoding_rs::SHIFT_JIS,
             _ => encoding_rs::WINDOWS_1252,
         };
         Self::new(name, guess.decode(bytes).0)
@@ -105,6 +106,20 @@ impl Source {
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
     }
+}
+
+/// Whether characters of several bytes are no fewer than stray bytes.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let balance = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().chars().filter(|it| !it.is_ascii()).count() as i64
+            - chunk.invalid().len() as i64
+    };
+    std::str::from_utf8(bytes).is_ok() || bytes.utf8_chunks().map(balance).sum::<i64>() >= 0
+}
+
+fn is_japanese(bytes: &[u8]) -> bool {
+    let text = encoding_rs::SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes);
+    text.is_some_and(|text| text.contains(|it| ('ぁ'..='ヶ').contains(&it)))
 }
 
 /// `text` with each control character written as an escape, so that it cannot steer a terminal.

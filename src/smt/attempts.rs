@@ -59,9 +59,13 @@ impl Translation {
                 *formula = clausifier.formula(*formula)?;
             }
             formulas.splice(0..0, from(Origin::Other, clausifier.granted()));
-            if attempt.form == Form::Seeded {
+            // A second round reaches the ends of paths, which the first only names.
+            let is_inductive = formulas.iter().any(|it| it.0 == Origin::Induction);
+            let rounds =
+                if attempt.form == Form::Seeded { 1 + usize::from(is_inductive) } else { 0 };
+            for most_variables in [usize::MAX, 1].into_iter().take(rounds) {
                 let clauses: Vec<_> = formulas.iter().map(|it| it.1).collect();
-                formulas.extend(from(Origin::Other, clausifier.seeds(&clauses)?));
+                formulas.extend(from(Origin::Other, clausifier.seeds(&clauses, most_variables)?));
             }
         }
         if self.encoding.scoping == Scoping::Fmf {

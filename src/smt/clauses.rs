@@ -110,7 +110,7 @@ impl<'a> Clausifier<'a> {
 
     /// The instances of the clauses that have few, on the ground terms of all. They start arguments
     /// that no trigger would, such as one by extensionality.
-    pub fn seeds(&mut self, formulas: &[TermId]) -> Limited<Vec<TermId>> {
+    pub fn seeds(&mut self, formulas: &[TermId], most_variables: usize) -> Limited<Vec<TermId>> {
         let mut ground = FxHashMap::<Type, Vec<TermId>>::default();
         for term in self.terms.reachable(formulas.iter().copied()) {
             if self.terms.is_closed(term) {
@@ -139,7 +139,9 @@ impl<'a> Clausifier<'a> {
                 .collect();
             let count =
                 choices.iter().fold(1_usize, |count, terms| count.saturating_mul(terms.len()));
-            for mut number in 0..if count <= MOST_SEEDS { count } else { 0 } {
+            for mut number in
+                0..if count <= MOST_SEEDS && vars.len() <= most_variables { count } else { 0 }
+            {
                 for (&var, terms) in vars.iter().zip(&choices) {
                     self.values.insert(var, terms[number % terms.len()]);
                     number /= terms.len();

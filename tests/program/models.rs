@@ -275,3 +275,13 @@ fn no_proof_rests_on_what_only_seems_to_hold() {
     assert_ne!(unscoped(forks), ["unsat"]);
     assert_eq!(unscoped("sig A {} check { 4 = 0 } for 9 but 0 Int"), ["error"]);
 }
+
+#[test]
+fn names_in_other_scripts_survive_a_stray_byte_and_shift_jis() {
+    let utf8 = ["sig はこ {} run { some はこ } // ".as_bytes(), b"\xe9"].concat();
+    let shift_jis = b"sig \x82\xcd\x82\xb1 {} run { some \x82\xcd\x82\xb1 }".to_vec();
+    for bytes in [utf8, shift_jis] {
+        let run = margay_on(bytes, &["solve", "-", "--input", "als", "--format", "json"]);
+        assert!(run.lines()[0]["instance"]["はこ"].is_array(), "{}", run.stderr);
+    }
+}
