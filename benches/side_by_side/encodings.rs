@@ -95,12 +95,21 @@ pub fn thesis(bench: &Bench, entries: &[Entry]) {
     println!("| problem | best encoding | its time | shipped |\n|---|---|--:|--:|");
     for entry in entries.iter().filter(|it| FORTRESS_AHEAD.contains(&&*it.name)) {
         let mut agreed = Agreed::new(entry);
-        let mut time = |scoping, limit| {
-            Some((scoping, bench.once(&["--encoding", scoping], limit, &mut agreed).total?))
+        let time = |&(scoping, solver, limit): &(&'static str, &'static str, _)| {
+            Some((
+                scoping,
+                solver,
+                bench
+                    .once(&["--encoding", scoping, "--solver", solver], limit, &mut agreed)
+                    .total?,
+            ))
         };
-        let Some((scoping, ms)) =
-            time("unscoped", Duration::from_secs(2)).or_else(|| time("grounded", bench.limit))
-        else {
+        let tries = [
+            ("unscoped", "z3", Duration::from_secs(2)),
+            ("unscoped", "cvc5", bench.short_limit),
+            ("grounded", "z3", bench.limit),
+        ];
+        let Some((scoping, solver, ms)) = tries.iter().find_map(time) else {
             println!("| {} | | - | |", entry.name);
             continue;
         };
@@ -110,7 +119,7 @@ pub fn thesis(bench: &Bench, entries: &[Entry]) {
             .total
             .map_or(format!("over {seconds}000"), |ms| show(Some(ms)));
         println!(
-            "| {} | `typed,functions,{scoping}` | {} | {shipped} |",
+            "| {} | `typed,functions,{scoping}`, {solver} | {} | {shipped} |",
             entry.name,
             show(Some(ms))
         );

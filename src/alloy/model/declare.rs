@@ -3,16 +3,14 @@
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::check::{Checker, Place};
-use super::names::{Global, ModuleId, Modules, ROOT};
+use super::commands::commands;
+use super::names::{ModuleId, Modules};
 use super::{
-    Checked, Command, ExprId, Field, FieldId, Function, FunctionId, INT, NONE, Op, SEQ_INT, STRING,
-    SigId, UNIV, meta, warnings,
+    Checked, ExprId, Field, FieldId, Function, FunctionId, INT, NONE, SEQ_INT, STRING, SigId, UNIV,
+    meta, warnings,
 };
-use crate::alloy::syntax::{
-    self, Goal, Name, Operator, Parents, Quantifier, Scope, Shape, Signature, Sizes,
-};
+use crate::alloy::syntax::{self, Name, Operator, Parents, Shape, Signature};
 use crate::base::error::Error;
-use crate::base::source::Span;
 
 /// The longest chain of signatures, each the parent of the next.
 const DEEPEST_HIERARCHY: usize = 500;
@@ -295,117 +293,4 @@ fn facts_and_assertions(
         formulas.push(formula);
     }
     Ok(formulas)
-}
-
-fn commands(model: &mut Checked, modules: &Modules) -> Result<Vec<Command>, Error> {
-    let mut commands = Vec::new();
-    for syntax::Command {
-        is_check,
-        label,
-        goal,
-        sizes,
-        scopes,
-        expects_instance,
-        unsupported,
-        span,
-    } in &modules.tree(ROOT).commands
-    {
-        let mut formula = match goal {
-            Goal::Block(block) => {
-                Checker::new(model, modules, ROOT, Place::Paragraph).formula(*block)?
-            }
-            Goal::Named(name) => named_goal(model, modules, name, *is_check)?,
-        };
-        if *is_check {
-            formula = model.apply(Operator::Not, &[formula], model.exprs[formula].span)?;
-        }
-        let scope = |it: &Scope<Name>| {
-            Ok(Scope {
-                of: modules.sig(model, ROOT, &it.of)?,
-                size: it.size,
-                is_exact: it.is_exact,
-                span: it.span,
-            })
-        };
-        let (scopes, label, sizes) =
-            (scopes.iter().map(scope).collect::<Result<_, Error>>()?, label.clone(), sizes.clone());
-        let (is_check, expects_instance, unsupported, span) =
-            (*is_check, *expects_instance, *unsupported, *span);
-        commands.push(Command {
-            is_check,
-            label,
-            formula,
-            sizes,
-            scopes,
-            expects_instance,
-            unsupported,
-            span,
-        });
-    }
-    if commands.is_empty() {
-        let (span, label, sizes) =
-            (Span::default(), "Default".to_owned(), Sizes { overall: Some(4), ..Sizes::default() });
-        let formula = model.apply(Operator::And, &[], span)?;
-        commands.push(Command {
-            is_check: false,
-            label,
-            formula,
-            sizes,
-            scopes: Vec::new(),
-            expects_instance: None,
-            unsupported: None,
-            span,
-        });
-    }
-    Ok(commands)
-}
-
-/// The assertion, or that some arguments satisfy the predicate or give the function a fit result.
-fn named_goal(
-    model: &mut Checked,
-    modules: &Modules,
-    name: &Name,
-    is_check: bool,
-) -> Result<ExprId, Error> {
-    let own = format!("this/{}", name.text.strip_prefix("this/").unwrap_or(&name.text));
-    let assertions = modules.search(ROOT, &own, |module, name| {
-        modules.all[module].assertions.get(name).map(|&it| (it, false))
-    });
-    let functions = modules.search(ROOT, &own, |module, name| {
-        modules.all[module]
-            .functions
-            .get(name)
-            .into_iter()
-            .flatten()
-            .map(|&(it, is_private)| (Global::Function(it), is_private))
-    });
-    let (kind, count, others) = if is_check {
-        ("assertion", assertions.len(), functions.len())
-    } else {
-        ("predicate or function", functions.len(), assertions.len())
-    };
-    match (count, functions.first()) {
-        (0, _) if others > 0 => Err(model
-            .error(format!("`{}` is no {kind}", name.text), name.span)
-            .help("`check` takes an assertion, and `run` a predicate")),
-        (0, _) => Err(model
-            .error(format!("there is no {kind} `{}`", name.text), name.span)
-            .suggesting(&name.text, modules.known(ROOT))),
-        (1, Some(&Global::Function(function))) if !is_check => {
-            let Function { declarations, result, body, span, .. } = &model.functions[function];
-            let (declarations, mut formula, span) =
-                (declarations.clone(), body.expect("it was checked"), *span);
-            if let Some(result) = *result {
-                formula = model.apply(Operator::In, &[formula, result], span)?;
-            }
-            let some = Quantifier::Counted(crate::logic::graph::Multiplicity::Some);
-            if declarations.is_empty() {
-                Ok(formula)
-            } else {
-                model.make(Op::Quantified(some, declarations), &[formula], span)
-            }
-        }
-        (1, _) => Ok(assertions[0]),
-        _ => Err(model.error(format!("more than one {kind} is called `{}`", name.text), name.span)),
-    }
 }

@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod commands;
 mod declare;
 mod load;
 mod meta;
