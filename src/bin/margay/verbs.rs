@@ -23,7 +23,7 @@ pub struct Task {
 
 pub fn fail(terminal: &mut Terminal, format: Format, heading: &Heading, error: &Error) {
     terminal.error(error);
-    terminal.print(report::error(format, &heading, error).as_bytes());
+    terminal.print(report::error(format, heading, error).as_bytes());
 }
 
 impl Task {
