@@ -73,6 +73,10 @@ impl<O: Operator> Dag<O> {
         let (start, len) = (self.children.len() as u32, args.len() as u32);
         self.children.extend_from_slice(args);
         let id = self.nodes.push(Node { op, ty, start, len, hash, free });
+        // Rehashing a large table misses the cache on every node, so it is done half as often.
+        if self.table.len() == self.table.capacity() && self.table.len() > 1 << 14 {
+            self.table.reserve(3 * self.table.len(), |&id| spread(self.nodes[id].hash));
+        }
         self.table.insert_unique(spread(hash), id, |&id| spread(self.nodes[id].hash));
         id
     }

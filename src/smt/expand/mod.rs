@@ -44,6 +44,9 @@ pub(super) struct Expander<'a> {
     approximated: Vec<paths::Closure>,
     values: IdVec<Var, TermId>,
     worth_caching: IdVec<Op, bool>,
+    /// For each term with four free variables at most, what it came to at their values. A
+    /// small table for each term stays in the processor's cache.
+    packed: IdVec<Op, FxHashMap<[TermId; 4], TermId>>,
     cache: FxHashMap<Occasion, TermId>,
     closures: FxHashMap<Occasion, Rc<Paths>>,
 }
@@ -60,6 +63,7 @@ impl<'a> Expander<'a> {
         Self {
             progress: estimate::Progress::default(),
             values: IdVec::filled(terms.vars.len(), Terms::FALSE),
+            packed: IdVec::filled(terms.len(), FxHashMap::default()),
             worth_caching: terms.worth_caching(roots.iter().copied()),
             terms,
             domains,
@@ -95,6 +99,17 @@ impl<'a> Expander<'a> {
         }
         if !self.worth_caching[term] {
             return deep(|| self.compute(term));
+        }
+        if let free @ ([] | [_] | [_, _] | [_, _, _] | [_, _, _, _]) = self.terms.free(term) {
+            let key = std::array::from_fn(|at| {
+                free.get(at).map_or(Terms::FALSE, |&var| self.values[var])
+            });
+            if let Some(&ground) = self.packed[term].get(&key) {
+                return Ok(ground);
+            }
+            let ground = deep(|| self.compute(term))?;
+            self.packed[term].insert(key, ground);
+            return Ok(ground);
         }
         let occasion = (term, self.terms.free(term).iter().map(|&var| self.values[var]).collect());
         if let Some(&ground) = self.cache.get(&occasion) {
