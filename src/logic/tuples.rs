@@ -62,6 +62,14 @@ impl TupleSet {
         Self { arity, atoms: Arc::new(atoms) }
     }
 
+    /// The tuples with another atom in place of each.
+    pub(crate) fn renumbered(
+        &self,
+        place: impl Fn(&Atom) -> Result<Atom, Error>,
+    ) -> Result<Self, Error> {
+        Ok(Self::from_flat(self.arity, self.atoms.iter().map(place).collect::<Result<_, _>>()?))
+    }
+
     pub(crate) fn check_size(arity: usize, len: usize) -> Result<(), Error> {
         if !(1..=MAX_ARITY).contains(&arity) {
             return Err(Error::input(format!(

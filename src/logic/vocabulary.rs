@@ -57,6 +57,12 @@ pub(crate) struct Named {
     pub relations: Vec<(String, TupleSet)>,
 }
 
+impl Named {
+    pub fn by_name(&self) -> FxHashMap<&str, &TupleSet> {
+        self.relations.iter().map(|(name, value)| (&**name, value)).collect()
+    }
+}
+
 /// How the atoms of a signature are numbered.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Numbering {
@@ -176,8 +182,7 @@ impl Vocabulary {
             .iter()
             .filter_map(|(&atom, name)| Some((atom, *fixed.get(name)?)))
             .collect();
-        let values: FxHashMap<_, _> =
-            named.relations.iter().map(|(name, value)| (&**name, value)).collect();
+        let values = named.by_name();
         let sets: Vec<_> = self
             .innermost_first()
             .into_iter()
@@ -214,15 +219,8 @@ impl Vocabulary {
                 .copied()
                 .ok_or_else(|| Error::input(format!("`{}` is in no signature", named.atoms[atom])))
         };
-        let relation = |(name, value): &(String, TupleSet)| {
-            Ok((
-                name.clone(),
-                TupleSet::from_flat(
-                    value.arity(),
-                    value.iter().flatten().map(place).collect::<Result<_, _>>()?,
-                ),
-            ))
-        };
+        let relation =
+            |(name, value): &(String, TupleSet)| Ok((name.clone(), value.renumbered(place)?));
         named.relations.iter().filter(|it| !it.0.starts_with('$')).map(relation).collect()
     }
 

@@ -47,8 +47,7 @@ fn table(rows: &[Vec<Vec<String>>]) -> String {
 }
 
 pub(super) fn instance(vocabulary: &Vocabulary, named: &Named) -> String {
-    let values: FxHashMap<_, _> =
-        named.relations.iter().map(|(name, value)| (&**name, value)).collect();
+    let values = named.by_name();
     let (mut sets, mut tables) = (String::new(), String::new());
     for (name, value) in named.relations.iter().filter(|it| it.0.starts_with('$')) {
         sets += &set(name, shown(named, value.iter()));

@@ -124,8 +124,7 @@ impl Document<'_> {
 impl fmt::Display for Document<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Vocabulary { command, bit_width, sequence, signatures, fields, .. } = self.vocabulary;
-        let values: FxHashMap<_, _> =
-            self.named.relations.iter().map(|(name, value)| (&**name, value)).collect();
+        let values = self.named.by_name();
         let files: Vec<_> = self
             .problem
             .source

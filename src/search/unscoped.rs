@@ -23,7 +23,9 @@ use crate::smt::{self, Translation};
 /// The sizes to which the sorts are closed, in turn, to find a finite model.
 const SIZES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 
+/// While a proof may yet come, a round ends after its first size that is this large or larger.
 const CHEAP_SIZE: usize = 3;
+/// The effort of each call of the solver in the first round, as [`Tuning`] counts it.
 const FIRST_EFFORT: u32 = 60;
 
 /// How one call of the solver ended.

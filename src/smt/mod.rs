@@ -2,6 +2,7 @@
 //!
 //! The passes are `signature`, `lower`, `expand`, `scope` with `domains`, and `split`. Typing decides
 //! the sorts that they are given, style the signature, and scoping what is expanded and asserted.
+//! What keeps its quantifiers then goes through `clauses` and, over closed sorts, `triggers`.
 
 pub(crate) mod attempts;
 mod clauses;

@@ -77,28 +77,26 @@ fn a_program_may_answer_in_a_file_as_minisat_does() {
     assert_eq!(run.verdicts(), ["sat"]);
 }
 
+/// Each script, as the solver, must lead to its verdict and exit code.
+fn assert_outcomes(flags: &[&str], scripts: &[(&str, &str, i32)]) {
+    for &(body, verdict, code) in scripts {
+        let directory = tempfile::tempdir().unwrap();
+        let solver = script(directory.path(), body);
+        let common = ["solve", "examples/seating.kki", "--timeout", "2", "--format", "json"];
+        let run = margay(&[&common[..], &["--solver", &solver], flags].concat());
+        assert_eq!((run.code, run.verdicts()), (code, vec![verdict.to_owned()]), "{body}");
+    }
+}
+
 #[test]
 fn a_program_that_fails_lies_or_hangs_gives_no_verdict() {
-    for (body, verdict, code) in [
+    let scripts = [
         ("echo oops >&2; exit 1", "error", 2),
         ("echo s SATISFIABLE; echo v 0", "error", 2),
         ("echo s UNKNOWN", "unknown", 3),
         ("sleep 600", "unknown", 3),
-    ] {
-        let directory = tempfile::tempdir().unwrap();
-        let solver = script(directory.path(), body);
-        let run = margay(&[
-            "solve",
-            "examples/seating.kki",
-            "--solver",
-            &solver,
-            "--timeout",
-            "2",
-            "--format",
-            "json",
-        ]);
-        assert_eq!((run.code, run.verdicts()), (code, vec![verdict.to_owned()]), "{body}");
-    }
+    ];
+    assert_outcomes(&[], &scripts);
 }
 
 #[test]
@@ -141,29 +139,14 @@ fn smt_programs_solve_and_enumerate_whatever_the_names() {
 
 #[test]
 fn an_smt_program_that_fails_or_hangs_gives_no_verdict() {
-    for (body, verdict, code) in [
+    let scripts = [
         ("kill -SEGV $$", "error", 2),
         ("echo '(error \"no\")'; echo unsat", "error", 2),
         ("echo sat", "error", 2),
         ("echo unknown", "unknown", 3),
         ("sleep 600", "unknown", 3),
-    ] {
-        let directory = tempfile::tempdir().unwrap();
-        let solver = script(directory.path(), body);
-        let run = margay(&[
-            "solve",
-            "examples/seating.kki",
-            "--engine",
-            "smt",
-            "--solver",
-            &solver,
-            "--timeout",
-            "2",
-            "--format",
-            "json",
-        ]);
-        assert_eq!((run.code, run.verdicts()), (code, vec![verdict.to_owned()]), "{body}");
-    }
+    ];
+    assert_outcomes(&["--engine", "smt"], &scripts);
 }
 
 #[test]

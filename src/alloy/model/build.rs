@@ -249,15 +249,7 @@ impl Checked {
             TotalOrder => "this takes two sets and a binary relation",
             _ => "the operands must have the same arity",
         };
-        let typed = |error: Error, &arg: &ExprId| {
-            error.label(
-                &self.source,
-                self.exprs[arg].span,
-                format!("this is {}", self.describe(&self.exprs[arg].ty)),
-            )
-        };
-        let error =
-            args.iter().skip((operator == If).into()).fold(self.error(message, span), typed);
+        let error = self.with_types(self.error(message, span), &args[(operator == If).into()..]);
         if operator == Equal && has_formula {
             error.help("formulas are compared with `iff`")
         } else {

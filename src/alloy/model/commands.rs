@@ -1,7 +1,7 @@
 //! The root module's commands, and the formula that each is to satisfy.
 
 use super::check::{Checker, Place};
-use super::names::{Global, Modules, ROOT};
+use super::names::{Modules, ROOT};
 use super::{Checked, Command, ExprId, Function, Op};
 use crate::alloy::syntax::{self, Goal, Name, Operator, Quantifier, Scope, Sizes};
 use crate::base::error::Error;
@@ -82,12 +82,7 @@ fn named_goal(
         modules.all[module].assertions.get(name).map(|&it| (it, false))
     });
     let functions = modules.search(ROOT, &own, |module, name| {
-        modules.all[module]
-            .functions
-            .get(name)
-            .into_iter()
-            .flatten()
-            .map(|&(it, is_private)| (Global::Function(it), is_private))
+        modules.all[module].functions.get(name).into_iter().flatten().copied()
     });
     let (kind, count, others) = if is_check {
         ("assertion", assertions.len(), functions.len())
@@ -101,7 +96,7 @@ fn named_goal(
         (0, _) => Err(model
             .error(format!("there is no {kind} `{}`", name.text), name.span)
             .suggesting(&name.text, modules.known(ROOT))),
-        (1, Some(&Global::Function(function))) if !is_check => {
+        (1, Some(&function)) if !is_check => {
             let Function { declarations, result, body, span, .. } = &model.functions[function];
             let (declarations, mut formula, span) =
                 (declarations.clone(), body.expect("it was checked"), *span);

@@ -153,6 +153,13 @@ impl Checked {
         Error::input(message).at(&self.source, span)
     }
 
+    /// Labels each of `exprs` with its type.
+    fn with_types(&self, error: Error, exprs: &[ExprId]) -> Error {
+        exprs.iter().map(|&it| &self.exprs[it]).fold(error, |error, expr| {
+            error.label(&self.source, expr.span, format!("this is {}", self.describe(&expr.ty)))
+        })
+    }
+
     /// The signatures that the model declares.
     pub fn declared(&self) -> impl Iterator<Item = SigId> + use<> {
         self.sigs.ids().skip(BUILT_IN.len())

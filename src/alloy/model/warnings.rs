@@ -45,17 +45,8 @@ pub(super) fn of(model: &Checked, roots: &[ExprId]) -> Vec<Error> {
                     ),
                 };
                 if is_apart && ty_of(0).has_tuples() && ty_of(1).has_tuples() {
-                    let typed = |error: Error, at| {
-                        error.label(
-                            &model.source,
-                            model.exprs[args[at]].span,
-                            format!("this is {}", model.describe(ty_of(at))),
-                        )
-                    };
-                    found.insert(
-                        span.start,
-                        (0..2).fold(Error::warning(message).at(&model.source, *span), typed),
-                    );
+                    let warning = Error::warning(message).at(&model.source, *span);
+                    found.insert(span.start, model.with_types(warning, args));
                 }
                 continue;
             }

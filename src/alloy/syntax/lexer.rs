@@ -28,7 +28,7 @@ const SYMBOLS: [&str; 40] = [
     "@", ";", "'", "’", "‘",
 ];
 
-const KEYWORDS: [&str; 51] = [
+const KEYWORDS: [&str; 40] = [
     "sig",
     "all",
     "in",
@@ -60,6 +60,19 @@ const KEYWORDS: [&str; 51] = [
     "run",
     "seq",
     "sum",
+    "pred/totalOrder",
+    "fun/add",
+    "fun/sub",
+    "fun/mul",
+    "fun/div",
+    "fun/rem",
+    "fun/min",
+    "fun/max",
+    "fun/next",
+];
+
+/// The keywords that came with Alloy 6.
+pub(super) const TEMPORAL_WORDS: [&str; 12] = [
     "var",
     "steps",
     "always",
@@ -72,14 +85,6 @@ const KEYWORDS: [&str; 51] = [
     "releases",
     "since",
     "triggered",
-    "pred/totalOrder",
-    "fun/add",
-    "fun/sub",
-    "fun/mul",
-    "fun/div",
-    "fun/rem",
-    "fun/min",
-    "fun/max",
 ];
 
 fn word(text: &str) -> Kind {
@@ -90,10 +95,10 @@ fn word(text: &str) -> Kind {
         "iff" => "<=>",
         "implies" => "=>",
         "disjoint" => "disj",
-        "fun/next" => "fun/next",
         _ => {
             return KEYWORDS
                 .iter()
+                .chain(&TEMPORAL_WORDS)
                 .find(|it| **it == text)
                 .map_or(Kind::Name, |it| Kind::Fixed(it));
         }

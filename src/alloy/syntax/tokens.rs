@@ -1,26 +1,11 @@
 //! The parser's place among the tokens, and the small steps that it takes.
 
-use super::lexer::{Kind, Token};
+use super::lexer::{Kind, TEMPORAL_WORDS, Token};
 use super::{File, Name, Operator, Shape, Term, TermId};
 use crate::base::error::Error;
 use crate::base::source::{Source, Span};
 
 pub(super) type Parsed<T> = Result<T, Error>;
-
-const TEMPORAL_WORDS: [&str; 12] = [
-    "var",
-    "steps",
-    "always",
-    "eventually",
-    "after",
-    "before",
-    "historically",
-    "once",
-    "until",
-    "releases",
-    "since",
-    "triggered",
-];
 
 pub(super) struct Parser<'a> {
     pub source: &'a Source,

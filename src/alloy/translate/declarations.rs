@@ -114,11 +114,7 @@ impl Translator<'_> {
         if field.values_are_disjoint && this != owner {
             let (value, values) =
                 (self.variable("$value".to_owned(), self.arity(image))?, self.join(owner, whole)?);
-            let holders = self
-                .columns(value)?
-                .into_iter()
-                .rev()
-                .try_fold(whole, |rest, column| self.join(rest, column))?;
+            let holders = self.image(whole, value, false)?;
             let is_held_once = self.has(Multiplicity::Lone, holders)?;
             let values = if self.arity(image) == 1 && is_uniform { bound } else { values };
             parts.push(self.bind(Binder::All, value, values, is_held_once)?);
@@ -179,14 +175,7 @@ impl Translator<'_> {
         }
         let domain = self.set(side)?;
         let tuple = self.variable("$end".to_owned(), self.arity(domain))?;
-        let image = match (self.columns(tuple)?, is_left) {
-            (columns, true) => {
-                columns.into_iter().try_fold(value, |rest, column| self.join(column, rest))?
-            }
-            (columns, false) => {
-                columns.into_iter().rev().try_fold(value, |rest, column| self.join(rest, column))?
-            }
-        };
+        let image = self.image(value, tuple, is_left)?;
         let parts = [self.has(many, image)?, self.multiplicities(image, other)?];
         let mut body = self.all_of(parts.into())?;
         // Alloy asks this only of a tuple that, all alone, has its own side's multiplicities.
@@ -195,6 +184,15 @@ impl Translator<'_> {
             body = self.node(Op::Implies, &[premise, body])?;
         }
         self.bind(Binder::All, tuple, domain, body)
+    }
+
+    /// The rest of each tuple of `relation` that has the single `tuple` at its left, or its right.
+    fn image(&mut self, relation: NodeId, tuple: NodeId, is_left: bool) -> Made {
+        let mut columns = self.columns(tuple)?.into_iter();
+        match is_left {
+            true => columns.try_fold(relation, |rest, column| self.join(column, rest)),
+            false => columns.rev().try_fold(relation, |rest, column| self.join(rest, column)),
+        }
     }
 
     /// Each column of a single tuple.

@@ -57,15 +57,8 @@ impl Saved {
                 .and_then(|it| it.parse().ok())
                 .ok_or_else(|| Error::input(format!("`{name}` is not an atom such as `A3`")))
         };
-        let relation = |(name, value): &(String, TupleSet)| {
-            Ok((
-                name.clone(),
-                TupleSet::from_flat(
-                    value.arity(),
-                    value.iter().flatten().map(atom).collect::<Result<_, _>>()?,
-                ),
-            ))
-        };
+        let relation =
+            |(name, value): &(String, TupleSet)| Ok((name.clone(), value.renumbered(atom)?));
         check(
             problem,
             &self.named.relations.iter().map(relation).collect::<Result<Vec<_>, Error>>()?,

@@ -12,6 +12,7 @@ use crate::smt::encoding::Scoping;
 use crate::smt::signature::SymbolId;
 use crate::smt::term::{Binder, Bv, Op, TermId, Terms, Type, VarId};
 
+/// About how many of the steps that `rlimit` counts make a millisecond of effort.
 const STEPS_PER_MS: u32 = 1500;
 
 pub(super) struct Session {
@@ -84,27 +85,35 @@ impl Session {
         }
     }
 
-    /// Gives the solver the assertions that it does not have yet.
-    fn assert(&mut self, translation: &Translation, budget: &Budget) -> Limited<()> {
-        let terms = &translation.terms;
-        if self.asserted.is_none() && translation.encoding.scoping == Scoping::Fmf {
-            // Every instance is needed in the end, so tracking which ones matter only costs.
-            let mut parameters = Params::new();
-            parameters.set_u32("smt.relevancy", 0);
-            parameters.set_bool("auto_config", false);
-            // The triggers make every instance, so a model that E-matching leaves is a model.
-            parameters.set_bool("smt.mbqi", false);
-            self.solver.set_params(&parameters);
-        }
-        if self.asserted.is_none() && translation.encoding.scoping != Scoping::Grounded {
-            if translation.is_closed && !translation.encoding.is_bounded() {
+    /// The settings that depend on the encoding, which must come before any assertion.
+    fn configure(&self, translation: &Translation) {
+        let mut parameters = Params::new();
+        match translation.encoding.scoping {
+            Scoping::Grounded => return,
+            Scoping::Fmf => {
+                // Every instance is needed in the end, so tracking which ones matter only costs.
+                parameters.set_u32("smt.relevancy", 0);
+                parameters.set_bool("auto_config", false);
+                // The triggers make every instance, so a model that E-matching leaves is a model.
+                parameters.set_bool("smt.mbqi", false);
+                self.solver.set_params(&parameters);
+            }
+            Scoping::Unscoped if translation.is_closed => {
                 // Over a few constants, triggers only make ever deeper terms.
-                let mut parameters = Params::new();
                 parameters.set_bool("smt.ematching", false);
                 self.solver.set_params(&parameters);
             }
-            // This selects Z3's core solver, which starts sooner and keeps its model.
-            self.solver.push();
+            Scoping::Unscoped => {}
+        }
+        // This selects Z3's core solver, which starts sooner and keeps its model.
+        self.solver.push();
+    }
+
+    /// Gives the solver the assertions that it does not have yet.
+    fn assert(&mut self, translation: &Translation, budget: &Budget) -> Limited<()> {
+        let terms = &translation.terms;
+        if self.asserted.is_none() {
+            self.configure(translation);
         }
         let new = match self.asserted {
             None => translation.used(),

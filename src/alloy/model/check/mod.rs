@@ -106,11 +106,7 @@ impl<'a> Checker<'a> {
                 ),
                 found.span,
             );
-            return Err(error.label(
-                &self.model.source,
-                self.model.exprs[result].span,
-                format!("this is {}", self.model.describe(&declared)),
-            ));
+            return Err(self.model.with_types(error, &[result]));
         }
         Ok(body)
     }
