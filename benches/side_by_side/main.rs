@@ -1,29 +1,39 @@
 //! Margay beside Kodkod on the corpus, one process at a time. `docs/benchmarks.md` has the method.
 
+mod baselines;
+mod corpus;
 mod encodings;
+mod journal;
+mod kodkod;
 mod measure;
 mod models;
+mod process;
 mod table;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Parser;
-use encodings::Entry;
+use corpus::Entry;
+use journal::Journal;
 use measure::Bench;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Table {
-    /// Both engines beside both baselines
+    /// Kodkod's problems, beside both baselines
     Kodkod,
-    /// How many problems each bounded encoding answers
-    Encodings,
+    /// Alloy's commands, beside both baselines
+    Models,
+    /// Alloy's files, as whole processes
+    Processes,
+    /// The commands on which Alloy runs out of time
+    TimeOuts,
+    /// Only the baselines of `kodkod` and `models`, for the journal
+    Baselines,
     /// Proofs for every scope
     Proofs,
     /// The problems on which the Astra thesis has SMT ahead
     Thesis,
-    /// Alloy models, beside Alloy
-    Models,
     /// Proofs of the checks in Alloy models
     ModelProofs,
 }
@@ -38,15 +48,18 @@ struct Arguments {
     /// The five-minute tier: one size of each family that Kodkod answers in seconds
     #[arg(long)]
     quick: bool,
-    /// Seconds for the `sat` engine and for the tuned baseline
+    /// Seconds for `auto` and for each baseline
     #[arg(long, default_value_t = 60)]
     limit: u64,
-    /// Seconds for each solver of the shipped baseline, and for the `smt` engine
+    /// Seconds for Kodkod's second and third solvers, and for a single engine
     #[arg(long, default_value_t = 10)]
     short_limit: u64,
     /// Of the Alloy models, time only every Nth
     #[arg(long, default_value_t = 1, value_name = "N")]
     every: usize,
+    /// Keep each measurement in this file, and take none again that is there
+    #[arg(long, value_name = "PATH")]
+    journal: Option<PathBuf>,
     /// The directory that holds `corpus` and `tools`
     #[arg(long, default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared"))]
     shared: PathBuf,
@@ -60,10 +73,10 @@ const QUICK_MS: u64 = 4000;
 
 fn main() {
     let arguments = Arguments::parse();
-    let corpus = arguments.shared.join("corpus/kki");
-    let Ok(expected) = std::fs::read_to_string(corpus.join("expected.tsv")) else {
+    let corpus = arguments.shared.join("corpus");
+    if !corpus.exists() {
         return eprintln!("skipped: no corpus at {}", corpus.display());
-    };
+    }
     if !arguments.bench {
         return eprintln!("skipped: run this through `cargo bench`");
     }
@@ -71,39 +84,33 @@ fn main() {
         peer: arguments.shared.join("tools/peer"),
         limit: Duration::from_secs(arguments.limit),
         short_limit: Duration::from_secs(arguments.short_limit),
+        journal: arguments.journal.as_deref().map(Journal::open).unwrap_or_default(),
+        ..Bench::default()
     };
-    let is_wanted = |name: &str| {
-        arguments.filters.is_empty() || arguments.filters.iter().any(|it| name.contains(it))
+    let wanted = |mut entries: Vec<Entry>| {
+        let filters = &arguments.filters;
+        entries
+            .retain(|entry| filters.is_empty() || filters.iter().any(|it| entry.name.contains(it)));
+        entries
     };
-    let mut entries: Vec<Entry> = Vec::new();
-    for line in expected.lines().skip(1) {
-        let fields: Vec<_> = line.split('\t').collect();
-        let (file, verdict, peer_ms) =
-            (fields[0], fields[2], fields[3].parse().unwrap_or(u64::MAX));
-        let family = |name: &str| name.split(['-', '.']).next().map(str::to_owned);
-        let is_quick = peer_ms <= QUICK_MS
-            && entries.last().is_none_or(|last| family(&last.name) != family(file));
-        if is_wanted(file) && (is_quick || !arguments.quick) {
-            entries.push(Entry {
-                name: file.replace(".kki", ""),
-                file: corpus.join(file),
-                verdict: verdict.to_owned(),
-            });
-        }
+    let mut problems = wanted(corpus::problems(&corpus));
+    if arguments.quick {
+        problems.retain(|it| it.peer_ms.is_some_and(|ms| ms <= QUICK_MS));
+        problems.dedup_by(|a, b| a.family().0 == b.family().0);
     }
-    let copy = tempfile::tempdir().unwrap();
-    let models = || models::models(&arguments.shared.join("corpus/alloy"), copy.path(), is_wanted);
+    let (copy, every) = (tempfile::tempdir().unwrap(), arguments.every);
+    let commands = || wanted(corpus::commands(&corpus, copy.path()));
     match arguments.table {
-        Table::Models => models::speed(&bench, &models(), arguments.every),
-        Table::ModelProofs => models::proofs(&bench, &models()),
-        Table::Encodings => encodings::coverage(&bench, &mut entries),
-        Table::Proofs => encodings::proofs(&bench, &entries),
-        Table::Thesis => encodings::thesis(&bench, &entries),
-        Table::Kodkod => {
-            println!("{}", table::HEADER);
-            let rows = entries.iter().map(|entry| bench.measure(entry));
-            let rows: Vec<_> = rows.inspect(|row| println!("{}", table::row(row))).collect();
-            println!("\n{}", table::summary(&rows, &bench));
+        Table::Kodkod => drop(kodkod::table(&bench, &problems)),
+        Table::Models => models::speed(&bench, &commands(), every),
+        Table::Processes => models::processes(&bench, &commands(), every),
+        Table::TimeOuts => models::time_outs(&bench, &commands()),
+        Table::Baselines => {
+            problems.iter().for_each(|entry| drop(bench.baselines(entry)));
+            models::baselines(&bench, &commands(), every);
         }
+        Table::Proofs => encodings::proofs(&bench, &problems),
+        Table::Thesis => encodings::thesis(&bench, &problems),
+        Table::ModelProofs => models::proofs(&bench, &commands()),
     }
 }

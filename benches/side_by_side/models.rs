@@ -1,171 +1,123 @@
 //! Margay beside Alloy on other people's models, and how many of their checks are proved.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Instant;
 
-use serde_json::Value;
+use crate::baselines::{SOLVERS, peer_row, tuned};
+use crate::corpus::Entry;
+use crate::measure::{Bench, SHORT_MS, Timing, margay};
+use crate::process;
+use crate::table::{mean, show, slowest};
 
-use crate::measure::Bench;
-use crate::table::mean;
+/// Each command's timing, and the milliseconds of the whole process.
+type File = (BTreeMap<usize, Timing>, f64);
 
-/// A file, and for each command that Alloy answers, its verdict and whether it is a check.
-pub struct Model {
-    file: PathBuf,
-    commands: BTreeMap<usize, (String, bool)>,
-    /// Whether Alloy refuses or times out on some other command.
-    has_others: bool,
-}
-
-/// The models of a copy of the corpus in which primes are quotes, so that Alloy 6 reads them too.
-pub fn models(corpus: &Path, copy: &Path, is_wanted: impl Fn(&str) -> bool) -> Vec<Model> {
-    assert!(
-        Command::new("cp").arg("-r").arg(corpus.join(".")).arg(copy).status().unwrap().success()
-    );
-    let (expected, mut models) =
-        (std::fs::read_to_string(corpus.join("expected.tsv")).unwrap(), BTreeMap::new());
-    for row in expected.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
-        let file = copy.join(row[0]);
-        let siblings =
-            std::fs::read_dir(file.parent().unwrap()).unwrap().map(|it| it.unwrap().path());
-        for path in
-            siblings.filter(|it| row[5] == "primes" && it.extension().is_some_and(|it| it == "als"))
-        {
-            let bytes: Vec<_> = std::fs::read(&path)
-                .unwrap()
-                .into_iter()
-                .map(|it| if it == b'\'' { b'"' } else { it })
-                .collect();
-            std::fs::write(path, bytes).unwrap();
-        }
-        let model = models.entry(row[0]).or_insert(Model {
-            file,
-            commands: BTreeMap::new(),
-            has_others: false,
-        });
-        match row[3] {
-            "sat" | "unsat" if !row[4].is_empty() => {
-                drop(model.commands.insert(
-                    row[1].parse().unwrap(),
-                    (row[3].to_owned(), row[2].starts_with("check")),
-                ))
-            }
-            _ => model.has_others = true,
-        }
-    }
-    models
-        .into_iter()
-        .filter(|(name, model)| is_wanted(name) && !model.commands.is_empty())
-        .map(|it| it.1)
-        .collect()
-}
-
-/// The output, and the milliseconds that the whole process took.
-fn timed(command: &mut Command) -> (String, f64) {
-    let (start, output) = (Instant::now(), command.output().unwrap());
-    (String::from_utf8_lossy(&output.stdout).into_owned(), start.elapsed().as_secs_f64() * 1000.0)
-}
-
-fn margay(bench: &Bench, file: &Path, flags: &[&str]) -> (Vec<Value>, f64) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_margay"));
-    command.arg("solve").arg(file).args([
-        "--format",
-        "json",
-        "--timeout",
-        &bench.short_limit.as_secs().to_string(),
-    ]);
-    let (text, ms) = timed(command.args(flags));
-    (text.lines().map(|line| serde_json::from_str(line).unwrap()).collect(), ms)
-}
-
-/// Each command's time, translation included, and the whole process's.
-fn alloy(bench: &Bench, file: &Path, flags: &[&str]) -> (BTreeMap<usize, f64>, f64) {
-    let (text, ms) = timed(
-        Command::new(&bench.peer)
-            .arg("solve")
-            .arg(file)
-            .args(["--timeout", &bench.short_limit.as_secs().to_string()])
-            .args(flags),
-    );
-    let time = |line: &str| {
-        let fields: Vec<_> = line.split('\t').collect();
-        Some((fields[0].parse().ok()?, fields.get(7)?.parse::<f64>().ok()?.max(0.5)))
+fn ours(bench: &Bench, entry: &Entry) -> File {
+    let run = || {
+        let limit = bench.limit.as_secs().to_string();
+        let ran = process::run(margay("solve", entry).args(["--timeout", &limit]));
+        let timing = |line| Timing::of_answer(&serde_json::from_str(line).unwrap());
+        (ran.stdout.lines().map(timing).enumerate().collect(), ran.ms)
     };
-    (text.lines().filter_map(time).collect(), ms)
+    bench.journal.entry(format!("margay file {}", entry.name), || {
+        let first: File = run();
+        let more = if first.1 < SHORT_MS { 2 } else { 0 };
+        (0..more).map(|_| run()).fold(first, best)
+    })
 }
 
-/// Files on which Alloy fails some command are left out, since its process stops there.
-pub fn speed(bench: &Bench, models: &[Model], every: usize) {
-    let (mut commands, mut processes, mut worst) = (Vec::new(), Vec::new(), (0.0, String::new()));
-    for Model { file, commands: expected, .. } in
-        models.iter().filter(|it| !it.has_others).step_by(every)
-    {
-        let mut runs = vec![margay(bench, file, &[])];
-        if runs[0].1 < 300.0 {
-            runs.extend((0..2).map(|_| margay(bench, file, &[])));
-        }
-        processes.push(Some((
-            alloy(bench, file, &[]).1,
-            runs.iter().map(|it| it.1).fold(f64::MAX, f64::min),
-        )));
-        let warm = ["glucose", "minisat", "sat4j"]
-            .map(|solver| alloy(bench, file, &["--solver", solver, "--repeat", "2"]).0);
-        for (&index, (verdict, _)) in expected {
-            let ms = |line: &Value| {
-                line["stats"]["translate_ms"].as_f64().unwrap()
-                    + line["stats"]["solve_ms"].as_f64().unwrap()
-            };
-            assert!(
-                [verdict, "unknown"].contains(&runs[0].0[index]["verdict"].as_str().unwrap()),
-                "{}: {index}",
-                file.display()
-            );
-            let ours = runs.iter().map(|run| ms(&run.0[index])).fold(f64::MAX, f64::min);
-            let Some(theirs) =
-                warm.iter().filter_map(|it| it.get(&index).copied()).reduce(f64::min)
-            else {
-                continue;
-            };
-            commands.push(Some((theirs, ours)));
-            if theirs > 1000.0 && ours / theirs > worst.0 {
-                worst = (
-                    ours / theirs,
-                    format!("command {index} of {}", file.file_name().unwrap().display()),
-                );
-            }
-            eprintln!("{}\t{index}\t{theirs}\t{ours:.2}", file.display());
-        }
+fn best((mut timings, ms): File, other: File) -> File {
+    for (index, timing) in other.0 {
+        let known = timings.entry(index).or_default();
+        *known = timing.best(known.clone());
     }
-    println!("| geometric mean, Alloy's over ours | ratio | of |\n|---|--:|--:|");
-    println!(
-        "| a command, Alloy warm | {} |\n| a file, whole process | {} |",
-        mean(commands.into_iter()),
-        mean(processes.into_iter())
-    );
-    println!(
-        "\nOf the commands that take Alloy over a second, our worst takes {:.2} of its time: {}.",
-        worst.0, worst.1
-    );
+    (timings, ms.min(other.1))
 }
 
-pub fn proofs(bench: &Bench, models: &[Model]) {
-    let (mut proved, mut all) = (0, 0);
-    for Model { file, commands, .. } in models {
-        for index in commands
-            .iter()
-            .filter(|(_, (verdict, is_check))| *is_check && verdict == "unsat")
-            .map(|it| it.0)
-        {
-            let (lines, ms) =
-                margay(bench, file, &["--encoding", "unscoped", "--command", &index.to_string()]);
-            assert_ne!(lines[0]["verdict"], "sat", "{}: {index}", file.display());
-            eprintln!("{}\t{index}\t{}\t{ms:.0}", file.display(), lines[0]["unbounded"]);
-            (proved, all) = (proved + usize::from(lines[0]["unbounded"] == "unsat"), all + 1);
+fn alloy(bench: &Bench, entry: &Entry, flags: &str) -> File {
+    bench.journal.entry(format!("alloy [{flags}] {}", entry.name), || {
+        let flags = format!("{flags} --timeout {}", bench.short_limit.as_secs());
+        let ran = process::run(bench.peer("solve", entry).args(flags.split_whitespace()));
+        (ran.stdout.lines().filter_map(peer_row).collect(), ran.ms)
+    })
+}
+
+/// Every Nth file. Those on which Alloy fails some command are left out, since it stops there.
+fn sample(entries: &[Entry], every: usize) -> impl Iterator<Item = &[Entry]> {
+    let files = entries.chunk_by(|a, b| a.name == b.name);
+    files.filter(|file| file.iter().all(|it| it.is_static() && it.peer_ms.is_some())).step_by(every)
+}
+
+/// For each command, the shipped baseline and, if that takes over a second, the tuned one.
+pub fn baselines<'a>(
+    bench: &Bench,
+    entries: &'a [Entry],
+    every: usize,
+) -> Vec<(&'a Entry, Timing, Timing)> {
+    let mut rows = Vec::new();
+    for file in sample(entries, every) {
+        let warm = SOLVERS.map(|it| alloy(bench, &file[0], &format!("--solver {it} --repeat 2")));
+        let mut warm = warm.into_iter().reduce(best).unwrap().0;
+        for entry in file {
+            let Some(shipped) = warm.remove(&entry.command) else { continue };
+            let clauses = (shipped.total > Some(1000.0)).then(|| bench.cadical_on_kodkod(entry));
+            let tuned = tuned(clauses.unwrap_or_default(), &shipped);
+            rows.push((entry, shipped, tuned));
         }
     }
+    rows
+}
+
+pub fn speed(bench: &Bench, entries: &[Entry], every: usize) {
+    let (mut shipped_pairs, mut tuned_pairs, mut named) = (Vec::new(), Vec::new(), Vec::new());
+    for (entry, shipped, tuned) in baselines(bench, entries, every) {
+        let timing = &ours(bench, entry).0[&entry.command];
+        bench.agree(entry, timing);
+        let ms = timing.penalized(bench.limit);
+        shipped_pairs.push(shipped.total.map(|theirs| (theirs, ms)));
+        tuned_pairs.push(tuned.total.filter(|&it| it > 1000.0).map(|theirs| (theirs, ms)));
+        named.push((
+            format!("{} {}", entry.name, entry.command),
+            shipped.penalized(bench.limit),
+            ms,
+        ));
+    }
+    println!("| geometric mean, Alloy's over ours | ratio | commands |\n|---|--:|--:|");
+    println!("| shipped, warm | {} |", mean(shipped_pairs.into_iter()));
+    println!("| tuned, where that takes over a second | {} |", mean(tuned_pairs.into_iter()));
+    println!("\n{}", slowest(named.into_iter()));
+}
+
+/// Whole processes, with Alloy cold and on its default solver.
+pub fn processes(bench: &Bench, entries: &[Entry], every: usize) {
+    let times = |file: &[Entry]| Some((alloy(bench, &file[0], "").1, ours(bench, &file[0]).1));
+    println!("| geometric mean, Alloy's over ours | ratio | files |\n|---|--:|--:|");
+    println!("| whole process | {} |", mean(sample(entries, every).map(times)));
+}
+
+/// The commands that the corpus lists as Alloy's time-outs.
+pub fn time_outs(bench: &Bench, entries: &[Entry]) {
+    println!("| model | command | corpus | verdict | `auto` | engine |\n|---|--:|---|---|--:|---|");
+    let (mut answered, mut all) = (0, 0);
+    for entry in entries.iter().filter(|it| it.is_static() && it.peer_ms.is_none()) {
+        let Timing { verdict, total, engine, .. } = bench.once(entry, "", bench.limit);
+        let [verdict, engine] = [verdict, total.and(engine)].map(Option::unwrap_or_default);
+        let Entry { name, command, verdict: known, .. } = entry;
+        println!("| {name} | {command} | {known} | {verdict} | {} | {engine} |", show(total));
+        (answered, all) = (answered + usize::from(total.is_some()), all + 1);
+    }
+    println!("\n{answered} of {all} are answered within {} s.", bench.limit.as_secs());
+}
+
+pub fn proofs(bench: &Bench, entries: &[Entry]) {
+    let checks =
+        entries.iter().filter(|it| it.is_check && it.verdict == "unsat" && it.peer_ms.is_some());
+    let proofs: Vec<_> = checks
+        .map(|it| bench.once(it, "--encoding unscoped", bench.short_limit).is_proof)
+        .collect();
     println!(
-        "{proved} of {all} checks with no counterexample are proved for every scope within {} s.",
+        "{} of {} checks with no counterexample are proved for every scope within {} s.",
+        proofs.iter().filter(|&&it| it).count(),
+        proofs.len(),
         bench.short_limit.as_secs()
     );
 }

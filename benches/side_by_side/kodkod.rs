@@ -1,0 +1,84 @@
+//! `auto` beside both baselines, on Kodkod's own problems.
+
+use crate::corpus::Entry;
+use crate::measure::{Bench, Timing};
+use crate::table::{mean, show, slowest};
+
+pub struct Row<'a> {
+    pub entry: &'a Entry,
+    pub auto: Timing,
+    pub one_thread: Timing,
+    pub shipped: Timing,
+    pub tuned: Timing,
+}
+
+const HEADER: &str = "\
+| problem | verdict | `auto` | one thread | shipped | tuned | MB | Kodkod's | answered by |
+|---|---|--:|--:|--:|--:|--:|--:|---|";
+
+pub fn table<'a>(bench: &Bench, entries: &'a [Entry]) -> Vec<Row<'a>> {
+    println!("{HEADER}");
+    let row = |entry: &'a Entry| {
+        let [shipped, tuned] = bench.baselines(entry);
+        let [auto, one_thread] =
+            ["", "--threads 1"].map(|it| bench.careful(entry, it, bench.limit));
+        let figures = [
+            auto.total,
+            one_thread.total,
+            shipped.total,
+            tuned.total,
+            auto.megabytes,
+            shipped.megabytes,
+        ];
+        println!(
+            "| {} | {} | {} | {} |",
+            entry.name,
+            auto.verdict.as_ref().unwrap_or(&entry.verdict),
+            figures.map(show).join(" | "),
+            auto.total.and(auto.engine.as_deref()).unwrap_or_default()
+        );
+        Row { entry, auto, one_thread, shipped, tuned }
+    };
+    let rows: Vec<_> = entries.iter().map(row).collect();
+    summarize(bench, &rows);
+    rows
+}
+
+type Column = for<'a> fn(&'a Row) -> &'a Timing;
+
+pub const COLUMNS: [(&str, Column); 4] = [
+    ("`auto`", |row| &row.auto),
+    ("one thread", |row| &row.one_thread),
+    ("shipped", |row| &row.shipped),
+    ("tuned", |row| &row.tuned),
+];
+
+fn summarize(bench: &Bench, rows: &[Row]) {
+    let ms = |timing: &Timing| timing.penalized(bench.limit);
+    println!(
+        "\n| geometric mean, where the baseline takes over a second | ratio | problems |\n|---|--:|--:|"
+    );
+    for (we, ours) in &COLUMNS[..2] {
+        for (they, theirs) in &COLUMNS[2..] {
+            let pair = |row| Some((ms(theirs(row)), ms(ours(row)))).filter(|it| it.0 > 1000.0);
+            println!("| {they} over {we} | {} |", mean(rows.iter().map(pair)));
+        }
+    }
+    let answered = COLUMNS.map(|(name, column)| {
+        format!("{name} {}", rows.iter().filter(|row| column(row).total.is_some()).count())
+    });
+    println!("\nAnswered, of {}: {}.", rows.len(), answered.join(", "));
+    println!(
+        "{}",
+        slowest(rows.iter().map(|it| (it.entry.name.clone(), ms(&it.shipped), ms(&it.auto))))
+    );
+    let larger = rows
+        .iter()
+        .filter(|it| it.shipped.megabytes.is_some() && it.auto.megabytes > it.shipped.megabytes);
+    let larger: Vec<_> = larger.map(|it| &*it.entry.name).collect();
+    println!(
+        "Our peak memory is above the peer's on {} problems: {}",
+        larger.len(),
+        larger.join(", ")
+    );
+}
