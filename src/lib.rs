@@ -30,6 +30,7 @@ mod search;
 mod smt;
 
 pub use base::budget::{Interrupt, Reason};
+pub use base::cores::Cores;
 pub use base::error::{Error, ErrorKind};
 pub use base::source::Source;
 pub use logic::builder::{Builder, Expr, Formula, Int, Var};

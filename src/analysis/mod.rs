@@ -2,6 +2,7 @@
 
 mod containment;
 mod definitions;
+pub(crate) mod estimates;
 mod features;
 pub(crate) mod multiplicity;
 pub(crate) mod normal;

@@ -44,6 +44,8 @@ pub(crate) enum Halt {
     Stopped(Reason),
     /// Work that was foreseen to pass the limit on memory, and why.
     TooLarge(Error),
+    /// An engine that ended with no word, and what is known of that.
+    Crashed(Error),
     Failed(Error),
 }
 
@@ -62,6 +64,10 @@ impl From<Reason> for Halt {
 /// The result of work that only a limit can end.
 pub(crate) type Limited<T> = Result<T, Reason>;
 
+/// About a millisecond of a solver's work. The linked solvers count it in their own steps, so they
+/// stop at the same point on every run.
+pub(crate) type Effort = u32;
+
 /// Steps between two looks at the clock.
 const STRIDE: usize = 1 << 13;
 /// Asking the system for our size costs microseconds, so it is done this often at most.
@@ -72,6 +78,8 @@ pub(crate) struct Budget {
     deadline: Option<Instant>,
     memory: u64,
     interrupt: Interrupt,
+    /// Whether another process ends this one at a limit, so that no thread need watch.
+    pub is_watched_from_outside: bool,
     steps: Cell<usize>,
     measured: Cell<Instant>,
 }
@@ -84,6 +92,7 @@ impl Budget {
             deadline: time.and_then(|time| now.checked_add(time)),
             memory: memory.unwrap_or_else(|| physical_memory() / 4 * 3),
             interrupt,
+            is_watched_from_outside: false,
             steps: Cell::new(0),
             measured: Cell::new(now),
         }
@@ -93,6 +102,15 @@ impl Budget {
     pub fn within(&self, time: Option<Duration>) -> Self {
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
         Self { deadline: deadline.into_iter().chain(self.deadline).min(), ..self.clone() }
+    }
+
+    /// The same budget, but ended by `interrupt` in place of its own.
+    pub fn until(&self, interrupt: Interrupt) -> Self {
+        Self { interrupt, ..self.clone() }
+    }
+
+    pub fn with_memory(&self, memory: u64) -> Self {
+        Self { memory, ..self.clone() }
     }
 
     pub fn memory(&self) -> u64 {
@@ -142,6 +160,12 @@ impl Budget {
         Ok(())
     }
 
+    /// As `check`, but never skips the look at the memory.
+    pub fn check_now(&self) -> Limited<()> {
+        self.check()?;
+        if resident_memory() > self.memory { Err(Reason::Memory) } else { Ok(()) }
+    }
+
     /// Runs `work`, which cannot poll, while a thread watches the limits. Once one is passed the
     /// thread calls `stop` until the work returns, for a solver may miss a call made as it starts.
     pub fn watch<R>(
@@ -149,6 +173,9 @@ impl Budget {
         stop: impl Fn() + Send,
         work: impl FnOnce() -> R,
     ) -> (R, Option<Reason>) {
+        if self.is_watched_from_outside {
+            return (work(), None);
+        }
         let (done, finished) = mpsc::channel::<()>();
         let budget = self.clone();
         std::thread::scope(|scope| {
@@ -169,7 +196,7 @@ impl Budget {
     }
 }
 
-fn resident_memory() -> u64 {
+pub(crate) fn resident_memory() -> u64 {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }
 

@@ -198,7 +198,7 @@ impl From<Halt> for Error {
     fn from(halt: Halt) -> Self {
         match halt {
             Halt::Stopped(reason) => reason.into(),
-            Halt::TooLarge(error) | Halt::Failed(error) => error,
+            Halt::TooLarge(error) | Halt::Crashed(error) | Halt::Failed(error) => error,
         }
     }
 }

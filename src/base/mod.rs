@@ -2,8 +2,10 @@
 
 pub(crate) mod budget;
 pub(crate) mod child;
+pub(crate) mod cores;
 pub(crate) mod dag;
 pub(crate) mod error;
+pub(crate) mod fork;
 pub(crate) mod id;
 pub(crate) mod source;
 

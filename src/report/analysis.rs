@@ -3,22 +3,27 @@
 use serde::Serialize;
 
 use super::{Format, Heading, json};
+use crate::analysis::estimates::Estimates;
 use crate::analysis::summary::Summary;
 use crate::base::error::Error;
 use crate::base::source::printable;
 use crate::logic::problem::Problem;
-use crate::search::options::{Engine, Options};
+use crate::search::options::Options;
+use crate::search::select::Lineup;
 
 #[derive(Serialize)]
 struct Choice {
     engine: String,
     reason: &'static str,
+    /// The engines that follow it or race against it, best first.
+    others: Vec<String>,
 }
 
 #[derive(Serialize)]
 struct Report {
     #[serde(flatten)]
     summary: Summary,
+    estimates: Estimates,
     choice: Choice,
 }
 
@@ -33,17 +38,14 @@ pub fn analysis(
     problem: &Problem,
     options: &Options,
 ) -> Result<String, Error> {
-    let is_free =
-        options.engine == Engine::Auto && options.encoding.is_none() && options.solver.is_none();
-    let reason = if is_free {
-        "the CNF pipeline is the faster on most problems"
-    } else {
-        "the options ask for it"
-    };
-    let choice = Choice { engine: options.engine_name()?, reason };
+    let (symmetry, budget) = (options.symmetry(problem), options.budget());
+    let analysis = Lineup::analysis(problem, options, &budget)?;
+    let Lineup { entrants, reason, .. } = Lineup::of(problem, &analysis, options)?;
+    let mut others: Vec<_> = entrants.iter().map(|it| it.contender.choice.to_string()).collect();
     let report = Report {
-        summary: Summary::of(problem, options.symmetry(problem), &options.budget())?,
-        choice,
+        summary: Summary::of(problem, symmetry, &budget)?,
+        estimates: Estimates::of(&analysis),
+        choice: Choice { engine: others.remove(0), reason, others },
     };
     Ok(if format == Format::Json {
         json::line(heading, report)
@@ -70,7 +72,7 @@ fn section<const N: usize>(title: &str, rows: impl IntoIterator<Item = [String; 
     }
 }
 
-fn text(heading: &Heading, problem: &Problem, Report { summary, choice }: &Report) -> String {
+fn text(heading: &Heading, problem: &Problem, Report { summary, estimates, choice }: &Report) -> String {
     let shown = |name: &String| {
         let (set, number) = name.split_at(name.find('#').unwrap_or(name.len()));
         problem.relation_named(set).map_or(set, |id| problem.relations[id].shown_name()).to_owned()
@@ -111,12 +113,11 @@ fn text(heading: &Heading, problem: &Problem, Report { summary, choice }: &Repor
         let fixed = if ordering.breaks_symmetry { ", fixed by symmetry" } else { "" };
         [shown(&ordering.relation), format!("{}{on}{fixed}", ordering.kind)]
     });
-    let features = serde_json::json!(summary.features);
-    let features = features
-        .as_object()
-        .into_iter()
-        .flatten()
-        .map(|(name, value)| [name.replace('_', " "), value.to_string()]);
+    let figures = |figures: serde_json::Value| {
+        let figures = figures.as_object().into_iter().flatten();
+        figures.map(|(name, value)| [name.replace('_', " "), value.to_string()]).collect::<Vec<_>>()
+    };
+    let others = choice.others.iter().map(|it| [format!("then {it}")]);
     [
         format!("{}\n", heading),
         section("sorts", sorts),
@@ -124,8 +125,9 @@ fn text(heading: &Heading, problem: &Problem, Report { summary, choice }: &Repor
         section("relations", relations),
         section("orderings", orderings),
         section("symmetry classes", summary.symmetry_classes.iter().map(|class| [class.clone()])),
-        section("features", features),
-        section("choice", [[format!("{}: {}", choice.engine, choice.reason)]]),
+        section("features", figures(serde_json::json!(summary.features))),
+        section("estimates", figures(serde_json::json!(estimates))),
+        section("choice", [[format!("{}: {}", choice.engine, choice.reason)]].into_iter().chain(others)),
     ]
     .concat()
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::answer::Verdict;
-use super::options::Options;
+use super::options::{Engine, Options};
 use super::solve::solve;
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::{Error, ErrorKind};
@@ -158,7 +158,7 @@ pub(super) fn pinned(
     let (memory, interrupt) = (options.memory, options.interrupt.clone());
     let answer = solve(
         &fixed,
-        &Options { timeout: budget.time_left(), memory, interrupt, ..Options::default() },
+        &Options { engine: Engine::Sat, timeout: budget.time_left(), memory, interrupt, ..Options::default() },
     )?;
     if let Verdict::Unknown(reason) = answer.verdict {
         Err(reason.into())

@@ -3,7 +3,10 @@
 pub(crate) mod answer;
 mod backend;
 pub(crate) mod check;
+mod contender;
 pub(crate) mod emit;
 pub(crate) mod options;
+mod portfolio;
+pub(crate) mod select;
 pub(crate) mod solve;
 mod unscoped;

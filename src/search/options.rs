@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::base::budget::{Budget, Interrupt};
+use crate::base::cores::Cores;
 use crate::base::error::Error;
 use crate::logic::problem::Problem;
 use crate::smt::encoding::Encoding;
@@ -13,13 +14,15 @@ use crate::{cnf, smt};
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Engine {
-    /// The one that the other options imply, else Margay's choice.
+    /// The one that the other options imply, else the selector's choice and then a race.
     #[default]
     Auto,
     /// The native CNF pipeline and a SAT solver.
     Sat,
-    /// An SMT encoding and an SMT solver.
+    /// An SMT encoding, by default the selector's, and an SMT solver.
     Smt,
+    /// A race of the CNF pipeline and SMT encodings. A solver that is named serves those of its kind.
+    Portfolio,
 }
 
 /// Settings for one search. Start from the default and set the fields that matter.
@@ -42,6 +45,13 @@ pub struct Options {
     pub symmetry: Option<u32>,
     /// Stops the search when it is raised.
     pub interrupt: Interrupt,
+    /// The cores that may be kept busy.
+    pub cores: Cores,
+    /// How long to go on after a bounded `unsat`, to prove it for every scope.
+    pub prove: Option<Duration>,
+    /// Whether a long race runs in forked processes, on Linux, and not in threads. A contender that
+    /// crashes then costs only itself. No other thread may be inside Z3 while such a search runs.
+    pub child_processes: bool,
 }
 
 /// The engine and solver that some options come to.
@@ -60,8 +70,23 @@ impl std::fmt::Display for Choice {
     }
 }
 
+impl Choice {
+    pub fn is_bounded(&self) -> bool {
+        !matches!(self, Self::Smt { encoding, .. } if !encoding.is_bounded())
+    }
+
+    /// Whether the solver is part of this program.
+    pub fn is_linked(&self) -> bool {
+        match self {
+            Self::Sat { solver } => [cnf::solver::DEFAULT, cnf::solver::QUICK].contains(&&**solver),
+            Self::Smt { solver, .. } => solver == smt::solver::DEFAULT,
+        }
+    }
+}
+
 impl Options {
-    /// The engine that these options come to, as an answer names it: `sat/cadical`, for one.
+    /// The engine that these options come to, as an answer names it: `sat/cadical`, for one. Where
+    /// the selector has a say, another may answer.
     ///
     /// # Errors
     /// If the options contradict each other.
@@ -76,7 +101,11 @@ impl Options {
             (Engine::Sat, true) => {
                 Err(Error::input("the `sat` engine takes no encoding and no SMT solver"))
             }
-            (Engine::Sat | Engine::Auto, false) => {
+            (Engine::Portfolio, _) if self.encoding.is_some() => {
+                Err(Error::input("the `portfolio` engine chooses its own encodings"))
+            }
+            (Engine::Portfolio, true) => Ok(Choice::Sat { solver: cnf::solver::DEFAULT.to_owned() }),
+            (Engine::Sat | Engine::Auto | Engine::Portfolio, false) => {
                 Ok(Choice::Sat { solver: solver.unwrap_or(cnf::solver::DEFAULT).to_owned() })
             }
             _ if matches!(solver, Some("cadical" | "minisat" | "kissat")) => {
@@ -87,6 +116,11 @@ impl Options {
                 solver: solver.unwrap_or(smt::solver::DEFAULT).to_owned(),
             }),
         }
+    }
+
+    pub(crate) fn is_race(&self) -> bool {
+        let is_free = self.encoding.is_none() && self.solver.is_none();
+        self.engine == Engine::Portfolio || (self.engine == Engine::Auto && is_free)
     }
 
     pub(crate) fn budget(&self) -> Budget {

@@ -5,13 +5,12 @@ use std::time::Instant;
 use super::answer::{Answer, Stats, Verdict};
 use super::backend::{self, Backend, Model};
 use super::options::{Choice, Options};
+use super::portfolio::Search;
 use super::unscoped::Unscoped;
-use crate::analysis::normal::Skolem;
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::Error;
-use crate::logic::eval::Witness;
-use crate::logic::instance::{Instance, Values};
+use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
 use crate::logic::vocabulary::Numbering;
 
@@ -83,6 +82,7 @@ impl<'a> Instances<'a> {
 
     fn advance(&mut self) -> Result<Answer, Error> {
         let (start, is_first) = (Instant::now(), self.engine.is_none());
+        let _core = self.options.cores.own();
         self.stats.translate = Default::default();
         let found = match self.choice {
             Choice::Smt { encoding, ref solver } if !encoding.is_bounded() => Unscoped::solve(
@@ -93,6 +93,10 @@ impl<'a> Instances<'a> {
                 &mut self.stats,
                 &self.budget,
             ),
+            _ if self.keep == Keep::Verdict => {
+                let Self { problem, options, budget, choice, stats, .. } = self;
+                Search { problem, options, budget, choice, stats }.run()
+            }
             _ => self.search(start).map(|instance| (instance, None)),
         };
         self.stats.solve = start.elapsed().saturating_sub(self.stats.translate);
@@ -108,6 +112,10 @@ impl<'a> Instances<'a> {
             Err(Halt::TooLarge(why)) => {
                 explanation = Some(why);
                 (Verdict::Unknown(Reason::Memory), (None, None))
+            }
+            Err(Halt::Crashed(why)) => {
+                explanation = Some(why);
+                (Verdict::Unknown(Reason::Incomplete), (None, None))
             }
             Err(Halt::Failed(error)) => {
                 self.finished = true;
@@ -132,7 +140,7 @@ impl<'a> Instances<'a> {
             problem,
             &analysis,
             choice,
-            self.keep == Keep::Shapes,
+            true,
             stats,
             budget,
         )?;
@@ -152,22 +160,8 @@ impl<'a> Instances<'a> {
         if let Some(last) = self.last.take() {
             backend.exclude(&(*last)[..declared], &self.budget)?;
         }
-        let Some(model) = backend.solve(analysis, &self.budget)? else { return Ok(None) };
-        let value = |id| {
-            let mut present = model[id].iter();
-            analysis.normal.terms.relations[id].upper.filter(|_| present.next() == Some(&true))
-        };
-        let values: Values = self.problem.relations.ids().map(value).collect();
-        let witness = |it: &Skolem| Witness {
-            binder: it.binder,
-            keys: it.keys.clone(),
-            table: value(it.relation),
-        };
-        let witnesses: Vec<_> = analysis.normal.skolems.iter().map(witness).collect();
-        let numbering =
-            if self.keep == Keep::Shapes { Numbering::Faithful } else { Numbering::Compact };
-        let instance =
-            Instance::checked(self.problem, &values, &witnesses, numbering, &self.budget)?;
+        let Some(model) = backend.solve(analysis, None, &self.budget)? else { return Ok(None) };
+        let instance = backend::evaluated(self.problem, analysis, &model, Numbering::Faithful, &self.budget)?;
         self.last = Some(model);
         Ok(Some(instance))
     }

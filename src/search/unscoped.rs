@@ -12,10 +12,11 @@ use super::check::{self, pinned};
 use super::options::Options;
 use crate::analysis::scopes::{Generalized, Layout, Scopes};
 use crate::analysis::{Analysis, Keep};
-use crate::base::budget::{Budget, Halt, Reason};
+use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::logic::instance::{Instance, Values, broken_bounds};
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
+use crate::smt::attempts::Attempt;
 use crate::smt::encoding::Encoding;
 use crate::smt::solver::Tuning;
 use crate::smt::{self, Translation};
@@ -26,7 +27,7 @@ const SIZES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 /// While a proof may yet come, a round ends after its first size that is this large or larger.
 const CHEAP_SIZE: usize = 3;
 /// The effort of each call of the solver in the first round, as [`Tuning`] counts it.
-const FIRST_EFFORT: u32 = 60;
+const FIRST_EFFORT: Effort = 60;
 
 /// How one call of the solver ended.
 enum Turn {
@@ -83,24 +84,9 @@ impl<'a> Unscoped<'a> {
         let (mut attempts, mut sizes, mut effort) =
             (self.translation.attempts(), &SIZES[..], FIRST_EFFORT);
         while !(attempts.is_empty() && sizes.is_empty()) {
-            for attempt in std::mem::take(&mut attempts) {
-                self.translation.prepare(attempt, budget)?;
-                match self.turn(solver, attempt.tuning(effort), budget)? {
-                    Turn::Unsat => {
-                        return Ok((
-                            None,
-                            Some(Unbounded::Unsat {
-                                fixed: TupleSet::atoms(&self.scopes.fixed),
-                                names: self.fixed_names(),
-                            }),
-                        ));
-                    }
-                    Turn::Sat(_) if attempt.has_induction => {
-                        attempts.clear();
-                        break;
-                    }
-                    Turn::Sat(_) | Turn::GaveUp => {}
-                    Turn::Unfinished => attempts.push(attempt),
+            for _ in 0..attempts.len() {
+                if self.attempt(&mut attempts, solver, effort, budget)? {
+                    return Ok((None, Some(proof_on(&self.scopes))));
                 }
             }
             // While a proof may yet come, one of the larger sizes a round is enough.
@@ -129,6 +115,23 @@ impl<'a> Unscoped<'a> {
             effort = effort.saturating_add(effort / 2);
         }
         Err(Reason::Incomplete.into())
+    }
+
+    /// Makes the first attempt, which then goes last if it is worth more effort. Says whether it
+    /// found a proof.
+    fn attempt(&mut self, attempts: &mut Vec<Attempt>, solver: &str, effort: Effort, budget: &Budget) -> Result<bool, Halt> {
+        if attempts.is_empty() {
+            return Ok(false);
+        }
+        let attempt = attempts.remove(0);
+        self.translation.prepare(attempt, budget)?;
+        match self.turn(solver, attempt.tuning(effort), budget)? {
+            Turn::Unsat => return Ok(true),
+            Turn::Sat(_) if attempt.has_induction => attempts.clear(),
+            Turn::Sat(_) | Turn::GaveUp => {}
+            Turn::Unfinished => attempts.push(attempt),
+        }
+        Ok(false)
     }
 
     fn turn(&self, solver: &str, tuning: Tuning, budget: &Budget) -> Result<Turn, Halt> {
@@ -196,23 +199,6 @@ impl<'a> Unscoped<'a> {
         })
     }
 
-    fn fixed_names(&self) -> Vec<String> {
-        let problem = &*self.scopes.problem;
-        let Some(vocabulary) = &problem.vocabulary else {
-            return self.scopes.fixed.iter().map(|atom| format!("A{atom}")).collect();
-        };
-        let single = vocabulary
-            .signatures
-            .iter()
-            .filter(|it| it.is_shown && !it.is_subset && it.marks.contains(&"one"));
-        let strings = vocabulary.strings.iter().map(|&id| problem.relations[id].name.clone());
-        single
-            .map(|it| it.name.clone())
-            .chain(strings)
-            .chain((!problem.ints.is_empty()).then(|| "Int".to_owned()))
-            .collect()
-    }
-
     /// The structure's values on the atoms of `layout`, less the tuples that have no place there.
     fn placed(&self, structure: &Values, problem: &Problem, layout: &Layout) -> Values {
         let mut places: FxHashMap<Atom, Atom> = layout.fixed.clone();
@@ -231,5 +217,65 @@ impl<'a> Unscoped<'a> {
             TupleSet::union(relation.arity(), [&placed, &relation.lower])
         };
         problem.relations.ids().map(value).collect()
+    }
+}
+
+/// What a proof for every scope of `problem` says.
+pub(super) fn proof(problem: &Problem, budget: &Budget) -> Result<Unbounded, Halt> {
+    Ok(proof_on(&Scopes::of(problem, budget)?))
+}
+
+fn proof_on(scopes: &Scopes) -> Unbounded {
+    Unbounded::Unsat { fixed: TupleSet::atoms(&scopes.fixed), names: fixed_names(scopes) }
+}
+
+    fn fixed_names(scopes: &Scopes) -> Vec<String> {
+        let problem = &*scopes.problem;
+        let Some(vocabulary) = &problem.vocabulary else {
+            return scopes.fixed.iter().map(|atom| format!("A{atom}")).collect();
+        };
+        let single = vocabulary
+            .signatures
+            .iter()
+            .filter(|it| it.is_shown && !it.is_subset && it.marks.contains(&"one"));
+        let strings = vocabulary.strings.iter().map(|&id| problem.relations[id].name.clone());
+        single
+            .map(|it| it.name.clone())
+            .chain(strings)
+            .chain((!problem.ints.is_empty()).then(|| "Int".to_owned()))
+            .collect()
+    }
+
+/// The search for a proof alone, beside an engine that will find any instance within the bounds.
+pub(super) struct Prover<'a> {
+    unscoped: Unscoped<'a>,
+    solver: String,
+    attempts: Vec<Attempt>,
+    /// The attempts left in this round, and the effort of each.
+    round: (usize, Effort),
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(problem: &'a Problem, encoding: Encoding, solver: &str, stats: &mut Stats, budget: &Budget) -> Result<Self, Halt> {
+        let unscoped = Unscoped::new(problem, encoding, budget)?;
+        let (translation, attempts) = (&unscoped.translation, unscoped.translation.attempts());
+        (stats.assertions, stats.terms) = (Some(translation.assertions()), Some(translation.terms()));
+        Ok(Self { round: (attempts.len(), FIRST_EFFORT), unscoped, solver: solver.to_owned(), attempts })
+    }
+
+    /// Makes attempts until `effort` is spent, and says whether one found a proof.
+    pub fn turn(&mut self, mut effort: Option<Effort>, budget: &Budget) -> Result<bool, Halt> {
+        while effort != Some(0) {
+            if self.attempts.is_empty() {
+                return Err(Reason::Incomplete.into());
+            }
+            let (left, each) = self.round;
+            if self.unscoped.attempt(&mut self.attempts, &self.solver, each, budget)? {
+                return Ok(true);
+            }
+            effort = effort.map(|it| it.saturating_sub(each));
+            self.round = if left > 1 { (left - 1, each) } else { (self.attempts.len(), each.saturating_add(each / 2)) };
+        }
+        Ok(false)
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use margay::report::Format;
-use margay::{Encoding, Engine, Options, Target};
+use margay::{Cores, Encoding, Engine, Options, Target};
 
 /// A relational model finder: Alloy models and Kodkod problems, solved through SAT and SMT.
 #[derive(Parser)]
@@ -28,6 +28,9 @@ pub enum Verb {
         /// Enumerate up to N instances, or all
         #[arg(long, value_name = "N|all", value_parser = instances)]
         instances: Option<u64>,
+        /// After an `unsat`, try this long to prove it for every scope
+        #[arg(long, value_name = "SECONDS", value_parser = seconds, num_args = 0..=1, require_equals = true, default_missing_value = "10", conflicts_with = "instances")]
+        prove: Option<Duration>,
         /// How answers are written
         #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "xml", "kodkodi"]))]
         format: Format,
@@ -82,7 +85,7 @@ pub struct Common {
     #[arg(long, value_name = "N|LABEL")]
     pub command: Option<String>,
     /// The back end
-    #[arg(long, default_value = "auto", value_parser = one_of::<Engine>(&["auto", "sat", "smt"]))]
+    #[arg(long, default_value = "auto", value_parser = one_of::<Engine>(&["auto", "sat", "smt", "portfolio"]))]
     engine: Engine,
     /// typed|untyped, functions|predicates, unscoped|fmf|grounded; implies `--engine smt`
     #[arg(long, value_name = "T,F,S")]
@@ -90,7 +93,7 @@ pub struct Common {
     /// `cadical`, `minisat`, `z3`, or a solver program by name or path, such as `cvc5` or `kissat`
     #[arg(long, value_name = "NAME")]
     solver: Option<String>,
-    /// The most cores to use; both engines use one
+    /// The most cores to keep busy; with 1, every run gives the same output [default: all]
     #[arg(long, value_name = "N")]
     threads: Option<std::num::NonZeroUsize>,
     /// The time allowed for each problem, translation included
@@ -111,7 +114,13 @@ pub struct Common {
 }
 
 impl Common {
-    pub fn options(&self) -> Options {
+    /// How many problems are solved at a time.
+    pub fn side_by_side(&self, options: &Options) -> usize {
+        let is_free = self.engine == Engine::Auto && self.encoding.is_none() && self.solver.is_none();
+        if is_free && self.command.is_none() { options.cores.total() } else { 1 }
+    }
+
+    fn options(&self) -> Options {
         let mut options = Options::default();
         options.engine = self.engine;
         options.encoding = self.encoding;
@@ -119,11 +128,21 @@ impl Common {
         options.timeout = self.timeout;
         options.memory = self.memory;
         options.symmetry = self.symmetry;
+        options.cores = self.threads.map(Cores::new).unwrap_or_default();
+        options.child_processes = true;
         options
     }
 }
 
 impl Verb {
+    pub fn options(&self) -> Options {
+        let mut options = self.common().options();
+        if let Self::Solve { prove, .. } = self {
+            options.prove = *prove;
+        }
+        options
+    }
+
     pub fn common(&self) -> &Common {
         let (Self::Solve { common, .. }
         | Self::Emit { common, .. }

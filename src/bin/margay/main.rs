@@ -1,6 +1,7 @@
 //! The `margay` program: the only code that prints or exits.
 
 mod arguments;
+mod batch;
 mod compare;
 mod input;
 mod supervisor;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use arguments::{Arguments, Verb};
+use batch::Batch;
 use clap::Parser;
 use input::{Input, Wanted};
 use margay::report::{self, Format};
@@ -53,44 +55,49 @@ fn run(terminal: &mut Terminal, verb: &Verb, options: &Options) {
     if let (Verb::Solve { format: Format::Xml, .. }, Input::Problems(_)) = (verb, &input) {
         terminal.refuse("`--format xml` is for Alloy models only");
     }
-    let mut on_problems = |wanted: &Wanted, format, act: &mut dyn FnMut(&mut Terminal, Task)| {
+    let mut on_problems = |wanted: &Wanted, format, act: &mut dyn FnMut(&mut Terminal, &mut Batch, Task)| {
+        let mut batch = Batch::new(common.side_by_side(options));
         input.for_each(terminal, common, wanted, |terminal, heading, problem| {
             match problem.map(Arc::new) {
                 Ok(problem) => {
-                    act(terminal, Task { problem, heading, options: options.clone(), format })
+                    act(terminal, &mut batch, Task { problem, heading, options: options.clone(), format })
                 }
-                Err(error) => verbs::fail(terminal, format, &heading, &error),
+                Err(error) => batch.refuse(terminal, format, heading, error),
             }
-            if options.interrupt.is_raised() {
-                terminal.raise(Exit::NoAnswer);
-                terminal.exit();
-            }
-            if let Verb::Emit { .. } = verb {
+            if options.interrupt.is_raised() || matches!(verb, Verb::Emit { .. }) {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
             }
         });
+        batch.finish(terminal);
+        if options.interrupt.is_raised() {
+            terminal.raise(Exit::NoAnswer);
+            terminal.exit();
+        }
     };
     let wanted = given.clone().unwrap_or(Wanted::All);
     match *verb {
         Verb::Solve { instances, format, .. } => {
-            on_problems(&wanted, format, &mut |terminal, task| task.solve(terminal, instances))
+            on_problems(&wanted, format, &mut |terminal, batch, task| match instances {
+ Some(most) => task.enumerate(terminal, most),
+ None => batch.solve(terminal, task),
+ })
         }
         Verb::Analyze { format, .. } => {
-            on_problems(&wanted, format, &mut |terminal, task| task.analyze(terminal))
+            on_problems(&wanted, format, &mut |terminal, _, task| task.analyze(terminal))
         }
         Verb::Compare { format, .. } => {
-            on_problems(&wanted, format, &mut |terminal, task| compare::compare(terminal, &task))
+            on_problems(&wanted, format, &mut |terminal, _, task| compare::compare(terminal, &task))
         }
         Verb::Emit { to, ref output, .. } => {
-            on_problems(&wanted, Format::Text, &mut |terminal, task| {
+            on_problems(&wanted, Format::Text, &mut |terminal, _, task| {
                 task.emit(terminal, to, output.clone())
             })
         }
         Verb::Check { ref instance, format, .. } => {
             for (index, saved) in read_saved(instance, &input, given) {
-                on_problems(&index, format, &mut |terminal, task| {
+                on_problems(&index, format, &mut |terminal, _, task| {
                     saved.iter().for_each(|it| task.clone().check(terminal, it.clone()))
                 });
             }
@@ -134,7 +141,7 @@ fn read_saved(
 
 fn main() {
     let Arguments { verb } = Arguments::parse();
-    let (options, mut terminal) = (verb.common().options(), Terminal::default());
+    let (options, mut terminal) = (verb.options(), Terminal::default());
     handle_signals_and_panics(options.interrupt.clone());
     match options.engine_name() {
         Ok(_) => run(&mut terminal, &verb, &options),

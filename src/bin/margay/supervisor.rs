@@ -8,11 +8,43 @@ use margay::{Options, Reason};
 
 use crate::terminal::{Exit, Terminal};
 
-const TICK: Duration = Duration::from_millis(50);
+pub const TICK: Duration = Duration::from_millis(50);
 /// How long past a limit the work may take to stop of itself.
 const GRACE: Duration = Duration::from_millis(200);
 /// Z3 recurses on deep terms.
 const STACK: usize = 256 << 20;
+
+/// The clock of one piece of work.
+pub struct Watch {
+    start: Instant,
+    overdue: Option<(Reason, Instant)>,
+}
+
+impl Watch {
+    pub fn new() -> Self {
+        Self { start: Instant::now(), overdue: None }
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.start.elapsed()
+    }
+
+    /// Why the work is no longer to be waited for.
+    pub fn given_up(&mut self, options: &Options) -> Option<Reason> {
+        let is_late = options.timeout.is_some_and(|it| self.elapsed() >= it);
+        let reason = if options.interrupt.is_raised() { Some(Reason::Interrupted) } else { is_late.then_some(Reason::Timeout) };
+        self.overdue = self.overdue.or(reason.map(|it| (it, Instant::now())));
+        self.overdue.filter(|(_, since)| since.elapsed() >= GRACE).map(|it| it.0)
+    }
+}
+
+pub fn spawn(terminal: &mut Terminal, work: impl FnOnce() + Send + 'static) {
+    if let Err(error) = std::thread::Builder::new().stack_size(STACK).spawn(work) {
+        terminal.note(&format!("error: cannot start a thread: {error}"));
+        terminal.raise(Exit::NoAnswer);
+        terminal.exit();
+    }
+}
 
 /// Hands each message that `work` sends to `receive`, until the work drops its sender. If the work
 /// had to be given up on, says why.
@@ -23,27 +55,15 @@ pub fn supervise<M: Send + 'static>(
     work: impl FnOnce(SyncSender<M>) + Send + 'static,
     mut receive: impl FnMut(&mut Terminal, M),
 ) -> Option<Reason> {
-    let (start, (sender, messages)) = (Instant::now(), mpsc::sync_channel(16));
-    if let Err(error) = std::thread::Builder::new().stack_size(STACK).spawn(move || work(sender)) {
-        terminal.note(&format!("error: cannot start a thread: {error}"));
-        terminal.raise(Exit::NoAnswer);
-        terminal.exit();
-    }
-    let mut overdue: Option<(Reason, Instant)> = None;
+    let (mut watch, (sender, messages)) = (Watch::new(), mpsc::sync_channel(16));
+    spawn(terminal, move || work(sender));
     loop {
         match messages.recv_timeout(TICK) {
             Ok(message) => receive(terminal, message),
             Err(RecvTimeoutError::Disconnected) => return None,
-            Err(RecvTimeoutError::Timeout) => match overdue {
-                Some((reason, since)) if since.elapsed() >= GRACE => return Some(reason),
-                Some(_) => {}
-                None if options.interrupt.is_raised() => {
-                    overdue = Some((Reason::Interrupted, Instant::now()))
-                }
-                None if options.timeout.is_some_and(|it| start.elapsed() >= it) => {
-                    overdue = Some((Reason::Timeout, Instant::now()));
-                }
-                None => terminal.progress(activity, start.elapsed()),
+            Err(RecvTimeoutError::Timeout) => match watch.given_up(options) {
+                None => terminal.progress(activity, watch.elapsed()),
+                reason => return reason,
             },
         }
     }

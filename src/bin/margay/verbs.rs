@@ -4,10 +4,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use margay::report::{self, Format, Heading, Saved};
-use margay::{Answer, Error, Options, Problem, Target, Verdict};
+use margay::{Answer, Error, Options, Problem, Reason, Target, Verdict};
 
 use crate::supervisor::supervise;
 use crate::terminal::{Exit, Terminal};
@@ -27,44 +27,41 @@ pub fn fail(terminal: &mut Terminal, format: Format, heading: &Heading, error: &
 }
 
 impl Task {
-    fn activity(&self, doing: &str) -> String {
+    pub fn activity(&self, doing: &str) -> String {
         format!("{doing} {}", self.heading)
     }
 
-    pub fn solve(self, terminal: &mut Terminal, instances: Option<u64>) {
+    pub fn abandoned(&self, reason: Reason, elapsed: Duration) -> Result<Answer, Error> {
+        Ok(Answer::abandoned(self.options.engine_name()?, reason, elapsed))
+    }
+
+    pub fn show(&self, terminal: &mut Terminal, heading: &Heading, answer: &Result<Answer, Error>) {
+        match answer {
+            Ok(answer) => {
+                terminal.print(report::answer(self.format, heading, &self.problem, answer).as_bytes());
+                self.remark(terminal, heading, answer);
+            }
+            Err(error) => fail(terminal, self.format, heading, error),
+        }
+    }
+
+    pub fn enumerate(self, terminal: &mut Terminal, most: u64) {
         let (start, Task { problem, options, .. }) = (Instant::now(), self.clone());
-        let work = move |answers: SyncSender<Result<Answer, Error>>| match instances {
-            None => drop(answers.send(margay::solve(&problem, &options))),
-            Some(most) => match margay::instances(&problem, &options) {
-                Ok(all) => drop(
-                    all.take(most as usize)
-                        .try_for_each(|answer| answers.send(answer).map_err(drop)),
-                ),
-                Err(error) => drop(answers.send(Err(error))),
-            },
+        let work = move |answers: SyncSender<Result<Answer, Error>>| match margay::instances(&problem, &options) {
+            Ok(all) => drop(all.take(most as usize).try_for_each(|it| answers.send(it).map_err(drop))),
+            Err(error) => drop(answers.send(Err(error))),
         };
         let (mut heading, mut is_complete) = (self.heading.clone(), false);
-        heading.earlier = instances.map(|_| 0);
+        heading.earlier = Some(0);
         let mut show = |terminal: &mut Terminal, answer: Result<Answer, Error>| {
-            if std::mem::replace(&mut is_complete, true) {
-                return;
+            if !is_complete {
+                self.show(terminal, &heading, &answer);
+                heading.earlier = heading.earlier.map(|earlier| earlier + 1);
+                is_complete = heading.earlier == Some(most) || !answer.is_ok_and(|it| it.verdict == Verdict::Sat);
             }
-            let answer = match answer {
-                Ok(answer) => answer,
-                Err(error) => return fail(terminal, self.format, &heading, &error),
-            };
-            terminal
-                .print(report::answer(self.format, &heading, &self.problem, &answer).as_bytes());
-            self.remark(terminal, &heading, &answer);
-            heading.earlier = heading.earlier.map(|earlier| earlier + 1);
-            is_complete = answer.verdict != Verdict::Sat || heading.earlier == instances;
         };
-        if let Some(reason) =
-            supervise(terminal, &self.activity("solving"), &self.options, work, &mut show)
-        {
-            let answer =
-                self.options.engine_name().map(|it| Answer::abandoned(it, reason, start.elapsed()));
-            show(terminal, answer);
+        if let Some(reason) = supervise(terminal, &self.activity("solving"), &self.options, work, &mut show) {
+            show(terminal, self.abandoned(reason, start.elapsed()));
         }
     }
 

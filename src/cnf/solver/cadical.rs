@@ -3,10 +3,16 @@
 use cadical_sys::{CaDiCal, Status, Terminator};
 
 use super::Solver;
-use crate::base::budget::{Budget, Halt, Limited, Reason};
+use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
 use crate::cnf::Clauses;
 
+/// About how many of CaDiCaL's ticks make a unit of effort.
+const TICKS: Effort = 50_000;
+
 pub(super) struct Cadical(CaDiCal);
+
+// SAFETY: CaDiCaL keeps no state outside the solver, and the terminator is `Send`.
+unsafe impl Send for Cadical {}
 
 impl Cadical {
     pub fn new() -> Self {
@@ -38,14 +44,17 @@ impl Solver for Cadical {
         Ok(())
     }
 
-    fn solve(&mut self, wanted: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+    fn solve(&mut self, wanted: usize, effort: Option<Effort>, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
         self.0.connect_terminator(Watch(budget.clone()));
+        let ticks = effort.and_then(|it| i32::try_from(it.checked_mul(TICKS)?).ok());
+        self.0.limit("ticks", ticks.unwrap_or(-1));
         match self.0.solve() {
             Status::SATISFIABLE => {
                 Ok(Some((1..=wanted as i32).map(|it| self.0.val(it) > 0).collect()))
             }
             Status::UNSATISFIABLE => Ok(None),
-            Status::UNKNOWN => Err(budget.check().err().unwrap_or(Reason::Memory).into()),
+            // The terminator has its own copy of the budget, which may have seen the memory first.
+            Status::UNKNOWN => Err(budget.check_now().err().unwrap_or(if ticks.is_some() { Reason::Timeout } else { Reason::Memory }).into()),
         }
     }
 }

@@ -3,8 +3,11 @@
 use ::minisat::sys;
 
 use super::Solver;
-use crate::base::budget::{Budget, Halt, Limited, Reason};
+use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
 use crate::cnf::Clauses;
+
+/// About how many propagations make a unit of effort.
+const PROPAGATIONS: Effort = 6000;
 
 /// Owns a live solver, from `new` to `drop`.
 pub(super) struct Minisat(*mut sys::minisat_solver_t);
@@ -12,6 +15,9 @@ pub(super) struct Minisat(*mut sys::minisat_solver_t);
 // SAFETY: the one method that takes `&self` sets a flag, which MiniSat means to be set from
 // another thread.
 unsafe impl Sync for Minisat {}
+
+// SAFETY: MiniSat keeps no state outside the solver.
+unsafe impl Send for Minisat {}
 
 impl Minisat {
     pub fn new() -> Self {
@@ -53,10 +59,14 @@ impl Solver for Minisat {
         Ok(())
     }
 
-    fn solve(&mut self, wanted: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+    fn solve(&mut self, wanted: usize, effort: Option<Effort>, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
         let this = &*self;
         // SAFETY: the solver is live, and the model is read only after a satisfiable result.
         unsafe {
+            sys::minisat_no_budget(this.0);
+            if let Some(steps) = effort.and_then(|it| i32::try_from(it.checked_mul(PROPAGATIONS)?).ok()) {
+                sys::minisat_set_prop_budget(this.0, steps);
+            }
             let search = || sys::minisat_limited_solve(this.0, 0, std::ptr::null_mut());
             let (result, reason) = budget.watch(|| this.interrupt(), search);
             let truth = sys::minisat_get_l_True();
@@ -69,7 +79,7 @@ impl Solver for Minisat {
             } else if result == sys::minisat_get_l_False() {
                 Ok(None)
             } else {
-                Err(reason.unwrap_or(Reason::Incomplete).into())
+                Err(reason.or(effort.and(Some(Reason::Timeout))).unwrap_or(Reason::Incomplete).into())
             }
         }
     }

@@ -6,20 +6,24 @@ mod minisat;
 mod program;
 
 use super::Clauses;
-use crate::base::budget::{Budget, Halt, Limited};
+use crate::base::budget::{Budget, Effort, Halt, Limited};
 
 /// An incremental SAT solver.
-pub(crate) trait Solver {
+pub(crate) trait Solver: Send {
     /// Adds clauses. The first call declares every variable, and keeps those from 1 to `reused`
     /// fit for later clauses.
     fn add(&mut self, clauses: &Clauses, reused: usize, budget: &Budget) -> Limited<()>;
 
-    /// If the clauses can be satisfied, the values of the variables from 1 to `wanted`.
-    fn solve(&mut self, wanted: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Halt>;
+    /// If the clauses can be satisfied, the values of the variables from 1 to `wanted`. Once
+    /// `effort` is spent it stops as if out of time.
+    fn solve(&mut self, wanted: usize, effort: Option<Effort>, budget: &Budget) -> Result<Option<Vec<bool>>, Halt>;
 }
 
 /// The solver that is used when none is named.
 pub(crate) const DEFAULT: &str = "cadical";
+
+/// The linked solver that starts soonest.
+pub(crate) const QUICK: &str = if cfg!(feature = "minisat") { "minisat" } else { DEFAULT };
 
 pub(crate) fn named(name: &str) -> Box<dyn Solver> {
     match name {

@@ -3,9 +3,10 @@
 
 use std::io::{BufWriter, Write};
 use std::process::Command;
+use std::time::Duration;
 
 use super::Solver;
-use crate::base::budget::{Budget, Halt, Limited, Reason};
+use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
 use crate::base::child::{self, Finished};
 use crate::base::error::Error;
 use crate::cnf::{Clauses, dimacs};
@@ -76,7 +77,8 @@ impl Solver for Program {
         Ok(())
     }
 
-    fn solve(&mut self, wanted: usize, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+    fn solve(&mut self, wanted: usize, effort: Option<Effort>, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+        let budget = &budget.within(effort.map(|ms| Duration::from_millis(ms.into())));
         let (mut reply, mut finished) = self.run(budget)?;
         if reply.verdict == Some(Ok(true)) && reply.literals.is_empty() && !self.answers_in_file {
             self.answers_in_file = true;

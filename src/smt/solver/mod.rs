@@ -4,7 +4,7 @@ mod program;
 mod z3;
 
 use super::Translation;
-use crate::base::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Effort, Halt};
 
 pub(crate) trait Solver {
     /// If the assertions have a model, the answers in it to the translation's questions. A later
@@ -14,6 +14,9 @@ pub(crate) trait Solver {
         translation: &Translation,
         budget: &Budget,
     ) -> Result<Option<Vec<bool>>, Halt>;
+
+    /// Sets the effort of each later call.
+    fn allow(&mut self, effort: Option<Effort>);
 }
 
 /// The solver that is used when none is named.
@@ -22,9 +25,8 @@ pub(crate) const DEFAULT: &str = "z3";
 /// How a solver is to search.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tuning {
-    /// About how many milliseconds of work it may do before it stops as if out of time. Z3 in
-    /// process counts its own steps, so it stops at the same point on every run.
-    pub effort: Option<u32>,
+    /// What it may spend before it stops as if out of time.
+    pub effort: Option<Effort>,
     /// Whether it should follow triggers less far, and look to its candidate model sooner.
     pub is_shallow: bool,
 }

@@ -8,7 +8,7 @@ use smtlib_lowlevel::Storage;
 use smtlib_lowlevel::ast::{GetValueResponse, ValuationPair};
 
 use super::{Solver, Tuning};
-use crate::base::budget::{Budget, Halt, Reason};
+use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::base::child;
 use crate::base::error::Error;
 use crate::smt::encoding::Scoping;
@@ -39,6 +39,10 @@ impl Program {
 }
 
 impl Solver for Program {
+    fn allow(&mut self, effort: Option<Effort>) {
+        self.tuning.effort = effort;
+    }
+
     fn solve(
         &mut self,
         translation: &Translation,

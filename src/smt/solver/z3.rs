@@ -5,7 +5,7 @@ use ::z3::{Context, FuncDecl, Params, Pattern, SatResult, Sort};
 use rustc_hash::FxHashMap;
 
 use super::{Solver, Tuning};
-use crate::base::budget::{Budget, Halt, Limited, Reason};
+use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
 use crate::base::error::Error;
 use crate::smt::Translation;
 use crate::smt::encoding::Scoping;
@@ -19,12 +19,23 @@ pub(super) struct Session {
     solver: ::z3::Solver,
     /// How many assertions the solver has, once it has been given the first.
     asserted: Option<usize>,
+    is_limited: bool,
     sorts: FxHashMap<Type, Sort>,
     symbols: FxHashMap<SymbolId, FuncDecl>,
     built: Vec<Option<Dynamic>>,
 }
 
 impl Solver for Session {
+    fn allow(&mut self, effort: Option<Effort>) {
+        if effort.is_none() && !std::mem::take(&mut self.is_limited) {
+            return;
+        }
+        self.is_limited = effort.is_some();
+        let mut parameters = Params::new();
+        parameters.set_u32("rlimit", effort.unwrap_or(0).saturating_mul(STEPS_PER_MS));
+        self.solver.set_params(&parameters);
+    }
+
     fn solve(
         &mut self,
         translation: &Translation,
@@ -79,6 +90,7 @@ impl Session {
         Self {
             solver,
             asserted: None,
+            is_limited: tuning.effort.is_some(),
             sorts: FxHashMap::default(),
             symbols: FxHashMap::default(),
             built: Vec::new(),

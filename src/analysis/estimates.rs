@@ -1,0 +1,44 @@
+//! How large a problem will be once it is unrolled, and what in it has no first-order form.
+
+use super::Analysis;
+use super::normal::Op;
+use crate::logic::graph::Binder;
+
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+pub(crate) struct Estimates {
+    /// The tuples that the bounds leave open.
+    pub open_tuples: u64,
+    /// The cases of all subformulas and subexpressions, with no simplification.
+    pub unrolled: u64,
+    pub closures: u64,
+    /// Counts, sums and operators on integers.
+    pub arithmetic: u64,
+}
+
+impl Estimates {
+    pub fn of(analysis: &Analysis) -> Self {
+        let terms = &analysis.normal.terms;
+        let open = terms.relations.iter().map(|it| (it.upper.len() - it.lower.len()) as u64);
+        let mut this = Self { open_tuples: open.sum(), ..Self::default() };
+        for term in terms.reachable(analysis.normal.conjuncts.iter().copied()) {
+            let width = match terms.op(term) {
+                Op::Closure => {
+                    this.closures += 1;
+                    terms.columns(term)[0].len().saturating_pow(3)
+                }
+                Op::Count | Op::SumOfAtoms | Op::Binary(_) | Op::Bind(Binder::Sum, _) => {
+                    this.arithmetic += 1;
+                    terms.bit_width.into()
+                }
+                Op::Join | Op::Select(_) | Op::Bind(..) => {
+                    let columns = terms.columns(terms.args(term)[0]).iter();
+                    columns.fold(1_u64, |size, atoms| size.saturating_mul(atoms.len()))
+                }
+                _ => 1,
+            };
+            let ranges = terms.free(term).iter().map(|&var| terms.vars[var].range.len());
+            this.unrolled = this.unrolled.saturating_add(ranges.fold(width, u64::saturating_mul));
+        }
+        this
+    }
+}

@@ -1,0 +1,76 @@
+//! A copy of this process that does one piece of work, with all that was computed so far.
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Whether a copy's memory can be watched here, and its life tied to ours.
+pub(crate) const IS_SUPPORTED: bool = cfg!(target_os = "linux");
+
+/// The copy is killed when this is dropped, or when the thread that made it ends.
+pub(crate) struct Fork {
+    pid: libc::pid_t,
+    is_reaped: bool,
+}
+
+impl Fork {
+    /// Runs `work` in a copy. That has only this thread, so the work must start no other and take
+    /// no lock that another may hold.
+    pub fn run(work: impl FnOnce()) -> io::Result<Self> {
+        // SAFETY: the copy never returns from here, so it drops nothing of ours. The C library
+        // keeps its allocator usable across `fork`, and the caller answers for other locks.
+        unsafe {
+            let parent = libc::getpid();
+            let pid = libc::fork();
+            if pid < 0 {
+                return Err(io::Error::last_os_error());
+            }
+            if pid > 0 {
+                return Ok(Self { pid, is_reaped: false });
+            }
+            #[cfg(target_os = "linux")]
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+            // Ctrl-C reaches the whole group, and is the parent's to act on.
+            libc::signal(libc::SIGINT, libc::SIG_IGN);
+            // Whoever reads our output must see its end when we close it.
+            libc::close(libc::STDOUT_FILENO);
+            if libc::getppid() == parent {
+                let _ = catch_unwind(AssertUnwindSafe(work));
+            }
+            libc::_exit(0)
+        }
+    }
+
+    fn wait(&mut self, flags: libc::c_int) {
+        // SAFETY: the process is our child, and is waited for only until it is reaped.
+        self.is_reaped =
+            self.is_reaped || unsafe { libc::waitpid(self.pid, std::ptr::null_mut(), flags) } != 0;
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        self.wait(libc::WNOHANG);
+        self.is_reaped
+    }
+
+    /// The bytes that it holds, less the files that it maps.
+    pub fn memory(&self) -> u64 {
+        let statm = std::fs::read_to_string(format!("/proc/{}/statm", self.pid));
+        let pages: Vec<u64> = statm.unwrap_or_default().split(' ').flat_map(str::parse).collect();
+        let [_, resident, files, ..] = pages[..] else { return 0 };
+        // SAFETY: `sysconf` reads a system constant.
+        resident.saturating_sub(files) * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64
+    }
+
+    pub fn kill(&self) {
+        if !self.is_reaped {
+            // SAFETY: until it is reaped, the number is still our child's.
+            unsafe { libc::kill(self.pid, libc::SIGKILL) };
+        }
+    }
+}
+
+impl Drop for Fork {
+    fn drop(&mut self) {
+        self.kill();
+        self.wait(0);
+    }
+}

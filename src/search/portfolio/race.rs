@@ -1,0 +1,154 @@
+//! Giving contenders their turns on the cores that are free, until one makes a claim.
+
+use std::thread::Scope;
+use std::time::Duration;
+
+use super::schedule::Schedule;
+use super::seat::{Report, Seat};
+use crate::base::budget::{Budget, Halt, Reason, resident_memory};
+use crate::base::cores::Core;
+use crate::base::error::Error;
+use crate::base::fork;
+use crate::logic::problem::Problem;
+use crate::search::answer::Stats;
+use crate::search::contender::{Claim, Opened};
+use crate::search::options::Options;
+use crate::search::select::Entrant;
+
+/// How often the limits are checked, and idle cores looked for.
+const TICK: Duration = Duration::from_millis(10);
+
+pub(super) struct Race<'scope, 'env> {
+    scope: &'scope Scope<'scope, 'env>,
+    problem: &'env Problem,
+    options: &'env Options,
+    entrants: &'env [Entrant],
+    schedule: Schedule,
+    seats: Vec<Option<Seat<'scope>>>,
+    /// The cores in use beyond the search's own.
+    spares: Vec<Core>,
+    /// The favourite's work so far, until it is seated.
+    opened: Option<Opened>,
+    /// Why the best-ranked contender that is out went out.
+    failure: Option<(usize, Halt)>,
+}
+
+impl<'scope, 'env> Race<'scope, 'env> {
+    pub fn new(
+        scope: &'scope Scope<'scope, 'env>,
+        problem: &'env Problem,
+        options: &'env Options,
+        entrants: &'env [Entrant],
+        opened: Option<Opened>,
+    ) -> Self {
+        let schedule = Schedule::new(entrants.iter().map(|it| it.share));
+        let seats = entrants.iter().map(|_| None).collect();
+        Self { scope, problem, options, entrants, schedule, seats, spares: Vec::new(), opened, failure: None }
+    }
+
+    pub fn retire(&mut self, index: usize, why: Halt) {
+        self.schedule.retire(index);
+        self.seats[index] = None;
+        if self.failure.as_ref().is_none_or(|(better, _)| index < *better) {
+            self.failure = Some((index, why));
+        }
+    }
+
+    /// The next claim, with its contender's number and sizes. That contender is then out.
+    pub fn run(&mut self, budget: &Budget) -> Result<(usize, Claim, Stats), Halt> {
+        loop {
+            budget.check()?;
+            self.fill_cores(budget);
+            if self.schedule.running() == 0 {
+                return Err(self.failure.take().map_or(Reason::Incomplete.into(), |it| it.1));
+            }
+            Seat::wait(self.seats.iter().flatten(), TICK);
+            for index in 0..self.seats.len() {
+                let name = &self.entrants[index].contender.choice;
+                match self.seats[index].as_mut().and_then(Seat::report) {
+                    None => {}
+                    Some(Report::Unfinished) => self.schedule.pause(index),
+                    Some(Report::Claimed(claim, stats)) => {
+                        self.schedule.retire(index);
+                        return Ok((index, claim, stats));
+                    }
+                    Some(Report::OutOfMemory) => self.retire(index, Reason::Memory.into()),
+                    Some(Report::GaveUp) => self.retire(index, Reason::Incomplete.into()),
+                    Some(Report::Failed(why)) => self.retire(index, Error::solver(why).into()),
+                    Some(Report::Crashed) => {
+                        let why = Error::limit(format!("the engine `{name}` crashed or was killed"));
+                        self.retire(index, Halt::Crashed(why));
+                    }
+                }
+            }
+            self.keep_to_memory(budget);
+        }
+    }
+
+    fn fill_cores(&mut self, budget: &Budget) {
+        while let Some(index) = self.schedule.next() {
+            if self.schedule.running() > self.spares.len() {
+                let Some(core) = self.options.cores.spare() else { break };
+                self.spares.push(core);
+            }
+            if self.seats[index].is_none() {
+                match self.seat(index, budget) {
+                    Ok(seat) => self.seats[index] = Some(seat),
+                    Err(error) => {
+                        let why = Error::limit(format!("cannot start an engine: {error}"));
+                        self.retire(index, Halt::Crashed(why));
+                        continue;
+                    }
+                }
+            }
+            let effort = self.schedule.begin(index);
+            let is_alone = (0..self.seats.len()).all(|it| it == index || self.schedule.is_out(it));
+            // A favourite with a core to itself need never stop, and each stop costs it a little.
+            let keeps_core = index == 0 && (!self.spares.is_empty() || self.take_spare());
+            if let Some(seat) = &mut self.seats[index] {
+                seat.go((!is_alone && !keeps_core).then_some(effort));
+            }
+        }
+        self.spares.truncate(self.schedule.running().saturating_sub(1));
+    }
+
+    fn take_spare(&mut self) -> bool {
+        self.spares.extend(self.options.cores.spare());
+        !self.spares.is_empty()
+    }
+
+    fn seat(&mut self, index: usize, budget: &Budget) -> std::io::Result<Seat<'scope>> {
+        let (problem, contender) = (self.problem, &self.entrants[index].contender);
+        let opened = if index == 0 { self.opened.take() } else { None };
+        // A solver program is a process already, and has files to clear away when it is stopped.
+        let wants_process =
+            self.options.child_processes && fork::IS_SUPPORTED && contender.choice.is_linked();
+        // Threads see one total, so a rival must give up before that stops the favourite.
+        let budget = if index == 0 { budget.clone() } else { budget.with_memory(budget.memory() / 4 * 3) };
+        Seat::new(self.scope, wants_process, &budget, move |stats, budget| match opened {
+            Some(opened) => {
+                *stats = opened.stats;
+                Ok(opened.into())
+            }
+            None => contender.start(problem, stats, budget),
+        })
+    }
+
+    /// Past the limit, the largest rival goes; the favourite goes last.
+    fn keep_to_memory(&mut self, budget: &Budget) {
+        let sizes: Vec<_> = self.seats.iter().map(|it| it.as_ref().map_or(0, Seat::memory)).collect();
+        if sizes.iter().sum::<u64>() + resident_memory() > budget.memory() {
+            let seated = (0..sizes.len()).filter(|&it| sizes[it] > 0);
+            if let Some(index) = seated.max_by_key(|&it| (it > 0, sizes[it])) {
+                self.retire(index, Reason::Memory.into());
+            }
+        }
+    }
+}
+
+impl Drop for Race<'_, '_> {
+    /// All are told to stop before any is waited for.
+    fn drop(&mut self) {
+        self.seats.iter().flatten().for_each(Seat::stop);
+    }
+}
