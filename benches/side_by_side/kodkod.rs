@@ -1,5 +1,7 @@
 //! `auto` beside both baselines, on Kodkod's own problems.
 
+use std::time::Duration;
+
 use crate::corpus::Entry;
 use crate::measure::{Bench, Timing};
 use crate::table::{mean, show, slowest};
@@ -80,5 +82,33 @@ fn summarize(bench: &Bench, rows: &[Row]) {
         "Our peak memory is above the peer's on {} problems: {}",
         larger.len(),
         larger.join(", ")
+    );
+}
+
+/// `auto` beside the best single engine for each problem that it answers. An engine gets only as
+/// long as the best so far, starting with `auto` itself: so the best is at least what is shown.
+pub fn hindsight(bench: &Bench, rows: &[Row]) {
+    let engines = [
+        "--solver minisat",
+        "--solver minisat-simp",
+        "--solver cadical",
+        "--encoding grounded",
+        "--encoding unscoped",
+    ];
+    let (mut ours, mut best) = (0.0, 0.0);
+    for row in rows {
+        let Some(auto) = row.auto.total else { continue };
+        let faster = |least: f64, flags: &str| {
+            let most = if flags.contains("encoding") { bench.short_limit } else { bench.limit };
+            let limit = Duration::from_millis(least as u64 + 1).min(most);
+            bench.once(row.entry, flags, limit).total.map_or(least, |ms| ms.min(least))
+        };
+        (ours, best) = (ours + auto, best + engines.into_iter().fold(auto, faster));
+    }
+    println!(
+        "`auto` takes {:.1} s in all, and the best single engines {:.1} s: {:.2}x.",
+        ours / 1e3,
+        best / 1e3,
+        ours / best
     );
 }

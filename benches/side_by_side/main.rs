@@ -1,13 +1,18 @@
 //! Margay beside Kodkod on the corpus, one process at a time. `docs/benchmarks.md` has the method.
 
 mod baselines;
+mod cactus;
 mod corpus;
 mod encodings;
+mod hypotheses;
 mod journal;
 mod kodkod;
+mod matrix;
 mod measure;
 mod models;
 mod process;
+mod scaling;
+mod selector;
 mod table;
 
 use std::path::PathBuf;
@@ -22,6 +27,12 @@ use measure::Bench;
 enum Table {
     /// Kodkod's problems, beside both baselines
     Kodkod,
+    /// The same, and `auto` beside the best single engine for each
+    Hindsight,
+    /// Every single engine: the selector's rules refitted, and the thesis's hypotheses
+    Selector,
+    /// Translation at ten times the usual size
+    Scaling,
     /// Alloy's commands, beside both baselines
     Models,
     /// Alloy's files, as whole processes
@@ -60,6 +71,9 @@ struct Arguments {
     /// Keep each measurement in this file, and take none again that is there
     #[arg(long, value_name = "PATH")]
     journal: Option<PathBuf>,
+    /// Draw the cactus plot of `kodkod` in this SVG file
+    #[arg(long, value_name = "PATH")]
+    plot: Option<PathBuf>,
     /// The directory that holds `corpus` and `tools`
     #[arg(long, default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared"))]
     shared: PathBuf,
@@ -70,6 +84,9 @@ struct Arguments {
 
 /// The quick tier takes problems that the corpus says Kodkod answers within this many ms.
 const QUICK_MS: u64 = 4000;
+
+/// The selector is fitted to the commands that take a cold Alloy more ms than this.
+const HARD_MS: u64 = 2500;
 
 fn main() {
     let arguments = Arguments::parse();
@@ -101,7 +118,23 @@ fn main() {
     let (copy, every) = (tempfile::tempdir().unwrap(), arguments.every);
     let commands = || wanted(corpus::commands(&corpus, copy.path()));
     match arguments.table {
-        Table::Kodkod => drop(kodkod::table(&bench, &problems)),
+        Table::Kodkod | Table::Hindsight => {
+            let rows = kodkod::table(&bench, &problems);
+            if let Some(path) = &arguments.plot {
+                cactus::draw(&rows, bench.limit.as_secs_f64(), path).unwrap();
+            }
+            if let Table::Hindsight = arguments.table {
+                kodkod::hindsight(&bench, &rows);
+            }
+        }
+        Table::Selector => {
+            let is_hard = |it: &Entry| it.is_static() && it.peer_ms.is_some_and(|ms| ms > HARD_MS);
+            problems.extend(commands().into_iter().filter(is_hard).step_by(every));
+            let cases = matrix::measure(&bench, &problems);
+            selector::refit(&bench, &cases);
+            hypotheses::retest(&bench, &cases);
+        }
+        Table::Scaling => scaling::table(),
         Table::Models => models::speed(&bench, &commands(), every),
         Table::Processes => models::processes(&bench, &commands(), every),
         Table::TimeOuts => models::time_outs(&bench, &commands()),

@@ -27,6 +27,9 @@ use crate::logic::problem::Problem;
 pub(crate) enum Keep {
     /// One, if there is any.
     Verdict,
+    /// All that have their total orders and acyclic relations in the order of their atoms. An
+    /// instance can be far easier to find when it need not be the first of its kind.
+    Ordered,
     /// One of each class of isomorphic instances, at least.
     Shapes,
 }
@@ -61,7 +64,7 @@ impl Analysis {
             &normal.terms,
             &multiplicities,
             &definitions::defined_relations(&normal.terms, &statements),
-            &prepared.classes,
+            if keep == Keep::Ordered { &[] } else { &prepared.classes },
             apart,
             length,
             budget,

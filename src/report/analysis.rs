@@ -72,7 +72,11 @@ fn section<const N: usize>(title: &str, rows: impl IntoIterator<Item = [String; 
     }
 }
 
-fn text(heading: &Heading, problem: &Problem, Report { summary, estimates, choice }: &Report) -> String {
+fn text(
+    heading: &Heading,
+    problem: &Problem,
+    Report { summary, estimates, choice }: &Report,
+) -> String {
     let shown = |name: &String| {
         let (set, number) = name.split_at(name.find('#').unwrap_or(name.len()));
         problem.relation_named(set).map_or(set, |id| problem.relations[id].shown_name()).to_owned()
@@ -127,7 +131,10 @@ fn text(heading: &Heading, problem: &Problem, Report { summary, estimates, choic
         section("symmetry classes", summary.symmetry_classes.iter().map(|class| [class.clone()])),
         section("features", figures(serde_json::json!(summary.features))),
         section("estimates", figures(serde_json::json!(estimates))),
-        section("choice", [[format!("{}: {}", choice.engine, choice.reason)]].into_iter().chain(others)),
+        section(
+            "choice",
+            [[format!("{}: {}", choice.engine, choice.reason)]].into_iter().chain(others),
+        ),
     ]
     .concat()
 }

@@ -131,7 +131,9 @@ impl Backend for Sat {
         let mut clause = Vec::new();
         for (id, cells) in seen.iter().enumerate() {
             for (position, &present) in cells.iter().enumerate() {
-                if let Presence::Literal(literal) = self.translation.presence((Id::new(id), position)) {
+                if let Presence::Literal(literal) =
+                    self.translation.presence((Id::new(id), position))
+                {
                     clause.push(if present { -literal } else { literal });
                 }
             }

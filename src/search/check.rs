@@ -158,7 +158,13 @@ pub(super) fn pinned(
     let (memory, interrupt) = (options.memory, options.interrupt.clone());
     let answer = solve(
         &fixed,
-        &Options { engine: Engine::Sat, timeout: budget.time_left(), memory, interrupt, ..Options::default() },
+        &Options {
+            engine: Engine::Sat,
+            timeout: budget.time_left(),
+            memory,
+            interrupt,
+            ..Options::default()
+        },
     )?;
     if let Verdict::Unknown(reason) = answer.verdict {
         Err(reason.into())

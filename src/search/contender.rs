@@ -12,11 +12,12 @@ use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::logic::problem::Problem;
 
-/// An engine, with the length of its symmetry breaking.
+/// An engine, with its symmetry breaking.
 #[derive(Clone, Debug)]
 pub(crate) struct Contender {
     pub choice: Choice,
     pub symmetry: u32,
+    pub keep: Keep,
 }
 
 /// What a contender claims. A model is yet to be evaluated.
@@ -42,7 +43,7 @@ pub(super) struct Opened {
 
 impl Contender {
     pub(super) fn analysis(&self, problem: &Problem, budget: &Budget) -> Result<Analysis, Halt> {
-        Analysis::new(problem, self.symmetry, Keep::Verdict, budget)
+        Analysis::new(problem, self.symmetry, self.keep, budget)
     }
 
     pub(super) fn start<'a>(
@@ -59,7 +60,8 @@ impl Contender {
                 ),
                 choice => {
                     let analysis = self.analysis(problem, budget)?;
-                    let backend = backend::translate(problem, &analysis, choice, false, stats, budget)?;
+                    let backend =
+                        backend::translate(problem, &analysis, choice, false, stats, budget)?;
                     Running::Bounded(Box::new(analysis), backend)
                 }
             })
@@ -92,7 +94,9 @@ impl Running<'_> {
     /// Goes on from where the last turn ended.
     pub fn turn(&mut self, effort: Option<Effort>, budget: &Budget) -> Result<Option<Claim>, Halt> {
         match self {
-            Self::Bounded(analysis, backend) => claim(backend.solve(analysis, effort, budget), budget),
+            Self::Bounded(analysis, backend) => {
+                claim(backend.solve(analysis, effort, budget), budget)
+            }
             Self::Unscoped(prover) => Ok(prover.turn(effort, budget)?.then_some(Claim::Proved)),
         }
     }

@@ -33,8 +33,8 @@ pub struct Options {
     pub engine: Engine,
     /// The SMT encoding. Setting it implies [`Engine::Smt`].
     pub encoding: Option<Encoding>,
-    /// `cadical`, `minisat` or `z3`, which are linked in, or a solver program by name or path. A
-    /// program is given SMT-LIB if the engine is SMT or its name is a known SMT solver's, else DIMACS.
+    /// `cadical`, `minisat`, `minisat-simp` or `z3`, which are linked in, or a solver program by
+    /// name or path. A program is given SMT-LIB if the engine is SMT or its name is a known SMT solver's, else DIMACS.
     pub solver: Option<String>,
     /// The time allowed, translation included.
     pub timeout: Option<Duration>,
@@ -78,7 +78,7 @@ impl Choice {
     /// Whether the solver is part of this program.
     pub fn is_linked(&self) -> bool {
         match self {
-            Self::Sat { solver } => [cnf::solver::DEFAULT, cnf::solver::QUICK].contains(&&**solver),
+            Self::Sat { solver } => cnf::solver::LINKED.contains(&&**solver),
             Self::Smt { solver, .. } => solver == smt::solver::DEFAULT,
         }
     }
@@ -104,11 +104,13 @@ impl Options {
             (Engine::Portfolio, _) if self.encoding.is_some() => {
                 Err(Error::input("the `portfolio` engine chooses its own encodings"))
             }
-            (Engine::Portfolio, true) => Ok(Choice::Sat { solver: cnf::solver::DEFAULT.to_owned() }),
+            (Engine::Portfolio, true) => {
+                Ok(Choice::Sat { solver: cnf::solver::DEFAULT.to_owned() })
+            }
             (Engine::Sat | Engine::Auto | Engine::Portfolio, false) => {
                 Ok(Choice::Sat { solver: solver.unwrap_or(cnf::solver::DEFAULT).to_owned() })
             }
-            _ if matches!(solver, Some("cadical" | "minisat" | "kissat")) => {
+            _ if matches!(solver, Some("cadical" | "minisat" | "minisat-simp" | "kissat")) => {
                 Err(Error::input("the `smt` engine takes no SAT solver"))
             }
             _ => Ok(Choice::Smt {

@@ -16,9 +16,6 @@ use crate::{cnf, smt};
 /// A problem that unrolls to more cases than this is raced from the start, and not translated first.
 const LARGE: u64 = 200_000_000;
 
-/// What an unscoped first choice may spend before a bounded encoding takes over.
-const PROOF_BUDGET: Effort = 120;
-
 #[derive(Clone, Debug)]
 pub(crate) struct Entrant {
     pub contender: Contender,
@@ -34,16 +31,24 @@ pub(crate) struct Lineup {
     pub is_small: bool,
 }
 
-fn knob(name: &str, default: u32) -> u32 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}
+/// MiniSat answers most problems before the others have started, and few after a second.
+const SPRINTER: Share = Share { weight: 32, entry: 0, stamina: 1000, turns: [100, 500] };
+/// The solvers that simplify their clauses, and so win the long races.
+const STAYER: Share = Share { weight: 16, entry: 600, stamina: Effort::MAX, turns: [300, 3000] };
+/// Proofs and lucky instances come soon or hardly at all.
+const GAMBLER: Share = Share { weight: 4, entry: 50, stamina: 500, turns: [60, 2000] };
+/// Z3 on a grounded encoding starts again with each turn.
+const OUTSIDER: Share = Share { weight: 1, entry: 500, stamina: Effort::MAX, turns: [500, 60_000] };
 
-fn entrant(choice: Choice, symmetry: u32, weight: u32, entry: Effort, first_turn: Effort) -> Entrant {
-    Entrant { contender: Contender { choice, symmetry }, share: Share { weight, entry, first_turn } }
+fn entrant(choice: Choice, symmetry: u32, keep: Keep, share: Share) -> Entrant {
+    Entrant { contender: Contender { choice, symmetry, keep }, share }
 }
 
 fn smt_choice(options: &Options, typing: Typing, scoping: Scoping) -> Choice {
-    let named = options.solver.as_deref().filter(|&it| options.engine == Engine::Smt || smt::solver::is_known(it));
+    let named = options
+        .solver
+        .as_deref()
+        .filter(|&it| options.engine == Engine::Smt || smt::solver::is_known(it));
     Choice::Smt {
         encoding: Encoding { typing, scoping, ..Encoding::default() },
         solver: named.unwrap_or(smt::solver::DEFAULT).to_owned(),
@@ -52,21 +57,33 @@ fn smt_choice(options: &Options, typing: Typing, scoping: Scoping) -> Choice {
 
 impl Lineup {
     /// The analysis that the selector reads, which is also that of the first bounded entrant.
-    pub fn analysis(problem: &Problem, options: &Options, budget: &Budget) -> Result<Analysis, Halt> {
+    pub fn analysis(
+        problem: &Problem,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Analysis, Halt> {
         budget.check()?;
         Analysis::new(problem, options.symmetry(problem), Keep::Verdict, budget)
     }
 
     /// The entrants that look for a proof for every scope.
     pub fn provers(options: &Options) -> Vec<Entrant> {
-        vec![entrant(smt_choice(options, Typing::Typed, Scoping::Unscoped), 0, 1, 0, PROOF_BUDGET)]
+        vec![entrant(
+            smt_choice(options, Typing::Typed, Scoping::Unscoped),
+            0,
+            Keep::Verdict,
+            GAMBLER,
+        )]
     }
 
     pub fn of(problem: &Problem, analysis: &Analysis, options: &Options) -> Result<Self, Error> {
         let (choice, symmetry) = (options.choice()?, options.symmetry(problem));
-        let alone = |choice| entrant(choice, symmetry, 1, 0, 0);
+        let bounded = |choice, share| entrant(choice, symmetry, Keep::Verdict, share);
+        let alone = |choice| bounded(choice, STAYER);
         let in_turn = |entrants, reason| Self { entrants, reason, is_race: false, is_small: true };
-        if !options.is_race() && (options.encoding.is_some() || matches!(choice, Choice::Sat { .. })) {
+        if !options.is_race()
+            && (options.encoding.is_some() || matches!(choice, Choice::Sat { .. }))
+        {
             return Ok(in_turn(vec![alone(choice)], "the options ask for it"));
         }
         let estimates = Estimates::of(analysis);
@@ -77,13 +94,19 @@ impl Lineup {
             let reason = "todo";
             return Ok(in_turn(provers.chain([alone(grounded)]).collect(), reason));
         }
-        let sat = |solver: &str| Choice::Sat { solver: solver.to_owned() };
-        let mut entrants = vec![entrant(choice, symmetry, 16, 0, knob("K_FT", 100))];
-        if knob("K_RIVALS", 1) == 1 {
-        entrants.push(entrant(smt_choice(options, Typing::Typed, Scoping::Unscoped), 0, 2, 30, 60));
-        entrants.push(entrant(sat(cnf::solver::QUICK), 0, 2, 30, 50));
-        entrants.push(entrant(grounded, symmetry, 2, 300, 1000));
+        let mut solvers: Vec<_> = match &options.solver {
+            Some(named) if !smt::solver::is_known(named) => vec![named.clone()],
+            _ => cnf::solver::LINKED.iter().map(|&it| it.to_owned()).collect(),
+        };
+        let first = Choice::Sat { solver: solvers.remove(0) };
+        let share = if solvers.is_empty() { Share { entry: 0, ..STAYER } } else { SPRINTER };
+        let mut entrants = vec![bounded(first.clone(), share)];
+        entrants.extend(Self::provers(options));
+        if !(analysis.plan.chains.is_empty() && analysis.plan.absent.is_empty()) {
+            entrants.push(entrant(first, symmetry, Keep::Ordered, GAMBLER));
         }
+        entrants.extend(solvers.into_iter().map(|solver| bounded(Choice::Sat { solver }, STAYER)));
+        entrants.push(bounded(grounded, OUTSIDER));
         Ok(Self { entrants, reason: "todo", is_race: true, is_small: estimates.unrolled <= LARGE })
     }
 }

@@ -136,14 +136,7 @@ impl<'a> Instances<'a> {
     fn translate(&mut self) -> Result<(Analysis, Box<dyn Backend>), Halt> {
         let Self { problem, choice, budget, stats, .. } = self;
         let analysis = Analysis::new(problem, self.options.symmetry(problem), self.keep, budget)?;
-        let backend = backend::translate(
-            problem,
-            &analysis,
-            choice,
-            true,
-            stats,
-            budget,
-        )?;
+        let backend = backend::translate(problem, &analysis, choice, true, stats, budget)?;
         Ok((analysis, backend))
     }
 
@@ -161,7 +154,8 @@ impl<'a> Instances<'a> {
             backend.exclude(&(*last)[..declared], &self.budget)?;
         }
         let Some(model) = backend.solve(analysis, None, &self.budget)? else { return Ok(None) };
-        let instance = backend::evaluated(self.problem, analysis, &model, Numbering::Faithful, &self.budget)?;
+        let instance =
+            backend::evaluated(self.problem, analysis, &model, Numbering::Faithful, &self.budget)?;
         self.last = Some(model);
         Ok(Some(instance))
     }

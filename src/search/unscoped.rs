@@ -119,7 +119,13 @@ impl<'a> Unscoped<'a> {
 
     /// Makes the first attempt, which then goes last if it is worth more effort. Says whether it
     /// found a proof.
-    fn attempt(&mut self, attempts: &mut Vec<Attempt>, solver: &str, effort: Effort, budget: &Budget) -> Result<bool, Halt> {
+    fn attempt(
+        &mut self,
+        attempts: &mut Vec<Attempt>,
+        solver: &str,
+        effort: Effort,
+        budget: &Budget,
+    ) -> Result<bool, Halt> {
         if attempts.is_empty() {
             return Ok(false);
         }
@@ -229,22 +235,22 @@ fn proof_on(scopes: &Scopes) -> Unbounded {
     Unbounded::Unsat { fixed: TupleSet::atoms(&scopes.fixed), names: fixed_names(scopes) }
 }
 
-    fn fixed_names(scopes: &Scopes) -> Vec<String> {
-        let problem = &*scopes.problem;
-        let Some(vocabulary) = &problem.vocabulary else {
-            return scopes.fixed.iter().map(|atom| format!("A{atom}")).collect();
-        };
-        let single = vocabulary
-            .signatures
-            .iter()
-            .filter(|it| it.is_shown && !it.is_subset && it.marks.contains(&"one"));
-        let strings = vocabulary.strings.iter().map(|&id| problem.relations[id].name.clone());
-        single
-            .map(|it| it.name.clone())
-            .chain(strings)
-            .chain((!problem.ints.is_empty()).then(|| "Int".to_owned()))
-            .collect()
-    }
+fn fixed_names(scopes: &Scopes) -> Vec<String> {
+    let problem = &*scopes.problem;
+    let Some(vocabulary) = &problem.vocabulary else {
+        return scopes.fixed.iter().map(|atom| format!("A{atom}")).collect();
+    };
+    let single = vocabulary
+        .signatures
+        .iter()
+        .filter(|it| it.is_shown && !it.is_subset && it.marks.contains(&"one"));
+    let strings = vocabulary.strings.iter().map(|&id| problem.relations[id].name.clone());
+    single
+        .map(|it| it.name.clone())
+        .chain(strings)
+        .chain((!problem.ints.is_empty()).then(|| "Int".to_owned()))
+        .collect()
+}
 
 /// The search for a proof alone, beside an engine that will find any instance within the bounds.
 pub(super) struct Prover<'a> {
@@ -256,11 +262,23 @@ pub(super) struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(problem: &'a Problem, encoding: Encoding, solver: &str, stats: &mut Stats, budget: &Budget) -> Result<Self, Halt> {
+    pub fn new(
+        problem: &'a Problem,
+        encoding: Encoding,
+        solver: &str,
+        stats: &mut Stats,
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
         let unscoped = Unscoped::new(problem, encoding, budget)?;
         let (translation, attempts) = (&unscoped.translation, unscoped.translation.attempts());
-        (stats.assertions, stats.terms) = (Some(translation.assertions()), Some(translation.terms()));
-        Ok(Self { round: (attempts.len(), FIRST_EFFORT), unscoped, solver: solver.to_owned(), attempts })
+        (stats.assertions, stats.terms) =
+            (Some(translation.assertions()), Some(translation.terms()));
+        Ok(Self {
+            round: (attempts.len(), FIRST_EFFORT),
+            unscoped,
+            solver: solver.to_owned(),
+            attempts,
+        })
     }
 
     /// Makes attempts until `effort` is spent, and says whether one found a proof.
@@ -274,7 +292,11 @@ impl<'a> Prover<'a> {
                 return Ok(true);
             }
             effort = effort.map(|it| it.saturating_sub(each));
-            self.round = if left > 1 { (left - 1, each) } else { (self.attempts.len(), each.saturating_add(each / 2)) };
+            self.round = if left > 1 {
+                (left - 1, each)
+            } else {
+                (self.attempts.len(), each.saturating_add(each / 2))
+            };
         }
         Ok(false)
     }

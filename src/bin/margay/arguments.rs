@@ -90,7 +90,7 @@ pub struct Common {
     /// typed|untyped, functions|predicates, unscoped|fmf|grounded; implies `--engine smt`
     #[arg(long, value_name = "T,F,S")]
     encoding: Option<Encoding>,
-    /// `cadical`, `minisat`, `z3`, or a solver program by name or path, such as `cvc5` or `kissat`
+    /// `cadical`, `minisat`, `minisat-simp`, `z3`, or a solver program by name or path, such as `cvc5` or `kissat`
     #[arg(long, value_name = "NAME")]
     solver: Option<String>,
     /// The most cores to keep busy; with 1, every run gives the same output [default: all]
@@ -116,7 +116,8 @@ pub struct Common {
 impl Common {
     /// How many problems are solved at a time.
     pub fn side_by_side(&self, options: &Options) -> usize {
-        let is_free = self.engine == Engine::Auto && self.encoding.is_none() && self.solver.is_none();
+        let is_free =
+            self.engine == Engine::Auto && self.encoding.is_none() && self.solver.is_none();
         if is_free && self.command.is_none() { options.cores.total() } else { 1 }
     }
 

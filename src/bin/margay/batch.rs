@@ -42,7 +42,8 @@ impl Batch {
     }
 
     fn count(&self, is_counted: impl Fn(&State) -> bool) -> usize {
-        let counted = |slot: &&Slot| matches!(slot, Slot::Started { state, .. } if is_counted(state));
+        let counted =
+            |slot: &&Slot| matches!(slot, Slot::Started { state, .. } if is_counted(state));
         self.slots.iter().filter(counted).count()
     }
 
@@ -50,7 +51,13 @@ impl Batch {
         self.count(|it| matches!(it, State::Running(_)))
     }
 
-    pub fn refuse(&mut self, terminal: &mut Terminal, format: Format, heading: Heading, error: Error) {
+    pub fn refuse(
+        &mut self,
+        terminal: &mut Terminal,
+        format: Format,
+        heading: Heading,
+        error: Error,
+    ) {
         self.slots.push_back(Slot::Refused(format, heading, error));
         self.print(terminal);
     }
@@ -80,8 +87,11 @@ impl Batch {
     }
 
     fn start(&self, terminal: &mut Terminal, position: usize, task: &Task) -> State {
-        let (number, sender, task) = (self.printed + position, self.channel.0.clone(), task.clone());
-        supervisor::spawn(terminal, move || drop(sender.send((number, margay::solve(&task.problem, &task.options)))));
+        let (number, sender, task) =
+            (self.printed + position, self.channel.0.clone(), task.clone());
+        supervisor::spawn(terminal, move || {
+            drop(sender.send((number, margay::solve(&task.problem, &task.options))))
+        });
         State::Running(Watch::new())
     }
 
@@ -92,7 +102,8 @@ impl Batch {
             let Slot::Started { task, state, had_company } = slot else { continue };
             let State::Running(watch) = state else { continue };
             if let Some((_, answer)) = message.take_if(|it| it.0 == number) {
-                let is_full = answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Unknown(Reason::Memory));
+                let is_full =
+                    answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Unknown(Reason::Memory));
                 *state = if is_full && *had_company { State::Crowded } else { State::Done(answer) };
             } else if let Some(reason) = watch.given_up(&task.options) {
                 *state = State::Done(task.abandoned(reason, watch.elapsed()));
@@ -102,7 +113,9 @@ impl Batch {
         }
         self.print(terminal);
         while self.running() == 0 {
-            let Some(Slot::Started { task, state: State::Crowded, .. }) = self.slots.front() else { break };
+            let Some(Slot::Started { task, state: State::Crowded, .. }) = self.slots.front() else {
+                break;
+            };
             let (task, state) = (task.clone(), self.start(terminal, 0, task));
             self.slots[0] = Slot::Started { task, state, had_company: false };
             // Nothing else may start until it is done.

@@ -16,7 +16,8 @@ fn rows(given: &Options) -> impl Iterator<Item = Options> {
     let is_smt_solver = given.engine_name().is_ok_and(|name| name.starts_with("smt/"));
     std::iter::once(None).chain(Encoding::all().map(Some)).map(move |encoding| {
         let mut options = given.clone();
-        (options.engine, options.encoding) = (if encoding.is_some() { Engine::Smt } else { Engine::Sat }, encoding);
+        (options.engine, options.encoding) =
+            (if encoding.is_some() { Engine::Smt } else { Engine::Sat }, encoding);
         options.solver = given.solver.clone().filter(|_| is_smt_solver == encoding.is_some());
         options.timeout = given.timeout.or(Some(TIMEOUT));
         options

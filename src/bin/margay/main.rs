@@ -55,34 +55,37 @@ fn run(terminal: &mut Terminal, verb: &Verb, options: &Options) {
     if let (Verb::Solve { format: Format::Xml, .. }, Input::Problems(_)) = (verb, &input) {
         terminal.refuse("`--format xml` is for Alloy models only");
     }
-    let mut on_problems = |wanted: &Wanted, format, act: &mut dyn FnMut(&mut Terminal, &mut Batch, Task)| {
-        let mut batch = Batch::new(common.side_by_side(options));
-        input.for_each(terminal, common, wanted, |terminal, heading, problem| {
-            match problem.map(Arc::new) {
-                Ok(problem) => {
-                    act(terminal, &mut batch, Task { problem, heading, options: options.clone(), format })
+    let mut on_problems =
+        |wanted: &Wanted, format, act: &mut dyn FnMut(&mut Terminal, &mut Batch, Task)| {
+            let mut batch = Batch::new(common.side_by_side(options));
+            input.for_each(terminal, common, wanted, |terminal, heading, problem| {
+                match problem.map(Arc::new) {
+                    Ok(problem) => act(
+                        terminal,
+                        &mut batch,
+                        Task { problem, heading, options: options.clone(), format },
+                    ),
+                    Err(error) => batch.refuse(terminal, format, heading, error),
                 }
-                Err(error) => batch.refuse(terminal, format, heading, error),
+                if options.interrupt.is_raised() || matches!(verb, Verb::Emit { .. }) {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            });
+            batch.finish(terminal);
+            if options.interrupt.is_raised() {
+                terminal.raise(Exit::NoAnswer);
+                terminal.exit();
             }
-            if options.interrupt.is_raised() || matches!(verb, Verb::Emit { .. }) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        });
-        batch.finish(terminal);
-        if options.interrupt.is_raised() {
-            terminal.raise(Exit::NoAnswer);
-            terminal.exit();
-        }
-    };
+        };
     let wanted = given.clone().unwrap_or(Wanted::All);
     match *verb {
         Verb::Solve { instances, format, .. } => {
             on_problems(&wanted, format, &mut |terminal, batch, task| match instances {
- Some(most) => task.enumerate(terminal, most),
- None => batch.solve(terminal, task),
- })
+                Some(most) => task.enumerate(terminal, most),
+                None => batch.solve(terminal, task),
+            })
         }
         Verb::Analyze { format, .. } => {
             on_problems(&wanted, format, &mut |terminal, _, task| task.analyze(terminal))

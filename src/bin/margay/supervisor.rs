@@ -32,7 +32,11 @@ impl Watch {
     /// Why the work is no longer to be waited for.
     pub fn given_up(&mut self, options: &Options) -> Option<Reason> {
         let is_late = options.timeout.is_some_and(|it| self.elapsed() >= it);
-        let reason = if options.interrupt.is_raised() { Some(Reason::Interrupted) } else { is_late.then_some(Reason::Timeout) };
+        let reason = if options.interrupt.is_raised() {
+            Some(Reason::Interrupted)
+        } else {
+            is_late.then_some(Reason::Timeout)
+        };
         self.overdue = self.overdue.or(reason.map(|it| (it, Instant::now())));
         self.overdue.filter(|(_, since)| since.elapsed() >= GRACE).map(|it| it.0)
     }

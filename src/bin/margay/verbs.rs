@@ -38,7 +38,8 @@ impl Task {
     pub fn show(&self, terminal: &mut Terminal, heading: &Heading, answer: &Result<Answer, Error>) {
         match answer {
             Ok(answer) => {
-                terminal.print(report::answer(self.format, heading, &self.problem, answer).as_bytes());
+                terminal
+                    .print(report::answer(self.format, heading, &self.problem, answer).as_bytes());
                 self.remark(terminal, heading, answer);
             }
             Err(error) => fail(terminal, self.format, heading, error),
@@ -47,8 +48,12 @@ impl Task {
 
     pub fn enumerate(self, terminal: &mut Terminal, most: u64) {
         let (start, Task { problem, options, .. }) = (Instant::now(), self.clone());
-        let work = move |answers: SyncSender<Result<Answer, Error>>| match margay::instances(&problem, &options) {
-            Ok(all) => drop(all.take(most as usize).try_for_each(|it| answers.send(it).map_err(drop))),
+        let work = move |answers: SyncSender<Result<Answer, Error>>| match margay::instances(
+            &problem, &options,
+        ) {
+            Ok(all) => {
+                drop(all.take(most as usize).try_for_each(|it| answers.send(it).map_err(drop)))
+            }
             Err(error) => drop(answers.send(Err(error))),
         };
         let (mut heading, mut is_complete) = (self.heading.clone(), false);
@@ -57,10 +62,13 @@ impl Task {
             if !is_complete {
                 self.show(terminal, &heading, &answer);
                 heading.earlier = heading.earlier.map(|earlier| earlier + 1);
-                is_complete = heading.earlier == Some(most) || !answer.is_ok_and(|it| it.verdict == Verdict::Sat);
+                is_complete = heading.earlier == Some(most)
+                    || !answer.is_ok_and(|it| it.verdict == Verdict::Sat);
             }
         };
-        if let Some(reason) = supervise(terminal, &self.activity("solving"), &self.options, work, &mut show) {
+        if let Some(reason) =
+            supervise(terminal, &self.activity("solving"), &self.options, work, &mut show)
+        {
             show(terminal, self.abandoned(reason, start.elapsed()));
         }
     }

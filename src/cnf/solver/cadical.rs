@@ -44,7 +44,12 @@ impl Solver for Cadical {
         Ok(())
     }
 
-    fn solve(&mut self, wanted: usize, effort: Option<Effort>, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+    fn solve(
+        &mut self,
+        wanted: usize,
+        effort: Option<Effort>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt> {
         self.0.connect_terminator(Watch(budget.clone()));
         let ticks = effort.and_then(|it| i32::try_from(it.checked_mul(TICKS)?).ok());
         self.0.limit("ticks", ticks.unwrap_or(-1));
@@ -54,7 +59,11 @@ impl Solver for Cadical {
             }
             Status::UNSATISFIABLE => Ok(None),
             // The terminator has its own copy of the budget, which may have seen the memory first.
-            Status::UNKNOWN => Err(budget.check_now().err().unwrap_or(if ticks.is_some() { Reason::Timeout } else { Reason::Memory }).into()),
+            Status::UNKNOWN => Err(budget
+                .check_now()
+                .err()
+                .unwrap_or(if ticks.is_some() { Reason::Timeout } else { Reason::Memory })
+                .into()),
         }
     }
 }

@@ -9,8 +9,17 @@ use crate::cnf::Clauses;
 /// About how many propagations make a unit of effort.
 const PROPAGATIONS: Effort = 6000;
 
+/// The effort that may be spent with no look at the limits.
+const BRIEF: Effort = 15;
+
 /// Owns a live solver, from `new` to `drop`.
-pub(super) struct Minisat(*mut sys::minisat_solver_t);
+pub(super) struct Minisat(*mut sys::minisat_solver_t, Elimination);
+
+#[derive(PartialEq, Eq)]
+enum Elimination {
+    On,
+    Off,
+}
 
 // SAFETY: the one method that takes `&self` sets a flag, which MiniSat means to be set from
 // another thread.
@@ -22,7 +31,16 @@ unsafe impl Send for Minisat {}
 impl Minisat {
     pub fn new() -> Self {
         // SAFETY: no preconditions.
-        Self(unsafe { sys::minisat_new() })
+        Self(unsafe { sys::minisat_new() }, Elimination::On)
+    }
+
+    /// One that does not eliminate variables first, and so starts to search at once.
+    pub fn plain() -> Self {
+        let mut this = Self::new();
+        this.1 = Elimination::Off;
+        // SAFETY: the solver is live.
+        unsafe { sys::minisat_eliminate(this.0, true.into()) };
+        this
     }
 
     fn interrupt(&self) {
@@ -59,16 +77,36 @@ impl Solver for Minisat {
         Ok(())
     }
 
-    fn solve(&mut self, wanted: usize, effort: Option<Effort>, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+    fn solve(
+        &mut self,
+        wanted: usize,
+        effort: Option<Effort>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt> {
         let this = &*self;
         // SAFETY: the solver is live, and the model is read only after a satisfiable result.
         unsafe {
-            sys::minisat_no_budget(this.0);
-            if let Some(steps) = effort.and_then(|it| i32::try_from(it.checked_mul(PROPAGATIONS)?).ok()) {
-                sys::minisat_set_prop_budget(this.0, steps);
-            }
-            let search = || sys::minisat_limited_solve(this.0, 0, std::ptr::null_mut());
-            let (result, reason) = budget.watch(|| this.interrupt(), search);
+            let search = |effort: Option<Effort>| {
+                sys::minisat_no_budget(this.0);
+                if let Some(steps) =
+                    effort.and_then(|it| i32::try_from(it.checked_mul(PROPAGATIONS)?).ok())
+                {
+                    sys::minisat_set_prop_budget(this.0, steps);
+                }
+                sys::minisat_limited_solve(this.0, 0, std::ptr::null_mut())
+            };
+            // Most calls end sooner than a thread to watch them would start.
+            let brief = (this.1 == Elimination::Off)
+                .then(|| search(effort.into_iter().chain([BRIEF]).min()));
+            let (result, reason) = match brief {
+                Some(result)
+                    if result != sys::minisat_get_l_Undef()
+                        || effort.is_some_and(|it| it <= BRIEF) =>
+                {
+                    (result, None)
+                }
+                _ => budget.watch(|| this.interrupt(), || search(effort)),
+            };
             let truth = sys::minisat_get_l_True();
             if result == truth {
                 Ok(Some(
@@ -79,7 +117,10 @@ impl Solver for Minisat {
             } else if result == sys::minisat_get_l_False() {
                 Ok(None)
             } else {
-                Err(reason.or(effort.and(Some(Reason::Timeout))).unwrap_or(Reason::Incomplete).into())
+                Err(reason
+                    .or(effort.and(Some(Reason::Timeout)))
+                    .unwrap_or(Reason::Incomplete)
+                    .into())
             }
         }
     }

@@ -16,20 +16,28 @@ pub(crate) trait Solver: Send {
 
     /// If the clauses can be satisfied, the values of the variables from 1 to `wanted`. Once
     /// `effort` is spent it stops as if out of time.
-    fn solve(&mut self, wanted: usize, effort: Option<Effort>, budget: &Budget) -> Result<Option<Vec<bool>>, Halt>;
+    fn solve(
+        &mut self,
+        wanted: usize,
+        effort: Option<Effort>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt>;
 }
 
 /// The solver that is used when none is named.
 pub(crate) const DEFAULT: &str = "cadical";
 
-/// The linked solver that starts soonest.
-pub(crate) const QUICK: &str = if cfg!(feature = "minisat") { "minisat" } else { DEFAULT };
+/// The linked solvers, from the one that starts soonest to the one that lasts best.
+pub(crate) const LINKED: &[&str] =
+    if cfg!(feature = "minisat") { &["minisat", "minisat-simp", DEFAULT] } else { &[DEFAULT] };
 
 pub(crate) fn named(name: &str) -> Box<dyn Solver> {
     match name {
         "cadical" => Box::new(cadical::Cadical::new()),
         #[cfg(feature = "minisat")]
-        "minisat" => Box::new(minisat::Minisat::new()),
+        "minisat" => Box::new(minisat::Minisat::plain()),
+        #[cfg(feature = "minisat")]
+        "minisat-simp" => Box::new(minisat::Minisat::new()),
         program => Box::new(program::Program::new(program)),
     }
 }

@@ -77,7 +77,12 @@ impl Solver for Program {
         Ok(())
     }
 
-    fn solve(&mut self, wanted: usize, effort: Option<Effort>, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+    fn solve(
+        &mut self,
+        wanted: usize,
+        effort: Option<Effort>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt> {
         let budget = &budget.within(effort.map(|ms| Duration::from_millis(ms.into())));
         let (mut reply, mut finished) = self.run(budget)?;
         if reply.verdict == Some(Ok(true)) && reply.literals.is_empty() && !self.answers_in_file {

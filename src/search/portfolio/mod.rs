@@ -49,7 +49,9 @@ impl Search<'_> {
                 match self.open(sat, analysis) {
                     Ok(Ok(found)) => found,
                     Ok(Err(opened)) => return self.race(&lineup, Ok(Some(opened))),
-                    Err(Halt::Stopped(Reason::Memory)) => return self.race(&lineup, Err(Reason::Memory)),
+                    Err(Halt::Stopped(Reason::Memory)) => {
+                        return self.race(&lineup, Err(Reason::Memory));
+                    }
                     Err(halt) => return Err(halt),
                 }
             }
@@ -65,7 +67,11 @@ impl Search<'_> {
     }
 
     /// The favourite's first turn: an answer, or its work so far.
-    fn open(&mut self, sat: Result<Sat, Reason>, analysis: Analysis) -> Result<Result<Finding, Opened>, Halt> {
+    fn open(
+        &mut self,
+        sat: Result<Sat, Reason>,
+        analysis: Analysis,
+    ) -> Result<Result<Finding, Opened>, Halt> {
         let mut sat = sat?;
         match contender::claim(sat.solve(&analysis, Some(OPENING), self.budget), self.budget)? {
             Some(claim) => self.finding(claim, || Ok(&analysis)).map(Ok),
@@ -74,25 +80,36 @@ impl Search<'_> {
     }
 
     /// Each entrant in this process, for one turn; the last for as long as it takes.
-    fn in_turn(&mut self, entrants: &[Entrant], analysis: Analysis, start: Instant) -> Result<Finding, Halt> {
+    fn in_turn(
+        &mut self,
+        entrants: &[Entrant],
+        analysis: Analysis,
+        start: Instant,
+    ) -> Result<Finding, Halt> {
         let (last, earlier) = entrants.split_last().expect("there is a favourite");
         for Entrant { contender, share } in earlier {
             let mut stats = Stats::default();
             let running = contender.start(self.problem, &mut stats, self.budget);
-            let turn = |mut it: Running| it.turn(Some(share.first_turn), self.budget);
+            let turn = |mut it: Running| it.turn(Some(share.turns[0]), self.budget);
             if let Ok(Some(claim)) = running.and_then(turn) {
                 return self.accept(contender, claim, stats);
             }
         }
         let (choice, waited) = (&last.contender.choice, start.elapsed() - self.stats.translate);
         *self.choice = choice.clone();
-        let backend = backend::translate(self.problem, &analysis, choice, false, self.stats, self.budget);
-        self.stats.translate = start.elapsed() - if earlier.is_empty() { Default::default() } else { waited };
+        let backend =
+            backend::translate(self.problem, &analysis, choice, false, self.stats, self.budget);
+        self.stats.translate =
+            start.elapsed() - if earlier.is_empty() { Default::default() } else { waited };
         let claim = contender::claim(backend?.solve(&analysis, None, self.budget), self.budget)?;
         self.finding(claim.ok_or(Reason::Incomplete)?, || Ok(&analysis))
     }
 
-    fn race(&mut self, lineup: &Lineup, opening: Result<Option<Opened>, Reason>) -> Result<Finding, Halt> {
+    fn race(
+        &mut self,
+        lineup: &Lineup,
+        opening: Result<Option<Opened>, Reason>,
+    ) -> Result<Finding, Halt> {
         let (problem, options, entrants) = (self.problem, self.options, &lineup.entrants);
         std::thread::scope(|scope| {
             let failure = opening.as_ref().err().copied();
@@ -104,7 +121,8 @@ impl Search<'_> {
                 return self.accept(&entrants[winner].contender, claim, stats);
             }
             self.accept(&entrants[winner].contender, claim, stats)?;
-            let bounded = (0..entrants.len()).filter(|&it| entrants[it].contender.choice.is_bounded());
+            let bounded =
+                (0..entrants.len()).filter(|&it| entrants[it].contender.choice.is_bounded());
             bounded.for_each(|index| race.retire(index, Reason::Incomplete.into()));
             Ok(self.upgrade(race, entrants))
         })
@@ -114,11 +132,17 @@ impl Search<'_> {
     fn upgrade(&mut self, mut race: Race, entrants: &[Entrant]) -> Finding {
         let claim = race.run(&self.budget.within(self.options.prove));
         drop(race);
-        let proof = claim.and_then(|(it, claim, stats)| self.accept(&entrants[it].contender, claim, stats));
+        let proof =
+            claim.and_then(|(it, claim, stats)| self.accept(&entrants[it].contender, claim, stats));
         proof.unwrap_or((None, None))
     }
 
-    fn accept(&mut self, contender: &Contender, claim: Claim, stats: Stats) -> Result<Finding, Halt> {
+    fn accept(
+        &mut self,
+        contender: &Contender,
+        claim: Claim,
+        stats: Stats,
+    ) -> Result<Finding, Halt> {
         (*self.choice, *self.stats) = (contender.choice.clone(), stats);
         self.finding(claim, || contender.analysis(self.problem, self.budget))
     }
@@ -134,7 +158,13 @@ impl Search<'_> {
             Claim::Proved => (None, Some(unscoped::proof(problem, budget)?)),
             Claim::Model(model) => {
                 let (model, analysis) = (model.into_iter().collect(), analysis()?);
-                let instance = backend::evaluated(problem, analysis.borrow(), &model, Numbering::Compact, budget);
+                let instance = backend::evaluated(
+                    problem,
+                    analysis.borrow(),
+                    &model,
+                    Numbering::Compact,
+                    budget,
+                );
                 (Some(instance?), None)
             }
         })

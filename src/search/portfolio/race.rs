@@ -43,7 +43,17 @@ impl<'scope, 'env> Race<'scope, 'env> {
     ) -> Self {
         let schedule = Schedule::new(entrants.iter().map(|it| it.share));
         let seats = entrants.iter().map(|_| None).collect();
-        Self { scope, problem, options, entrants, schedule, seats, spares: Vec::new(), opened, failure: None }
+        Self {
+            scope,
+            problem,
+            options,
+            entrants,
+            schedule,
+            seats,
+            spares: Vec::new(),
+            opened,
+            failure: None,
+        }
     }
 
     pub fn retire(&mut self, index: usize, why: Halt) {
@@ -76,7 +86,8 @@ impl<'scope, 'env> Race<'scope, 'env> {
                     Some(Report::GaveUp) => self.retire(index, Reason::Incomplete.into()),
                     Some(Report::Failed(why)) => self.retire(index, Error::solver(why).into()),
                     Some(Report::Crashed) => {
-                        let why = Error::limit(format!("the engine `{name}` crashed or was killed"));
+                        let why =
+                            Error::limit(format!("the engine `{name}` crashed or was killed"));
                         self.retire(index, Halt::Crashed(why));
                     }
                 }
@@ -103,18 +114,11 @@ impl<'scope, 'env> Race<'scope, 'env> {
             }
             let effort = self.schedule.begin(index);
             let is_alone = (0..self.seats.len()).all(|it| it == index || self.schedule.is_out(it));
-            // A favourite with a core to itself need never stop, and each stop costs it a little.
-            let keeps_core = index == 0 && (!self.spares.is_empty() || self.take_spare());
             if let Some(seat) = &mut self.seats[index] {
-                seat.go((!is_alone && !keeps_core).then_some(effort));
+                seat.go((!is_alone).then_some(effort));
             }
         }
         self.spares.truncate(self.schedule.running().saturating_sub(1));
-    }
-
-    fn take_spare(&mut self) -> bool {
-        self.spares.extend(self.options.cores.spare());
-        !self.spares.is_empty()
     }
 
     fn seat(&mut self, index: usize, budget: &Budget) -> std::io::Result<Seat<'scope>> {
@@ -124,7 +128,8 @@ impl<'scope, 'env> Race<'scope, 'env> {
         let wants_process =
             self.options.child_processes && fork::IS_SUPPORTED && contender.choice.is_linked();
         // Threads see one total, so a rival must give up before that stops the favourite.
-        let budget = if index == 0 { budget.clone() } else { budget.with_memory(budget.memory() / 4 * 3) };
+        let budget =
+            if index == 0 { budget.clone() } else { budget.with_memory(budget.memory() / 4 * 3) };
         Seat::new(self.scope, wants_process, &budget, move |stats, budget| match opened {
             Some(opened) => {
                 *stats = opened.stats;
@@ -136,7 +141,8 @@ impl<'scope, 'env> Race<'scope, 'env> {
 
     /// Past the limit, the largest rival goes; the favourite goes last.
     fn keep_to_memory(&mut self, budget: &Budget) {
-        let sizes: Vec<_> = self.seats.iter().map(|it| it.as_ref().map_or(0, Seat::memory)).collect();
+        let sizes: Vec<_> =
+            self.seats.iter().map(|it| it.as_ref().map_or(0, Seat::memory)).collect();
         if sizes.iter().sum::<u64>() + resident_memory() > budget.memory() {
             let seated = (0..sizes.len()).filter(|&it| sizes[it] > 0);
             if let Some(index) = seated.max_by_key(|&it| (it > 0, sizes[it])) {

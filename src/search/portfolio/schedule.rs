@@ -7,13 +7,13 @@ use crate::base::budget::Effort;
 pub(crate) struct Share {
     /// Its part of the effort, relative to the others'.
     pub weight: u32,
-    /// What starting it costs. It waits until it is owed that much, unless a core is idle.
+    /// It waits until it is owed this much, unless a core is idle.
     pub entry: Effort,
-    /// Its first turn. Later ones are as long as all before them.
-    pub first_turn: Effort,
+    /// Once it has spent this much, its weight is 1.
+    pub stamina: Effort,
+    /// Its first turn, and its longest. Between them, a turn is as long as all before it.
+    pub turns: [Effort; 2],
 }
-
-const LONGEST_TURN: Effort = 20_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -26,6 +26,15 @@ struct Account {
     share: Share,
     spent: u64,
     state: State,
+}
+
+impl Account {
+    /// Its effort for each unit of its weight, in 1024ths.
+    fn had(&self) -> u64 {
+        let fresh = self.spent.min(self.share.stamina.into());
+        (fresh + u64::from(self.share.entry)) * 1024 / u64::from(self.share.weight)
+            + (self.spent - fresh) * 1024
+    }
 }
 
 /// The first contender is the favourite.
@@ -45,20 +54,21 @@ impl Schedule {
     }
 
     /// The waiting contender that has had the least of its share; but beside others, the favourite
-    /// keeps a core to itself.
+    /// keeps a core to itself while its stamina lasts.
     pub fn next(&self) -> Option<usize> {
-        if self.running() > 0 && self.0[0].state == State::Waiting {
+        let Account { share, spent, state } = self.0[0];
+        if self.running() > 0 && state == State::Waiting && spent < share.stamina.into() {
             return Some(0);
         }
-        let had = |it: &Account| (it.spent + u64::from(it.share.entry)) * 1024 / u64::from(it.share.weight);
         let waiting = self.0.iter().enumerate().filter(|(_, it)| it.state == State::Waiting);
-        waiting.min_by_key(|(_, it)| had(it)).map(|it| it.0)
+        waiting.min_by_key(|(_, it)| it.had()).map(|it| it.0)
     }
 
     /// Starts a turn, and says how long it is.
     pub fn begin(&mut self, contender: usize) -> Effort {
         let account = &mut self.0[contender];
-        let effort = account.spent.clamp(account.share.first_turn.into(), LONGEST_TURN.into());
+        let effort =
+            account.spent.clamp(account.share.turns[0].into(), account.share.turns[1].into());
         (account.spent, account.state) = (account.spent + effort, State::Running);
         effort as Effort
     }
@@ -77,7 +87,12 @@ mod tests {
     use super::*;
 
     fn schedule(weights: &[u32]) -> Schedule {
-        Schedule::new(weights.iter().map(|&weight| Share { weight, entry: 0, first_turn: 10 }))
+        Schedule::new(weights.iter().map(|&weight| Share {
+            weight,
+            entry: 0,
+            stamina: Effort::MAX,
+            turns: [10, 1000],
+        }))
     }
 
     #[test]

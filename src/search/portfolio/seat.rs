@@ -92,12 +92,16 @@ impl<'scope> Seat<'scope> {
             budget.is_watched_from_outside = is_process;
             let _ = serve(theirs, start, &budget);
         });
-        let forked = wants_process.then(|| Fork::run(|| work.take().map_or((), |work| work(true))).ok());
+        let forked =
+            wants_process.then(|| Fork::run(|| work.take().map_or((), |work| work(true))).ok());
         let host = match (forked.flatten(), work) {
             (Some(fork), _) => Host::Process(fork),
             (None, work) => {
                 let thread = std::thread::Builder::new().stack_size(STACK);
-                Host::Thread(thread.spawn_scoped(scope, || work.map_or((), |work| work(false)))?, stop)
+                Host::Thread(
+                    thread.spawn_scoped(scope, || work.map_or((), |work| work(false)))?,
+                    stop,
+                )
             }
         };
         Ok(Self { socket, received: Vec::new(), host })
@@ -114,7 +118,11 @@ impl<'scope> Seat<'scope> {
     where
         'scope: 's,
     {
-        let entry = |it: &Self| libc::pollfd { fd: it.socket.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+        let entry = |it: &Self| libc::pollfd {
+            fd: it.socket.as_raw_fd(),
+            events: libc::POLLIN,
+            revents: 0,
+        };
         let mut entries: Vec<_> = seats.map(entry).collect();
         // SAFETY: the pointer and the length are those of one vector.
         unsafe { libc::poll(entries.as_mut_ptr(), entries.len() as _, time.as_millis() as _) > 0 }
