@@ -62,6 +62,15 @@ impl Problem {
             this.problem.constraints[position].formula =
                 this.surely(self.constraints[position].formula)?[0];
         }
+        this.problem.conjunctions.clear();
+        for node in graph.reachable(self.constraints.iter().map(|it| it.formula)) {
+            let Some(mut operands) = self.conjunctions.get(&node).cloned() else { continue };
+            for operand in &mut operands {
+                operand.formula = this.surely(operand.formula)?[0];
+            }
+            let whole = this.surely(node)?[0];
+            this.problem.conjunctions.insert(whole, operands);
+        }
         let mut problem = this.problem;
         problem.settings.bit_width =
             (width + width.max(arity * (self.universe.ilog2() + 1))).min(32);

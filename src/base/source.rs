@@ -21,6 +21,8 @@ pub struct Source {
     own: Arc<(String, String)>,
     /// The files that it opens, each with the offset that its spans count from.
     others: Arc<[(usize, Source)]>,
+    /// The line and column at which it starts.
+    origin: (usize, usize),
 }
 
 const BUILT_IN: &str = "<built in>/";
@@ -32,7 +34,11 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self { own: Arc::new((name.into(), text)), others: Arc::default() }
+        Self { own: Arc::new((name.into(), text)), others: Arc::default(), origin: (1, 1) }
+    }
+
+    pub(crate) fn starting_at(self, origin: (usize, usize)) -> Self {
+        Self { origin, ..self }
     }
 
     pub(crate) fn built_in(name: &str, text: &str) -> Self {
@@ -51,6 +57,7 @@ impl Source {
     pub(crate) fn followed_by(&self, next: Source) -> Self {
         Self {
             own: self.own.clone(),
+            origin: self.origin,
             others: self.others.iter().cloned().chain([(self.end(), next)]).collect(),
         }
     }
@@ -104,7 +111,11 @@ impl Source {
     pub(crate) fn position(&self, offset: usize) -> (usize, usize) {
         let before = &self.text()[..offset];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+        let column = if line_start == 0 { self.origin.1 } else { 1 };
+        (
+            before.matches('\n').count() + self.origin.0,
+            before[line_start..].chars().count() + column,
+        )
     }
 }
 

@@ -4,6 +4,7 @@ mod circuit;
 mod clauses;
 mod closure;
 pub(crate) mod dimacs;
+pub(crate) mod enumerator;
 mod integers;
 mod matrix;
 mod primaries;
@@ -22,6 +23,7 @@ use crate::analysis::symmetry::plan::Cell;
 use crate::base::budget::{Budget, Limited};
 use crate::base::id::IdVec;
 use crate::logic::graph::Binder;
+use crate::logic::problem::Relation;
 
 /// What a tuple's presence is in the clauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +93,21 @@ impl Translation {
     /// The primary variables are those from 1 to this.
     pub fn primary_variables(&self) -> usize {
         self.primaries.len
+    }
+
+    /// The variables of the first `relations`, each once, in order.
+    pub fn projection(&self, relations: usize) -> Vec<u32> {
+        let cells = self.primaries.cells.iter().take(relations).flatten();
+        let variables: indexmap::IndexSet<_> =
+            cells.filter(|it| !it.is_constant()).map(|it| it.gate() as u32).collect();
+        variables.into_iter().collect()
+    }
+
+    /// For each tuple of each upper bound, whether it is present when `holds` says which literals do.
+    pub fn decode(&self, holds: impl Fn(i32) -> bool) -> IdVec<Relation, Vec<bool>> {
+        let is_present =
+            |lit: &Lit| (lit.is_constant() || holds(lit.gate() as i32)) != lit.is_negated();
+        self.primaries.cells.iter().map(|cells| cells.iter().map(is_present).collect()).collect()
     }
 
     pub fn presence(&self, (relation, position): Cell) -> Presence {

@@ -2,6 +2,7 @@
 
 mod lexer;
 mod parser;
+mod split;
 mod terms;
 mod tuples;
 mod write_bounds;
@@ -9,6 +10,7 @@ mod writer;
 
 use std::io;
 
+pub use split::split;
 pub(crate) use writer::names;
 
 use crate::base::error::Error;

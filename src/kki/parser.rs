@@ -1,5 +1,8 @@
 //! The outline of a problem: options, universe, bounds, registers and `solve`.
 
+use std::sync::Arc;
+use std::time::Duration;
+
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Kind, Tokens};
@@ -7,6 +10,7 @@ use super::terms::Terms;
 use super::tuples::TupleReader;
 use crate::base::error::Error;
 use crate::base::source::Span;
+use crate::logic::external::{External, Markers};
 use crate::logic::problem::{Problem, Relation, Settings};
 
 const OPTIONS: [&str; 7] =
@@ -39,13 +43,13 @@ fn skip_problem(tokens: &mut Tokens) {
 }
 
 fn problem(tokens: &mut Tokens) -> Result<Problem, Error> {
-    let settings = options(tokens)?;
+    let (settings, external, delay) = options(tokens)?;
     let Kind::Atoms { start: 0, len } = tokens.next.kind else {
         return Err(tokens.unexpected("a universe such as `u10`"));
     };
     let span = tokens.advance().span;
     let mut problem = tokens.locate(Problem::new(len), span)?;
-    problem.settings = settings;
+    (problem.settings, problem.external, problem.delay) = (settings, external.map(Arc::new), delay);
     problem.source = Some(tokens.source.clone());
     let (mut registers, mut made) = (FxHashMap::default(), 0);
     loop {
@@ -68,10 +72,10 @@ fn problem(tokens: &mut Tokens) -> Result<Problem, Error> {
     Ok(problem)
 }
 
-/// Reads up to and including `univ:`. The solver is the caller's choice, never the file's, and
-/// `flatten` and `delay` tune what Margay does not have; so those three are checked and dropped.
-fn options(tokens: &mut Tokens) -> Result<Settings, Error> {
-    let mut settings = Settings::default();
+/// Reads up to and including `univ:`. `flatten` tunes what Margay does not have, so it is checked
+/// and dropped.
+fn options(tokens: &mut Tokens) -> Result<(Settings, Option<External>, Duration), Error> {
+    let (mut settings, mut external, mut delay) = (Settings::default(), None, Duration::ZERO);
     while !tokens.take("univ") {
         if !OPTIONS.contains(&tokens.next.text) {
             return Err(tokens.unexpected("an option or `univ`"));
@@ -89,26 +93,53 @@ fn options(tokens: &mut Tokens) -> Result<Settings, Error> {
             "symmetry_breaking" => settings.symmetry = at_least(tokens, 0)?,
             "sharing" => settings.sharing = at_least(tokens, 1)?,
             "skolem_depth" => settings.skolem_depth = tokens.number()?,
-            "delay" => _ = at_least(tokens, 0)?,
+            "delay" => delay = Duration::from_millis(at_least(tokens, 0)?.into()),
             "bit_width" => {
                 let bits = tokens.number()?;
                 tokens.locate(settings.set_bit_width(bits.into()), tokens.since(start))?;
             }
             "flatten" if tokens.take("true") || tokens.take("false") => {}
             "flatten" => return Err(tokens.unexpected("`true` or `false`")),
-            _ => loop {
-                if tokens.next.kind != Kind::Text {
-                    return Err(tokens.unexpected("a string in double quotes"));
-                }
-                tokens.advance();
-                if !tokens.take(",") && tokens.next.kind != Kind::Text {
-                    break;
-                }
-            },
+            _ => external = solver(tokens)?,
         }
     }
     tokens.expect(":")?;
-    Ok(settings)
+    Ok((settings, external, delay))
+}
+
+/// Any solver but a program stands for Margay's own engines.
+fn solver(tokens: &mut Tokens) -> Result<Option<External>, Error> {
+    let (start, mut words) = (tokens.next.span, Vec::new());
+    while words.is_empty() || tokens.take(",") || tokens.next.kind == Kind::Text {
+        if tokens.next.kind != Kind::Text {
+            return Err(tokens.unexpected("a string in double quotes"));
+        }
+        words.push(tokens.advance().text.trim_matches('"'));
+    }
+    let (span, owned) =
+        (tokens.since(start), |words: &[&str]| words.iter().map(|&it| it.into()).collect());
+    let (program, input, arguments, reply) = match words[..] {
+        ["External", program, input, ref before @ ..] => {
+            (program, input, [owned(before), Vec::new()], None)
+        }
+        ["ExternalV2", program, input, output, sat, values, unsat, ref after @ ..] => {
+            let [output, sat, values, unsat] = [output, sat, values, unsat].map(str::to_owned);
+            (
+                program,
+                input,
+                [Vec::new(), owned(after)],
+                Some(Markers { output, sat, values, unsat }),
+            )
+        }
+        ["External", ..] => return Err(tokens.error("`External` needs a program and a file", span)),
+        ["ExternalV2", ..] => {
+            return Err(
+                tokens.error("`ExternalV2` needs a program, two files and three markers", span)
+            );
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(External { program: program.into(), input: input.into(), arguments, reply, span }))
 }
 
 fn bounds(reader: &mut TupleReader) -> Result<Vec<(Relation, Span)>, Error> {
@@ -153,7 +184,7 @@ fn int_bounds(reader: &mut TupleReader) -> Result<Vec<(i32, u32)>, Error> {
             reader.tokens.expect(":")?;
         }
         reader.tokens.expect("[")?;
-        loop {
+        while !reader.tokens.at("]") {
             let start = reader.tokens.next.span;
             let set = reader.set_of_arity(1)?;
             let error = |message| reader.tokens.error(message, reader.tokens.since(start));

@@ -204,7 +204,9 @@ impl<'a, 's> Terms<'a, 's> {
             let placed = operands
                 .into_iter()
                 .map(|(formula, span)| Constraint { formula, span: Some(span) });
-            self.conjunction = Some((node, placed.collect()));
+            let placed: Vec<_> = placed.collect();
+            self.problem.conjunctions.entry(node).or_insert_with(|| placed.clone());
+            self.conjunction = Some((node, placed));
         }
         Ok(node)
     }

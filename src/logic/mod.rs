@@ -1,7 +1,9 @@
 //! Kodkod's relational logic: tuples, bounds, formulas, instances, and what they mean.
 
 pub(crate) mod builder;
+pub(crate) mod conjuncts;
 pub(crate) mod eval;
+pub(crate) mod external;
 pub(crate) mod graph;
 pub(crate) mod instance;
 pub(crate) mod problem;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::MAX_UNIVERSE;
+use super::external::External;
 use super::graph::{Graph, NodeId, RelId};
 use super::tuples::{Atom, TupleSet, show_tuple};
 use super::vocabulary::Vocabulary;
@@ -115,6 +116,13 @@ pub struct Problem {
     pub(crate) source: Option<Source>,
     /// Where each binder was first declared.
     pub(crate) declarations: FxHashMap<NodeId, Span>,
+    /// The operands of each conjunction as it was first written, for cores. A block or a call of one
+    /// formula is its own operand.
+    pub(crate) conjunctions: FxHashMap<NodeId, Vec<Constraint>>,
+    /// Of a check: how many constraints come before the negated assertion.
+    pub(crate) facts: Option<usize>,
+    pub(crate) external: Option<Arc<External>>,
+    pub(crate) delay: Duration,
     pub(crate) scope: Scope,
     pub(crate) vocabulary: Option<Arc<Vocabulary>>,
     /// The stated bit width, if overflow is forbidden and the settings have a wider one for that.
@@ -142,6 +150,10 @@ impl Problem {
             settings: Settings::default(),
             source: None,
             declarations: FxHashMap::default(),
+            conjunctions: FxHashMap::default(),
+            facts: None,
+            external: None,
+            delay: Duration::ZERO,
             scope: Scope::Bounds,
             vocabulary: None,
             forbidden_past: None,
@@ -195,6 +207,25 @@ impl Problem {
     /// What is allowed but looks like a slip, such as a number that does not fit the bit width.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
+    }
+
+    /// If the text asks for a solver program, the error with which to refuse it. The program is
+    /// run only under [`Options::allows_external`](crate::Options::allows_external).
+    pub fn external_refusal(&self) -> Option<Error> {
+        let external = self.external.as_ref()?;
+        let error = Error::input(format!(
+            "the problem asks to run `{}`, which is not allowed",
+            external.program
+        ));
+        Some(self.locate(
+            error.help("remove the option or, if you trust the file, pass `--allow-external`"),
+            Some(external.span),
+        ))
+    }
+
+    /// Kodkodi's `delay`: how long other problems may go on once this one has an instance.
+    pub fn delay(&self) -> Duration {
+        self.delay
     }
 
     /// The number of atoms.

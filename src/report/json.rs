@@ -10,6 +10,7 @@ use crate::base::error::Error;
 use crate::logic::instance::Instance;
 use crate::logic::tuples::Atom;
 use crate::search::answer::{Answer, Stats, Unbounded, Verdict};
+use crate::search::core::{Conjunct, Core, Place};
 
 /// The version of the format, which saved instances carry.
 pub(super) const VERSION: u32 = 1;
@@ -73,24 +74,47 @@ struct Answered<'a> {
     engine: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     instance: Option<Relations<'a>>,
-    stats: Value,
+    #[serde(flatten)]
+    core: Option<Value>,
+    stats: Figures,
 }
 
-fn stats(stats: &Stats) -> Value {
+#[derive(Serialize)]
+struct Figures {
+    #[serde(flatten)]
+    sizes: indexmap::IndexMap<&'static str, usize, rustc_hash::FxBuildHasher>,
+    translate_ms: f64,
+    solve_ms: f64,
+}
+
+fn stats(stats: &Stats) -> Figures {
     let milliseconds = |time: Duration| time.as_micros() as f64 / 1000.0;
-    let mut object = serde_json::Map::new();
-    for (name, size) in [
+    let sizes = [
         ("primary_variables", stats.primary_variables),
         ("variables", stats.variables),
         ("clauses", stats.clauses),
         ("assertions", stats.assertions),
         ("terms", stats.terms),
-    ] {
-        object.extend(size.map(|size| (name.to_owned(), size.into())));
+    ];
+    Figures {
+        sizes: sizes.into_iter().filter_map(|(name, size)| Some((name, size?))).collect(),
+        translate_ms: milliseconds(stats.translate),
+        solve_ms: milliseconds(stats.solve),
     }
-    object.insert("translate_ms".to_owned(), milliseconds(stats.translate).into());
-    object.insert("solve_ms".to_owned(), milliseconds(stats.solve).into());
-    object.into()
+}
+
+fn core(core: &Core) -> Value {
+    let conjunct = |it: &Conjunct| match &it.place {
+        Some(Place { file, line, column, text }) => {
+            json!({ "file": file, "line": line, "column": column, "text": text })
+        }
+        None => json!({ "constraint": it.constraint }),
+    };
+    let mut fields = json!({ "core": core.conjuncts.iter().map(conjunct).collect::<Vec<_>>(), "minimal": core.is_minimal });
+    if let Some(is_vacuous) = core.is_vacuous {
+        fields["vacuous"] = is_vacuous.into();
+    }
+    fields
 }
 
 pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
@@ -117,6 +141,7 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
             fixed,
             engine: &answer.engine,
             instance,
+            core: answer.core.as_ref().map(core),
             stats: stats(&answer.stats),
         },
     )

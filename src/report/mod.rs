@@ -13,6 +13,7 @@ use std::time::Duration;
 
 pub use analysis::analysis;
 pub use comparison::comparison;
+pub use kodkodi::Kodkodi;
 pub use saved::{Saved, read_instances};
 
 use crate::alloy::Command;
@@ -86,7 +87,7 @@ pub fn answer(format: Format, heading: &Heading, problem: &Problem, answer: &Ans
                 xml::instance(heading, problem, words, named)
             })
         }
-        Format::Kodkodi => kodkodi::answer(heading, problem, answer),
+        Format::Kodkodi => Kodkodi::default().answer(heading, problem, answer),
     }
 }
 

@@ -10,6 +10,7 @@ use crate::base::error::Error;
 use crate::base::source::printable;
 use crate::logic::problem::Problem;
 use crate::search::answer::{Answer, Unbounded, Verdict};
+use crate::search::core::{Core, Place};
 
 const LINE_WIDTH: usize = 100;
 
@@ -80,6 +81,28 @@ pub(super) fn verdict(heading: &Heading, answer: &Answer) -> String {
     )
 }
 
+fn core(core: &Core) -> String {
+    let mut text = String::new();
+    if core.is_vacuous == Some(true) {
+        text += "  the check passed vacuously: the facts alone have no instance at this scope\n";
+    }
+    text += match (core.conjuncts.is_empty(), core.is_minimal) {
+        (true, _) => "  the bounds alone allow no instance\n",
+        (false, true) => "  minimal core, in which each constraint is needed:\n",
+        (false, false) => "  core, which may not be minimal since a limit was reached:\n",
+    };
+    for conjunct in &core.conjuncts {
+        let Some(Place { file, line, column, text: written }) = &conjunct.place else {
+            text += &format!("    constraint {}\n", conjunct.constraint + 1);
+            continue;
+        };
+        let lines: Vec<_> =
+            written.lines().map(|it| printable(&it.trim().replace('\t', " "))).collect();
+        text += &format!("    {}:{line}:{column}: {}\n", printable(file), lines.join("\n        "));
+    }
+    text
+}
+
 pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> String {
     let mut text = verdict(heading, answer);
     if let Some(Unbounded::Unsat { names, .. }) = &answer.unbounded {
@@ -94,6 +117,7 @@ pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> S
                 .then(|| set("atoms that stay", names.iter().map(|name| printable(name)))),
         );
     }
+    text.extend(answer.core.as_ref().map(core));
     let Some(instance) = &answer.instance else { return text };
     if let Some((vocabulary, named)) = problem.vocabulary.as_ref().zip(instance.named.as_ref()) {
         return text + &tables::instance(vocabulary, named);

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use crate::base::budget::Reason;
+use super::core::Core;
+use crate::base::budget::{Halt, Reason};
 use crate::base::error::Error;
 use crate::logic::instance::Instance;
 use crate::logic::tuples::TupleSet;
@@ -68,13 +69,36 @@ pub struct Answer {
     pub unbounded: Option<Unbounded>,
     /// More about a verdict of [`Verdict::Unknown`], such as the quantifier that would not fit.
     pub explanation: Option<Error>,
+    /// Why there is no instance, if [`Options::core`](crate::Options::core) asked.
+    pub core: Option<Core>,
     /// The engine that answered, such as `sat/cadical`.
     pub engine: String,
     /// Sizes and times.
     pub stats: Stats,
 }
 
+/// What a search that ran to its end found. An instance within the bounds has nothing unbounded to add.
+pub(super) type Finding = (Option<Instance>, Option<Unbounded>);
+
 impl Answer {
+    pub(super) fn of(
+        found: Result<Finding, Halt>,
+        engine: String,
+        stats: Stats,
+    ) -> Result<Self, Error> {
+        let unknown = |reason, why| (Verdict::Unknown(reason), (None, None), why);
+        let (verdict, (instance, unbounded), explanation) = match found {
+            Ok(found @ (None, _)) => (Verdict::Unsat, found, None),
+            Ok(found @ (Some(_), None)) => (Verdict::Sat, found, None),
+            Ok(outside) => (Verdict::Unknown(Reason::Incomplete), outside, None),
+            Err(Halt::Stopped(reason)) => unknown(reason, None),
+            Err(Halt::TooLarge(why)) => unknown(Reason::Memory, Some(why)),
+            Err(Halt::Crashed(why)) => unknown(Reason::Incomplete, Some(why)),
+            Err(Halt::Failed(error)) => return Err(error),
+        };
+        Ok(Self { verdict, instance, unbounded, explanation, core: None, engine, stats })
+    }
+
     /// The answer of a search that was given up on after `elapsed`, without waiting for it to stop.
     pub fn abandoned(engine: String, reason: Reason, elapsed: Duration) -> Self {
         let stats = Stats { solve: elapsed, ..Stats::default() };
@@ -83,6 +107,7 @@ impl Answer {
             instance: None,
             unbounded: None,
             explanation: None,
+            core: None,
             engine,
             stats,
         }

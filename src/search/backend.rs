@@ -4,8 +4,10 @@ use super::answer::Stats;
 use super::options::Choice;
 use crate::analysis::Analysis;
 use crate::analysis::normal::Skolem;
+use crate::analysis::symmetry::plan::Cell;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
-use crate::base::id::{Id, IdVec};
+use crate::base::id::IdVec;
+use crate::cnf::enumerator::Enumerator;
 use crate::cnf::{self, Clauses, Presence};
 use crate::logic::eval::Witness;
 use crate::logic::instance::{Instance, Values};
@@ -26,7 +28,32 @@ pub(super) trait Backend {
     ) -> Result<Option<Model>, Halt>;
 
     /// Rules out every model that agrees with `seen` on the first relations.
-    fn exclude(&mut self, seen: &[Vec<bool>], budget: &Budget) -> Limited<()>;
+    fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], budget: &Budget) -> Limited<()>;
+
+    /// Goes on to enumerate the first `relations` with no blocking clauses, if it can.
+    fn stop_blocking(&mut self, _relations: usize, _: &Budget) -> Limited<bool> {
+        Ok(false)
+    }
+}
+
+/// The cells of `seen` that tell it from every other model, with their values. Where a function has
+/// a value, the rest of that row is absent in any case.
+fn telling_cells<'a>(
+    analysis: &'a Analysis,
+    seen: &'a [Vec<bool>],
+) -> impl Iterator<Item = (Cell, bool)> + 'a {
+    let relations = analysis.normal.terms.relations.entries().zip(seen);
+    relations.flat_map(|((id, Relation { upper, .. }), cells)| {
+        let (last, mut is_telling) = (upper.arity() - 1, vec![true; cells.len()]);
+        if analysis.multiplicities.is_unique(id, last) {
+            for position in (0..cells.len()).filter(|&it| cells[it]) {
+                upper
+                    .starting_with(&upper.get(position)[..last])
+                    .for_each(|it| is_telling[it] = cells[it]);
+            }
+        }
+        (0..cells.len()).filter(move |&it| is_telling[it]).map(move |it| ((id, it), cells[it]))
+    })
 }
 
 /// `reused` says whether [`Backend::exclude`] may be called.
@@ -39,8 +66,8 @@ pub(super) fn translate(
     budget: &Budget,
 ) -> Result<Box<dyn Backend>, Halt> {
     match choice {
-        Choice::Sat { solver } => {
-            Ok(Box::new(Sat::new(problem, analysis, solver, reused, stats, budget)?))
+        Choice::Sat { .. } | Choice::External(_) => {
+            Ok(Box::new(Sat::new(problem, analysis, choice, reused, stats, budget)?))
         }
         Choice::Smt { encoding, solver } => {
             let translation = smt::Translation::new(problem, analysis, *encoding, &[], budget)?;
@@ -75,16 +102,17 @@ pub(super) fn evaluated(
 
 pub(super) struct Sat {
     translation: cnf::Translation,
-    name: String,
     reused: bool,
-    solver: Option<Box<dyn cnf::solver::Solver>>,
+    is_loaded: bool,
+    solver: Box<dyn cnf::solver::Solver>,
+    enumerator: Option<Enumerator>,
 }
 
 impl Sat {
     pub fn new(
         problem: &Problem,
         analysis: &Analysis,
-        solver: &str,
+        choice: &Choice,
         reused: bool,
         stats: &mut Stats,
         budget: &Budget,
@@ -93,56 +121,63 @@ impl Sat {
         stats.primary_variables = Some(translation.primary_variables());
         stats.variables = Some(translation.clauses.variables as usize);
         stats.clauses = Some(translation.clauses.len);
-        Ok(Self { translation, name: solver.to_owned(), reused, solver: None })
+        let solver = match choice {
+            Choice::External(external) => cnf::solver::external(external),
+            Choice::Sat { solver } | Choice::Smt { solver, .. } => cnf::solver::named(solver),
+        };
+        Ok(Self { translation, reused, is_loaded: false, solver, enumerator: None })
     }
 }
 
 impl Backend for Sat {
     fn solve(
         &mut self,
-        analysis: &Analysis,
+        _: &Analysis,
         effort: Option<Effort>,
         budget: &Budget,
     ) -> Result<Option<Model>, Halt> {
+        if let Some(enumerator) = &mut self.enumerator {
+            return Ok(enumerator
+                .advance(budget)?
+                .then(|| self.translation.decode(|it| enumerator.holds(it))));
+        }
         let primaries = self.translation.primary_variables();
-        let solver = match &mut self.solver {
-            Some(solver) => solver,
-            none => {
-                let solver = none.insert(cnf::solver::named(&self.name));
-                let clauses = std::mem::take(&mut self.translation.clauses);
-                solver.add(&clauses, if self.reused { primaries } else { 0 }, budget)?;
-                solver
-            }
-        };
-        let Some(values) = solver.solve(primaries, effort, budget)? else { return Ok(None) };
-        let is_present = |cell| match self.translation.presence(cell) {
-            Presence::Known(present) => present,
-            Presence::Literal(literal) => {
-                values[literal.unsigned_abs() as usize - 1] == (literal > 0)
-            }
-        };
-        let relation = |(id, relation): (_, &Relation)| {
-            (0..relation.upper.len()).map(|at| is_present((id, at))).collect()
-        };
-        Ok(Some(analysis.normal.terms.relations.entries().map(relation).collect()))
-    }
-
-    fn exclude(&mut self, seen: &[Vec<bool>], budget: &Budget) -> Limited<()> {
-        let mut clause = Vec::new();
-        for (id, cells) in seen.iter().enumerate() {
-            for (position, &present) in cells.iter().enumerate() {
-                if let Presence::Literal(literal) =
-                    self.translation.presence((Id::new(id), position))
-                {
-                    clause.push(if present { -literal } else { literal });
-                }
+        if !std::mem::replace(&mut self.is_loaded, true) {
+            self.solver.add(
+                &self.translation.clauses,
+                if self.reused { primaries } else { 0 },
+                budget,
+            )?;
+            if !self.reused {
+                self.translation.clauses = Clauses::default();
             }
         }
+        let values = self.solver.solve(primaries, effort, budget)?;
+        Ok(values.map(|values| self.translation.decode(|it| values[it as usize - 1])))
+    }
+
+    fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], budget: &Budget) -> Limited<()> {
+        if self.enumerator.is_some() {
+            return Ok(());
+        }
+        let differs = |(cell, present)| match self.translation.presence(cell) {
+            Presence::Literal(literal) => Some(if present { -literal } else { literal }),
+            Presence::Known(_) => None,
+        };
+        let mut clause: Vec<_> = telling_cells(analysis, seen).filter_map(differs).collect();
         clause.sort_unstable();
         clause.dedup();
         let mut clauses = Clauses::default();
         clauses.push(&clause);
-        self.solver.as_mut().map_or(Ok(()), |solver| solver.add(&clauses, 0, budget))
+        self.translation.clauses.push(&clause);
+        self.solver.add(&clauses, 0, budget)
+    }
+
+    fn stop_blocking(&mut self, relations: usize, budget: &Budget) -> Limited<bool> {
+        let clauses = std::mem::take(&mut self.translation.clauses);
+        self.enumerator =
+            Some(Enumerator::new(&clauses, &self.translation.projection(relations), budget)?);
+        Ok(true)
     }
 }
 
@@ -168,8 +203,12 @@ impl Backend for Smt {
         Ok(Some(analysis.normal.terms.relations.iter().map(relation).collect()))
     }
 
-    fn exclude(&mut self, seen: &[Vec<bool>], _: &Budget) -> Limited<()> {
-        self.translation.exclude(seen.iter().flatten().copied());
+    fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], _: &Budget) -> Limited<()> {
+        let starts: Vec<_> =
+            seen.iter().scan(0, |end, it| Some(std::mem::replace(end, *end + it.len()))).collect();
+        let question =
+            |((id, position), present): (Cell, bool)| (starts[id.index()] + position, present);
+        self.translation.exclude(telling_cells(analysis, seen).map(question));
         Ok(())
     }
 }

@@ -1,10 +1,12 @@
 //! How a search is to be run.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::budget::{Budget, Interrupt};
 use crate::base::cores::Cores;
 use crate::base::error::Error;
+use crate::logic::external::External;
 use crate::logic::problem::Problem;
 use crate::smt::encoding::Encoding;
 use crate::{cnf, smt};
@@ -49,6 +51,11 @@ pub struct Options {
     pub cores: Cores,
     /// How long to go on after a bounded `unsat`, to prove it for every scope.
     pub prove: Option<Duration>,
+    /// Whether to explain an `unsat` by a [`Core`](crate::Core), in the time that is left.
+    pub core: bool,
+    /// Whether a problem whose text asks for a solver program has it run, and the files that the
+    /// text names written. Otherwise, or if an engine or a solver is named here, that is ignored.
+    pub allows_external: bool,
     /// Whether a long race runs in forked processes, on Linux, and not in threads. A contender that
     /// crashes then costs only itself. No other thread may be inside Z3 while such a search runs.
     pub child_processes: bool,
@@ -57,14 +64,22 @@ pub struct Options {
 /// The engine and solver that some options come to.
 #[derive(Clone, Debug)]
 pub(crate) enum Choice {
-    Sat { solver: String },
-    Smt { encoding: Encoding, solver: String },
+    Sat {
+        solver: String,
+    },
+    /// The CNF pipeline, with the program that the problem asks for.
+    External(Arc<External>),
+    Smt {
+        encoding: Encoding,
+        solver: String,
+    },
 }
 
 impl std::fmt::Display for Choice {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Sat { solver } => write!(f, "sat/{solver}"),
+            Self::External(external) => write!(f, "sat/{}", external.program),
             Self::Smt { encoding, solver } => write!(f, "smt/{encoding}/{solver}"),
         }
     }
@@ -79,6 +94,7 @@ impl Choice {
     pub fn is_linked(&self) -> bool {
         match self {
             Self::Sat { solver } => cnf::solver::LINKED.contains(&&**solver),
+            Self::External(_) => false,
             Self::Smt { solver, .. } => solver == smt::solver::DEFAULT,
         }
     }
@@ -117,6 +133,14 @@ impl Options {
                 encoding: self.encoding.unwrap_or_default(),
                 solver: solver.unwrap_or(smt::solver::DEFAULT).to_owned(),
             }),
+        }
+    }
+
+    pub(crate) fn choice_for(&self, problem: &Problem) -> Result<Choice, Error> {
+        let is_honoured = self.allows_external && self.engine == Engine::Auto && self.is_race();
+        match problem.external.clone().filter(|_| is_honoured) {
+            Some(external) => Ok(Choice::External(external)),
+            None => self.choice(),
         }
     }
 

@@ -77,10 +77,13 @@ impl Lineup {
     }
 
     pub fn of(problem: &Problem, analysis: &Analysis, options: &Options) -> Result<Self, Error> {
-        let (choice, symmetry) = (options.choice()?, options.symmetry(problem));
+        let (choice, symmetry) = (options.choice_for(problem)?, options.symmetry(problem));
         let bounded = |choice, share| entrant(choice, symmetry, Keep::Verdict, share);
         let alone = |choice| bounded(choice, STAYER);
         let in_turn = |entrants, reason| Self { entrants, reason, is_race: false, is_small: true };
+        if matches!(choice, Choice::External(_)) {
+            return Ok(in_turn(vec![alone(choice)], "the problem asks for it"));
+        }
         if !options.is_race()
             && (options.encoding.is_some() || matches!(choice, Choice::Sat { .. }))
         {

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::answer::{Stats, Unbounded};
+use super::answer::{Finding, Stats, Unbounded};
 use super::check::{self, pinned};
 use super::options::Options;
 use crate::analysis::scopes::{Generalized, Layout, Scopes};
@@ -36,9 +36,6 @@ enum Turn {
     GaveUp,
     Unfinished,
 }
-
-/// An instance within the bounds has nothing unbounded to add.
-pub(super) type Finding = (Option<Instance>, Option<Unbounded>);
 
 pub(super) struct Unscoped<'a> {
     problem: &'a Problem,

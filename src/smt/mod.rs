@@ -202,11 +202,11 @@ impl Translation {
         self.used().len()
     }
 
-    /// Requires the first questions to differ somewhere from `seen`.
-    pub fn exclude(&mut self, seen: impl Iterator<Item = bool>) {
+    /// Requires one of these questions to have another answer.
+    pub fn exclude(&mut self, seen: impl Iterator<Item = (usize, bool)>) {
         let differs =
-            |(&question, seen): (&TermId, bool)| self.terms.equal(question, Terms::truth(!seen));
-        let differences: Vec<_> = self.questions.iter().zip(seen).map(differs).collect();
+            |(at, seen): (usize, bool)| self.terms.equal(self.questions[at], Terms::truth(!seen));
+        let differences: Vec<_> = seen.map(differs).collect();
         self.assertions.push(self.terms.junction(false, &differences));
     }
 

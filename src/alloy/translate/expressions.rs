@@ -10,6 +10,7 @@ use crate::base::deep;
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::logic::graph::{NodeId, Op, Type};
+use crate::logic::problem::Constraint;
 
 /// The most expressions in one command, once its calls are inlined.
 const MOST_STEPS: usize = 5_000_000;
@@ -142,7 +143,11 @@ impl Translator<'_> {
             .map(|(&var, &value)| self.values[var].replace(value))
             .collect();
         self.callers.push(id);
-        let value = self.set(function.body.expect("it was checked"))?;
+        let body = function.body.expect("it was checked");
+        let value = self.set(body)?;
+        if function.result.is_none() {
+            self.place_conjuncts(value, &[value], &[body]);
+        }
         self.callers.pop();
         function.parameters.iter().zip(outer).for_each(|(&var, value)| self.values[var] = value);
         // With recursion, the value depends on the callers too.
@@ -211,7 +216,25 @@ impl Translator<'_> {
             }
         };
         self.counts |= op == Op::Count;
-        self.each(args, convert).and_then(|args| self.node(op, &args))
+        let operands = self.each(args, convert)?;
+        let node = self.node(op, &operands)?;
+        if op == Op::And {
+            self.place_conjuncts(node, &operands, args);
+        }
+        Ok(node)
+    }
+
+    fn place_conjuncts(&mut self, node: NodeId, operands: &[NodeId], written: &[ExprId]) {
+        let exprs = &self.model.exprs;
+        let placed =
+            |(&formula, &expr): (_, &ExprId)| Constraint { formula, span: Some(exprs[expr].span) };
+        // A place in one of our own modules says less than that of the call.
+        if !self.model.source.locate(exprs[written[0]].span).0.is_built_in() {
+            self.problem
+                .conjunctions
+                .entry(node)
+                .or_insert_with(|| operands.iter().zip(written).map(placed).collect());
+        }
     }
 
     fn choice(&mut self, args: &[ExprId]) -> Made {

@@ -111,11 +111,9 @@ pub(super) fn translate(
     };
     this.bind_relations(strings)?;
     this.declarations()?;
-    model
-        .facts
-        .iter()
-        .chain([&command.formula])
-        .try_for_each(|&formula| this.require_parts(formula, &|_, it| Ok(it)))?;
+    model.facts.iter().try_for_each(|&fact| this.require_parts(fact, &|_, it| Ok(it)))?;
+    this.problem.facts = command.is_check.then_some(this.problem.constraints.len());
+    this.require_parts(command.formula, &|_, it| Ok(it))?;
     this.finish()
 }
 

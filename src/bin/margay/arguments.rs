@@ -12,7 +12,8 @@ use margay::{Cores, Encoding, Engine, Options, Target};
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit codes: 0 answered, 1 not as hoped, 2 bad input, 3 no answer, 4 our fault."
+    after_help = "`margay kodkodi [-flags]` is Kodkodi's command line: see `margay kodkodi -help`.\n\n\
+                  Exit codes: 0 answered, 1 not as hoped, 2 bad input, 3 no answer, 4 our fault."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -31,6 +32,9 @@ pub enum Verb {
         /// After an `unsat`, try this long to prove it for every scope
         #[arg(long, value_name = "SECONDS", value_parser = seconds, num_args = 0..=1, require_equals = true, default_missing_value = "10", conflicts_with = "instances")]
         prove: Option<Duration>,
+        /// Explain an `unsat` by a minimal set of constraints, and find a vacuous check
+        #[arg(long)]
+        core: bool,
         /// How answers are written
         #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "xml", "kodkodi"]))]
         format: Format,
@@ -111,6 +115,9 @@ pub struct Common {
     /// How deep a predicate or function may call itself
     #[arg(long, value_name = "N")]
     pub unrolls: Option<u32>,
+    /// Let a `.kki` file run the program that its `solver: "External"` names
+    #[arg(long)]
+    allow_external: bool,
 }
 
 impl Common {
@@ -131,6 +138,7 @@ impl Common {
         options.symmetry = self.symmetry;
         options.cores = self.threads.map(Cores::new).unwrap_or_default();
         options.child_processes = true;
+        options.allows_external = self.allow_external;
         options
     }
 }
@@ -138,8 +146,8 @@ impl Common {
 impl Verb {
     pub fn options(&self) -> Options {
         let mut options = self.common().options();
-        if let Self::Solve { prove, .. } = self {
-            options.prove = *prove;
+        if let Self::Solve { prove, core, .. } = self {
+            (options.prove, options.core) = (*prove, *core);
         }
         options
     }

@@ -134,6 +134,7 @@ impl Batch {
                 }
                 waiting => return self.slots.push_front(waiting),
             }
+            terminal.flush();
             self.printed += 1;
         }
     }

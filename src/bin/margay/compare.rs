@@ -45,6 +45,7 @@ pub fn compare(terminal: &mut Terminal, task: &Task) {
                     report::comparison(task.format, &task.heading, verdicts.is_empty(), &answer)
                         .as_bytes(),
                 );
+                terminal.flush();
                 verdicts.push(answer.verdict);
             }
             Err(error) => {

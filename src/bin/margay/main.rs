@@ -4,6 +4,8 @@ mod arguments;
 mod batch;
 mod compare;
 mod input;
+#[path = "../kodkodi/program/mod.rs"]
+mod kodkodi;
 mod supervisor;
 mod terminal;
 mod verbs;
@@ -18,7 +20,7 @@ use batch::Batch;
 use clap::Parser;
 use input::{Input, Wanted};
 use margay::report::{self, Format};
-use margay::{Interrupt, Options};
+use margay::{Interrupt, Options, Problem};
 use terminal::{Exit, Terminal};
 use verbs::Task;
 
@@ -59,7 +61,11 @@ fn run(terminal: &mut Terminal, verb: &Verb, options: &Options) {
         |wanted: &Wanted, format, act: &mut dyn FnMut(&mut Terminal, &mut Batch, Task)| {
             let mut batch = Batch::new(common.side_by_side(options));
             input.for_each(terminal, common, wanted, |terminal, heading, problem| {
-                match problem.map(Arc::new) {
+                let is_solved = matches!(verb, Verb::Solve { .. } | Verb::Compare { .. });
+                let refusal = |it: &Problem| {
+                    it.external_refusal().filter(|_| is_solved && !options.allows_external)
+                };
+                match problem.and_then(|it| refusal(&it).map_or(Ok(Arc::new(it)), Err)) {
                     Ok(problem) => act(
                         terminal,
                         &mut batch,
@@ -143,6 +149,9 @@ fn read_saved(
 }
 
 fn main() {
+    if std::env::args_os().nth(1).is_some_and(|it| it == "kodkodi") {
+        kodkodi::run(std::env::args_os().skip(2));
+    }
     let Arguments { verb } = Arguments::parse();
     let (options, mut terminal) = (verb.options(), Terminal::default());
     handle_signals_and_panics(options.interrupt.clone());

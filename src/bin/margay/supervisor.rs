@@ -59,10 +59,14 @@ pub fn supervise<M: Send + 'static>(
     work: impl FnOnce(SyncSender<M>) + Send + 'static,
     mut receive: impl FnMut(&mut Terminal, M),
 ) -> Option<Reason> {
-    let (mut watch, (sender, messages)) = (Watch::new(), mpsc::sync_channel(16));
+    let (mut watch, (sender, messages)) = (Watch::new(), mpsc::sync_channel(256));
     spawn(terminal, move || work(sender));
     loop {
-        match messages.recv_timeout(TICK) {
+        let waited = |_| {
+            terminal.flush();
+            messages.recv_timeout(TICK)
+        };
+        match messages.try_recv().or_else(waited) {
             Ok(message) => receive(terminal, message),
             Err(RecvTimeoutError::Disconnected) => return None,
             Err(RecvTimeoutError::Timeout) => match watch.given_up(options) {

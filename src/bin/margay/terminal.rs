@@ -20,6 +20,8 @@ pub enum Exit {
 pub struct Terminal {
     exit: Exit,
     shows_progress: bool,
+    /// Results that are yet to be written.
+    unwritten: Vec<u8>,
     warnings: std::collections::HashSet<String>,
 }
 
@@ -30,16 +32,27 @@ impl Terminal {
 
     /// Ends the process at once, without waiting for a solver to free its memory.
     pub fn exit(&mut self) -> ! {
-        self.clear_progress();
+        self.flush();
         // SAFETY: all output is flushed. Running the solvers' static destructors under a thread
         // that was given up on would not be safe.
         unsafe { libc::_exit(self.exit as i32) }
     }
 
+    /// Results are written by `flush`, before anything else is shown, and once there are many.
     pub fn print(&mut self, bytes: &[u8]) {
+        self.unwritten.extend_from_slice(bytes);
+        if self.unwritten.len() >= 1 << 15 {
+            self.flush();
+        }
+    }
+
+    pub fn flush(&mut self) {
         self.clear_progress();
-        let mut out = std::io::stdout().lock();
-        match out.write_all(bytes).and_then(|()| out.flush()) {
+        if self.unwritten.is_empty() {
+            return;
+        }
+        let (mut out, bytes) = (std::io::stdout().lock(), std::mem::take(&mut self.unwritten));
+        match out.write_all(&bytes).and_then(|()| out.flush()) {
             Ok(()) => {}
             // The reader has seen enough.
             Err(error) if error.kind() == IoErrorKind::BrokenPipe => self.exit(),
@@ -48,7 +61,7 @@ impl Terminal {
     }
 
     pub fn note(&mut self, text: &str) {
-        self.clear_progress();
+        self.flush();
         let _ = writeln!(anstream::stderr(), "{text}");
     }
 

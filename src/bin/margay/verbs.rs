@@ -52,7 +52,7 @@ impl Task {
             &problem, &options,
         ) {
             Ok(all) => {
-                drop(all.take(most as usize).try_for_each(|it| answers.send(it).map_err(drop)))
+                let _ = all.take(most as usize).try_for_each(|it| answers.send(it).map_err(drop));
             }
             Err(error) => drop(answers.send(Err(error))),
         };
@@ -78,6 +78,10 @@ impl Task {
         let is_unknown = matches!(answer.verdict, Verdict::Unknown(_));
         if self.format == Format::Xml || (self.format == Format::Kodkodi && is_unknown) {
             terminal.note(report::verdict(heading, answer).trim_end());
+        }
+        if self.format == Format::Xml && answer.core.is_some() {
+            let text = report::answer(Format::Text, heading, &self.problem, answer);
+            terminal.note(text.split_once('\n').unwrap_or_default().1.trim_end());
         }
         if is_unknown {
             terminal.raise(Exit::NoAnswer);

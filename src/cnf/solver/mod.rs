@@ -7,6 +7,7 @@ mod program;
 
 use super::Clauses;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
+use crate::logic::external::External;
 
 /// An incremental SAT solver.
 pub(crate) trait Solver: Send {
@@ -30,6 +31,10 @@ pub(crate) const DEFAULT: &str = "cadical";
 /// The linked solvers, from the one that starts soonest to the one that lasts best.
 pub(crate) const LINKED: &[&str] =
     if cfg!(feature = "minisat") { &["minisat", "minisat-simp", DEFAULT] } else { &[DEFAULT] };
+
+pub(crate) fn external(external: &External) -> Box<dyn Solver> {
+    Box::new(program::Program::external(external.clone()))
+}
 
 pub(crate) fn named(name: &str) -> Box<dyn Solver> {
     match name {

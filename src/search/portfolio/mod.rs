@@ -8,12 +8,12 @@ use std::time::Instant;
 
 use race::Race;
 
-use super::answer::Stats;
+use super::answer::{Finding, Stats};
 use super::backend::{self, Backend, Sat};
 use super::contender::{self, Claim, Contender, Opened, Running};
 use super::options::{Choice, Options};
 use super::select::{Entrant, Lineup};
-use super::unscoped::{self, Finding};
+use super::unscoped;
 use crate::analysis::Analysis;
 use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::logic::problem::Problem;
@@ -43,8 +43,8 @@ impl Search<'_> {
         *self.choice = favourite.choice.clone();
         let found = match &favourite.choice {
             _ if !lineup.is_race => self.in_turn(&lineup.entrants, analysis, start)?,
-            Choice::Sat { solver } if lineup.is_small && favourite.choice.is_linked() => {
-                let sat = Sat::new(problem, &analysis, solver, false, self.stats, budget);
+            choice @ Choice::Sat { .. } if lineup.is_small && favourite.choice.is_linked() => {
+                let sat = Sat::new(problem, &analysis, choice, false, self.stats, budget);
                 self.stats.translate = start.elapsed();
                 match self.open(sat, analysis) {
                     Ok(Ok(found)) => found,

@@ -1,0 +1,92 @@
+//! Cutting a stream after each problem, without waiting for the next.
+
+use std::io::{BufRead, ErrorKind};
+
+use crate::base::error::Error;
+use crate::base::source::Source;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Within {
+    #[default]
+    Code,
+    LineComment,
+    BlockComment,
+    Text,
+}
+
+/// Looks for the first `;` after `solve`, outside comments and strings.
+#[derive(Default)]
+struct Scanner {
+    within: Within,
+    previous: u8,
+    /// The last bytes of the word in hand.
+    word: u64,
+    is_solving: bool,
+}
+
+const SOLVE: u64 = u64::from_be_bytes(*b"\0\0\0solve");
+
+impl Scanner {
+    fn is_end(&mut self, byte: u8) -> bool {
+        let (before, previous) = (self.within, std::mem::replace(&mut self.previous, byte));
+        self.within = match (before, previous, byte) {
+            (Within::Code, b'/', b'/') => Within::LineComment,
+            (Within::Code, b'/', b'*') => Within::BlockComment,
+            (Within::Code, _, b'"') => Within::Text,
+            (Within::LineComment | Within::Text, _, b'\n' | b'\r')
+            | (Within::Text, _, b'"')
+            | (Within::BlockComment, b'*', b'/') => Within::Code,
+            _ => before,
+        };
+        if self.within != before {
+            self.previous = 0;
+        }
+        if before == Within::Code && (byte.is_ascii_alphanumeric() || byte == b'_') {
+            self.word = self.word << 8 | u64::from(byte);
+        } else {
+            self.is_solving |= std::mem::take(&mut self.word) == SOLVE;
+        }
+        before == Within::Code && byte == b';' && self.is_solving
+    }
+}
+
+/// Cuts a stream into texts for [`parse`](super::parse), each as soon as its `solve …;` has
+/// arrived. Errors in them cite `name`, and places in the whole stream. A text of more than
+/// `most_bytes`, or a failure to read, is an error and the last item.
+pub fn split(
+    name: &str,
+    mut input: impl BufRead,
+    most_bytes: usize,
+) -> impl Iterator<Item = Result<Source, Error>> {
+    let (name, mut origin, mut has_ended) = (name.to_owned(), (1, 1), false);
+    std::iter::from_fn(move || {
+        let (mut bytes, mut scanner) = (Vec::new(), Scanner::default());
+        while !has_ended {
+            let piece = match input.fill_buf() {
+                Ok(piece) => piece,
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                Err(error) => {
+                    has_ended = true;
+                    return Some(Err(Error::input(format!("cannot read {name}: {error}"))));
+                }
+            };
+            let end = piece.iter().position(|&byte| scanner.is_end(byte));
+            let len = end.map_or(piece.len(), |at| at + 1);
+            has_ended = len == 0 || bytes.len() + len > most_bytes;
+            if has_ended && len > 0 {
+                let (line, column) = origin;
+                return Some(Err(Error::input(format!(
+                    "{name}:{line}:{column}: a problem may have {most_bytes} bytes at most"
+                ))));
+            }
+            bytes.extend_from_slice(&piece[..len]);
+            input.consume(len);
+            if end.is_some() {
+                break;
+            }
+        }
+        let source = Source::decode(&name, &bytes).starting_at(origin);
+        origin = source.position(source.text().len());
+        (!bytes.is_empty()).then_some(Ok(source))
+    })
+}

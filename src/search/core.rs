@@ -1,0 +1,138 @@
+//! Explaining an `unsat` by a minimal set of conjuncts.
+//!
+//! Each smaller problem is analysed and solved afresh. So a bound that a conjunct tightened, or a
+//! symmetry that it was used to break, goes when the conjunct does.
+
+use super::answer::{Answer, Verdict};
+use super::options::Options;
+use super::solve::solve;
+use crate::base::budget::{Budget, Reason};
+use crate::base::error::Error;
+use crate::logic::conjuncts::{Conjuncts, Leaf};
+use crate::logic::problem::Problem;
+
+/// Conjuncts that have no instance together, within the bounds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Core {
+    /// In the order of the problem.
+    pub conjuncts: Vec<Conjunct>,
+    /// Whether each was shown to be needed. If not, a limit was reached.
+    pub is_minimal: bool,
+    /// Of a `check`: whether the facts alone have no instance, if that was settled.
+    pub is_vacuous: Option<bool>,
+}
+
+/// A part of a constraint, once conjunctions, blocks and calls of predicates are flattened.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conjunct {
+    /// The position of its constraint among the problem's, from 0.
+    pub constraint: usize,
+    /// Where it is written, if the problem came from a text.
+    pub place: Option<Place>,
+}
+
+/// A stretch of a source text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The name of the source.
+    pub file: String,
+    /// The line on which it starts, from 1.
+    pub line: usize,
+    /// The column in which it starts, from 1.
+    pub column: usize,
+    /// What is written there.
+    pub text: String,
+}
+
+struct Shrinker<'a> {
+    conjuncts: Conjuncts,
+    options: Options,
+    budget: &'a Budget,
+    kept: Vec<bool>,
+    is_minimal: bool,
+}
+
+impl Shrinker<'_> {
+    /// Drops the leaves if the rest still has no instance. Says whether it has none, if that is known.
+    fn drop_if_unsat(&mut self, leaves: &[usize]) -> Result<Option<bool>, Error> {
+        let mut fewer = self.kept.clone();
+        leaves.iter().for_each(|&leaf| fewer[leaf] = false);
+        self.options.timeout = self.budget.time_left();
+        Ok(match solve(self.conjuncts.keeping(&fewer)?, &self.options)?.verdict {
+            Verdict::Unsat => {
+                self.kept = fewer;
+                Some(true)
+            }
+            Verdict::Sat => Some(false),
+            Verdict::Unknown(_) => None,
+        })
+    }
+
+    /// Drops what it can of `leaves`, by halves. `is_needed` says that some one of them must stay.
+    fn shrink(&mut self, leaves: &[usize], is_needed: bool) -> Result<(), Error> {
+        if matches!(self.budget.check(), Err(Reason::Timeout | Reason::Interrupted)) {
+            self.is_minimal &= leaves.is_empty();
+            return Ok(());
+        }
+        let is_unsat =
+            if is_needed || leaves.is_empty() { Some(false) } else { self.drop_if_unsat(leaves)? };
+        if leaves.len() > 1 && is_unsat != Some(true) {
+            let (front, back) = leaves.split_at(leaves.len() / 2);
+            self.shrink(front, false)?;
+            return self.shrink(back, is_unsat.is_some() && front.iter().all(|&it| !self.kept[it]));
+        }
+        self.is_minimal &= is_unsat.is_some();
+        Ok(())
+    }
+}
+
+/// The answer, with a core if it is `unsat` and the options ask for one.
+pub(super) fn explained(
+    answer: Answer,
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Answer, Error> {
+    if !options.core || answer.verdict != Verdict::Unsat {
+        return Ok(answer);
+    }
+    let mut options = Options { core: false, prove: None, ..options.clone() };
+    if !options.choice()?.is_bounded() {
+        options.encoding = None;
+    }
+    let conjuncts = Conjuncts::of(problem)?;
+    let leaves = conjuncts.leaves.clone();
+    let mut shrinker =
+        Shrinker { conjuncts, options, budget, kept: vec![true; leaves.len()], is_minimal: true };
+    let mut is_vacuous = None;
+    if let Some(facts) = problem.facts {
+        let goal: Vec<_> = (0..leaves.len()).filter(|&it| leaves[it].constraint >= facts).collect();
+        is_vacuous = shrinker.drop_if_unsat(&goal)?;
+    }
+    let mut order: Vec<_> = (0..leaves.len()).filter(|&it| shrinker.kept[it]).collect();
+    // A declaration is implied by any conjunct under it, and is the truer cause if it is enough.
+    order.sort_by_key(|&it| leaves[it].is_declaration);
+    shrinker.shrink(&order, false)?;
+    let conjunct = |leaf: &Leaf| {
+        let place = problem.source.as_ref().zip(leaf.span).map(|(source, span)| {
+            let (file, within) = source.locate(span);
+            let (line, column) = file.position(within.start);
+            Place {
+                file: file.name().to_owned(),
+                line,
+                column,
+                text: source.excerpt(span).to_owned(),
+            }
+        });
+        Conjunct { constraint: leaf.constraint, place }
+    };
+    let conjuncts =
+        leaves.iter().zip(shrinker.kept).filter(|it| it.1).map(|it| conjunct(it.0)).collect();
+    Ok(Answer {
+        core: Some(Core { conjuncts, is_minimal: shrinker.is_minimal, is_vacuous }),
+        ..answer
+    })
+}

@@ -1,0 +1,126 @@
+//! One instance after another.
+
+use std::time::{Duration, Instant};
+
+use super::answer::{Answer, Stats, Verdict};
+use super::backend::{self, Backend, Model};
+use super::core;
+use super::options::{Choice, Options};
+use crate::analysis::{Analysis, Keep};
+use crate::base::budget::{Budget, Halt};
+use crate::base::error::Error;
+use crate::logic::instance::Instance;
+use crate::logic::problem::Problem;
+use crate::logic::vocabulary::Numbering;
+
+/// After this many instances, a search that named no solver goes on without blocking clauses.
+/// Until then a full solver finds each, so a hard problem loses nothing.
+const FEW: u64 = 64;
+
+/// Enumerates the instances of `problem`, never the same one twice. Symmetry breaking leaves out
+/// only instances that are isomorphic to one that is given.
+///
+/// # Errors
+/// If the options contradict each other, or name an unscoped encoding. The errors of
+/// [`solve`](crate::solve) come from the iterator.
+pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instances<'a>, Error> {
+    let choice = options.choice_for(problem)?;
+    if !choice.is_bounded() {
+        return Err(Error::input(
+            "an unscoped encoding cannot enumerate the instances within the bounds",
+        ));
+    }
+    let (options, budget, stats) = (options.clone(), options.budget(), Stats::default());
+    Ok(Instances {
+        problem,
+        name: choice.to_string(),
+        choice,
+        options,
+        budget,
+        stats,
+        engine: None,
+        last: None,
+        found: 0,
+        finished: false,
+    })
+}
+
+/// The answers of an enumeration: one for each instance, then a last that is not
+/// [`Verdict::Sat`], or is an error. The time limit is for all of them together.
+pub struct Instances<'a> {
+    problem: &'a Problem,
+    choice: Choice,
+    name: String,
+    options: Options,
+    budget: Budget,
+    stats: Stats,
+    engine: Option<(Analysis, Box<dyn Backend>)>,
+    last: Option<Model>,
+    found: u64,
+    finished: bool,
+}
+
+impl std::fmt::Debug for Instances<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Instances").field("engine", &self.choice).finish_non_exhaustive()
+    }
+}
+
+impl Iterator for Instances<'_> {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.finished {
+            return None;
+        }
+        let (start, is_first) = (Instant::now(), self.engine.is_none());
+        self.stats.translate = Duration::ZERO;
+        let found = self.search(start).map(|instance| (instance, None));
+        self.stats.solve = start.elapsed().saturating_sub(self.stats.translate);
+        if is_first {
+            self.stats.translate += self.problem.preparation;
+        }
+        let answer = Answer::of(found, self.name.clone(), self.stats);
+        self.finished = !answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Sat);
+        Some(match is_first {
+            true => {
+                answer.and_then(|it| core::explained(it, self.problem, &self.options, &self.budget))
+            }
+            false => answer,
+        })
+    }
+}
+
+impl Instances<'_> {
+    fn translate(&mut self) -> Result<(Analysis, Box<dyn Backend>), Halt> {
+        let Self { problem, choice, budget, stats, .. } = self;
+        let analysis =
+            Analysis::new(problem, self.options.symmetry(problem), Keep::Shapes, budget)?;
+        let backend = backend::translate(problem, &analysis, choice, true, stats, budget)?;
+        Ok((analysis, backend))
+    }
+
+    fn search(&mut self, start: Instant) -> Result<Option<Instance>, Halt> {
+        self.budget.check()?;
+        if self.engine.is_none() {
+            let engine = self.translate();
+            self.stats.translate = start.elapsed();
+            self.engine = Some(engine?);
+        }
+        let (analysis, backend) = self.engine.as_mut().expect("it was just made");
+        // Two instances are the same if the problem's own relations are, whatever the skolems.
+        let declared = self.problem.relations.len();
+        if let Some(last) = self.last.take() {
+            backend.exclude(analysis, &(*last)[..declared], &self.budget)?;
+        }
+        let is_free = self.options.solver.is_none() && self.choice.is_linked();
+        if self.found == FEW && is_free && backend.stop_blocking(declared, &self.budget)? {
+            "sat/enumerator".clone_into(&mut self.name);
+        }
+        let Some(model) = backend.solve(analysis, None, &self.budget)? else { return Ok(None) };
+        let instance =
+            backend::evaluated(self.problem, analysis, &model, Numbering::Faithful, &self.budget)?;
+        (self.last, self.found) = (Some(model), self.found + 1);
+        Ok(Some(instance))
+    }
+}
