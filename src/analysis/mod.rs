@@ -4,6 +4,7 @@ mod containment;
 mod definitions;
 pub(crate) mod estimates;
 mod features;
+pub(crate) mod isomorphism;
 pub(crate) mod multiplicity;
 pub(crate) mod normal;
 mod overflow;
@@ -21,6 +22,7 @@ use symmetry::plan::{self, Plan};
 
 use crate::base::budget::{Budget, Halt};
 use crate::logic::problem::Problem;
+use crate::logic::tuples::Atom;
 
 /// Which instances symmetry breaking must leave.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +41,8 @@ pub(crate) struct Analysis {
     pub sorts: Sorts,
     pub multiplicities: Multiplicities,
     pub plan: Plan,
+    /// The classes of atoms that no fixed order was spent on.
+    pub classes: Vec<Vec<Atom>>,
     containment: Containment,
 }
 
@@ -69,6 +73,6 @@ impl Analysis {
             length,
             budget,
         )?;
-        Ok(Self { normal, sorts, multiplicities, plan, containment })
+        Ok(Self { normal, sorts, multiplicities, plan, classes: prepared.classes, containment })
     }
 }

@@ -7,7 +7,15 @@ pub(crate) mod dag;
 pub(crate) mod error;
 pub(crate) mod fork;
 pub(crate) mod id;
+pub(crate) mod progress;
 pub(crate) mod source;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// A panic elsewhere is reported by whoever joins that thread, so it does not poison the lock.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Runs one level of a recursion whose depth follows the input, growing the stack when it is short.
 #[inline]

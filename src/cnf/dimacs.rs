@@ -7,10 +7,12 @@ use crate::analysis::Analysis;
 use crate::base::source::printable;
 use crate::logic::tuples::show_tuple;
 
-/// Writes the clauses, after a comment for each tuple that the bounds leave open.
+/// Writes the clauses, after a comment for each tuple that the bounds leave open. The variables of
+/// the first `declared` relations are marked for projected model counters.
 pub(crate) fn write_explained(
     translation: &Translation,
     analysis: &Analysis,
+    declared: usize,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     writeln!(
@@ -33,11 +35,22 @@ pub(crate) fn write_explained(
             }
         }
     }
-    write(&translation.clauses, out)
+    write_header(&translation.clauses, out)?;
+    let shown: String =
+        translation.projection(declared).iter().map(|it| format!("{it} ")).collect();
+    writeln!(out, "c p show {shown}0")?;
+    write_body(&translation.clauses, out)
 }
 
 pub(super) fn write(clauses: &Clauses, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "p cnf {} {}", clauses.variables, clauses.len)?;
+    write_header(clauses, out).and_then(|()| write_body(clauses, out))
+}
+
+fn write_header(clauses: &Clauses, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "p cnf {} {}", clauses.variables, clauses.len)
+}
+
+fn write_body(clauses: &Clauses, out: &mut dyn Write) -> io::Result<()> {
     let (mut digits, mut text) = (itoa::Buffer::new(), Vec::new());
     for literals in clauses.literals.chunks(1 << 14) {
         text.clear();

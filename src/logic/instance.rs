@@ -25,7 +25,7 @@ pub struct Instance {
 }
 
 impl Instance {
-    /// Evaluates what an engine claims. A claim that fails is a fault of ours.
+    /// The instance, once [`verify`] has passed it.
     pub(crate) fn checked(
         problem: &Problem,
         values: &Values,
@@ -33,16 +33,7 @@ impl Instance {
         numbering: Numbering,
         budget: &Budget,
     ) -> Result<Self, Halt> {
-        if let Some(broken) = broken_bounds(problem, values).next() {
-            return Err(Error::fault(format!("in the engine's instance, {broken}")).into());
-        }
-        let mut evaluator = Evaluator::new(problem, values, witnesses, budget);
-        for constraint in &problem.constraints {
-            if !evaluator.holds(constraint.formula)? {
-                let fault = Error::fault("the engine's instance breaks this constraint");
-                return Err(problem.locate(fault, constraint.span).into());
-            }
-        }
+        verify(problem, values, witnesses, budget)?;
         let names = problem.relations.iter().map(|relation| relation.name.clone());
         let shown = |witness: &Witness| {
             let Op::Bind(_, var, _) = problem.graph.op(witness.binder) else { return None };
@@ -75,6 +66,26 @@ impl Instance {
             .and_then(|named| named.atoms.get(&atom))
             .map_or_else(|| format!("A{atom}").into(), Cow::from)
     }
+}
+
+/// Evaluates what an engine claims. A claim that fails is a fault of ours.
+pub(crate) fn verify(
+    problem: &Problem,
+    values: &Values,
+    witnesses: &[Witness],
+    budget: &Budget,
+) -> Result<(), Halt> {
+    if let Some(broken) = broken_bounds(problem, values).next() {
+        return Err(Error::fault(format!("in the engine's instance, {broken}")).into());
+    }
+    let mut evaluator = Evaluator::new(problem, values, witnesses, budget);
+    for constraint in &problem.constraints {
+        if !evaluator.holds(constraint.formula)? {
+            let fault = Error::fault("the engine's instance breaks this constraint");
+            return Err(problem.locate(fault, constraint.span).into());
+        }
+    }
+    Ok(())
 }
 
 /// A sentence for each bound that `values` break.

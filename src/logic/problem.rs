@@ -228,6 +228,11 @@ impl Problem {
         self.delay
     }
 
+    /// The length of symmetry-breaking constraints that the problem asks for.
+    pub fn symmetry(&self) -> u32 {
+        self.settings.symmetry
+    }
+
     /// The number of atoms.
     pub fn universe_size(&self) -> u32 {
         self.universe

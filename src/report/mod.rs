@@ -2,6 +2,7 @@
 
 mod analysis;
 mod comparison;
+mod count;
 mod json;
 mod kodkodi;
 mod saved;
@@ -13,6 +14,7 @@ use std::time::Duration;
 
 pub use analysis::analysis;
 pub use comparison::comparison;
+pub use count::count;
 pub use kodkodi::Kodkodi;
 pub use saved::{Saved, read_instances};
 

@@ -14,7 +14,7 @@ use crate::search::core::{Core, Place};
 
 const LINE_WIDTH: usize = 100;
 
-fn time(time: Duration) -> String {
+pub(super) fn time(time: Duration) -> String {
     match time.as_secs_f64() {
         seconds if seconds < 1.0 => format!("{:.1} ms", seconds * 1000.0),
         seconds => format!("{seconds:.2} s"),

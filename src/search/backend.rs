@@ -10,7 +10,7 @@ use crate::base::id::IdVec;
 use crate::cnf::enumerator::Enumerator;
 use crate::cnf::{self, Clauses, Presence};
 use crate::logic::eval::Witness;
-use crate::logic::instance::{Instance, Values};
+use crate::logic::instance::{self, Instance, Values};
 use crate::logic::problem::{Problem, Relation};
 use crate::logic::vocabulary::Numbering;
 use crate::smt;
@@ -31,8 +31,8 @@ pub(super) trait Backend {
     fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], budget: &Budget) -> Limited<()>;
 
     /// Goes on to enumerate the first `relations` with no blocking clauses, if it can.
-    fn stop_blocking(&mut self, _relations: usize, _: &Budget) -> Limited<bool> {
-        Ok(false)
+    fn stop_blocking(&mut self, _relations: usize, _: &Budget) -> Limited<()> {
+        Ok(())
     }
 }
 
@@ -86,6 +86,22 @@ pub(super) fn evaluated(
     numbering: Numbering,
     budget: &Budget,
 ) -> Result<Instance, Halt> {
+    let (values, witnesses) = meaning(problem, analysis, model);
+    Instance::checked(problem, &values, &witnesses, numbering, budget)
+}
+
+/// Evaluates a model that is to be counted but not shown.
+pub(super) fn verify(
+    problem: &Problem,
+    analysis: &Analysis,
+    model: &Model,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    let (values, witnesses) = meaning(problem, analysis, model);
+    instance::verify(problem, &values, &witnesses, budget)
+}
+
+fn meaning(problem: &Problem, analysis: &Analysis, model: &Model) -> (Values, Vec<Witness>) {
     let value = |id| {
         let mut present = model[id].iter();
         analysis.normal.terms.relations[id].upper.filter(|_| present.next() == Some(&true))
@@ -96,8 +112,7 @@ pub(super) fn evaluated(
         keys: it.keys.clone(),
         table: value(it.relation),
     };
-    let witnesses: Vec<_> = analysis.normal.skolems.iter().map(witness).collect();
-    Instance::checked(problem, &values, &witnesses, numbering, budget)
+    (values, analysis.normal.skolems.iter().map(witness).collect())
 }
 
 pub(super) struct Sat {
@@ -173,11 +188,11 @@ impl Backend for Sat {
         self.solver.add(&clauses, 0, budget)
     }
 
-    fn stop_blocking(&mut self, relations: usize, budget: &Budget) -> Limited<bool> {
+    fn stop_blocking(&mut self, relations: usize, budget: &Budget) -> Limited<()> {
         let clauses = std::mem::take(&mut self.translation.clauses);
         self.enumerator =
             Some(Enumerator::new(&clauses, &self.translation.projection(relations), budget)?);
-        Ok(true)
+        Ok(())
     }
 }
 

@@ -52,7 +52,12 @@ pub fn emit(
                 let analysis = analysis()?;
                 let translation =
                     cnf::Translation::new(&analysis, problem.settings.sharing, &budget)?;
-                cnf::dimacs::write_explained(&translation, &analysis, &mut out)
+                cnf::dimacs::write_explained(
+                    &translation,
+                    &analysis,
+                    problem.relations.len(),
+                    &mut out,
+                )
             }
         })
     };

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::answer::{Answer, Stats, Verdict};
 use super::backend::{self, Backend, Model};
 use super::core;
+use super::distinct::{Filter, Rest};
 use super::options::{Choice, Options};
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt};
@@ -39,6 +40,8 @@ pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instance
         budget,
         stats,
         engine: None,
+        filter: None,
+        rest: None,
         last: None,
         found: 0,
         finished: false,
@@ -55,6 +58,8 @@ pub struct Instances<'a> {
     budget: Budget,
     stats: Stats,
     engine: Option<(Analysis, Box<dyn Backend>)>,
+    filter: Option<Filter>,
+    rest: Option<Rest>,
     last: Option<Model>,
     found: u64,
     finished: bool,
@@ -97,6 +102,8 @@ impl Instances<'_> {
         let analysis =
             Analysis::new(problem, self.options.symmetry(problem), Keep::Shapes, budget)?;
         let backend = backend::translate(problem, &analysis, choice, true, stats, budget)?;
+        self.filter =
+            self.options.distinct.then(|| Filter::new(problem, &analysis, budget)).transpose()?;
         Ok((analysis, backend))
     }
 
@@ -109,18 +116,34 @@ impl Instances<'_> {
         }
         let (analysis, backend) = self.engine.as_mut().expect("it was just made");
         // Two instances are the same if the problem's own relations are, whatever the skolems.
-        let declared = self.problem.relations.len();
-        if let Some(last) = self.last.take() {
-            backend.exclude(analysis, &(*last)[..declared], &self.budget)?;
+        let (problem, budget, declared) =
+            (self.problem, &self.budget, self.problem.relations.len());
+        let is_free = self.options.solver.is_none()
+            && self.choice.is_linked()
+            && matches!(self.choice, Choice::Sat { .. });
+        loop {
+            if let Some(rest) = &self.rest {
+                return rest.next(budget);
+            }
+            if let Some(last) = self.last.take() {
+                backend.exclude(analysis, &(*last)[..declared], budget)?;
+            }
+            if self.found == FEW && is_free {
+                "sat/enumerator".clone_into(&mut self.name);
+                if let Some(filter) = self.filter.take() {
+                    self.rest = Some(filter.rest(problem, &self.options, budget)?);
+                    continue;
+                }
+                backend.stop_blocking(declared, budget)?;
+            }
+            let Some(model) = backend.solve(analysis, None, budget)? else { return Ok(None) };
+            self.found += 1;
+            let model = self.last.insert(model);
+            if self.filter.as_ref().map_or(Ok(true), |it| it.is_new(model, budget))? {
+                return backend::evaluated(problem, analysis, model, Numbering::Faithful, budget)
+                    .map(Some);
+            }
+            budget.check()?;
         }
-        let is_free = self.options.solver.is_none() && self.choice.is_linked();
-        if self.found == FEW && is_free && backend.stop_blocking(declared, &self.budget)? {
-            "sat/enumerator".clone_into(&mut self.name);
-        }
-        let Some(model) = backend.solve(analysis, None, &self.budget)? else { return Ok(None) };
-        let instance =
-            backend::evaluated(self.problem, analysis, &model, Numbering::Faithful, &self.budget)?;
-        (self.last, self.found) = (Some(model), self.found + 1);
-        Ok(Some(instance))
     }
 }

@@ -5,6 +5,8 @@ mod backend;
 pub(crate) mod check;
 mod contender;
 pub(crate) mod core;
+pub(crate) mod count;
+mod distinct;
 pub(crate) mod emit;
 pub(crate) mod enumerate;
 pub(crate) mod options;

@@ -6,6 +6,7 @@ use std::time::Duration;
 use crate::base::budget::{Budget, Interrupt};
 use crate::base::cores::Cores;
 use crate::base::error::Error;
+use crate::base::progress::Progress;
 use crate::logic::external::External;
 use crate::logic::problem::Problem;
 use crate::smt::encoding::Encoding;
@@ -51,6 +52,10 @@ pub struct Options {
     pub cores: Cores,
     /// How long to go on after a bounded `unsat`, to prove it for every scope.
     pub prove: Option<Duration>,
+    /// Whether an enumeration gives just one instance of each isomorphism class.
+    pub distinct: bool,
+    /// Where a long search says how far it has come.
+    pub progress: Progress,
     /// Whether to explain an `unsat` by a [`Core`](crate::Core), in the time that is left.
     pub core: bool,
     /// Whether a problem whose text asks for a solver program has it run, and the files that the

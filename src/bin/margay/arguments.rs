@@ -29,6 +29,12 @@ pub enum Verb {
         /// Enumerate up to N instances, or all
         #[arg(long, value_name = "N|all", value_parser = instances)]
         instances: Option<u64>,
+        /// Give one instance of each isomorphism class [default: for up to 20 instances, unless symmetry is 0]
+        #[arg(long, requires = "instances")]
+        distinct: bool,
+        /// Allow isomorphic instances, however few are asked for
+        #[arg(long, conflicts_with = "distinct")]
+        no_distinct: bool,
         /// After an `unsat`, try this long to prove it for every scope
         #[arg(long, value_name = "SECONDS", value_parser = seconds, num_args = 0..=1, require_equals = true, default_missing_value = "10", conflicts_with = "instances")]
         prove: Option<Duration>,
@@ -63,6 +69,23 @@ pub enum Verb {
         #[command(flatten)]
         common: Common,
         /// How the rows are written
+        #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
+        format: Format,
+    },
+    /// Count one problem's instances, up to isomorphism and labelled
+    Count {
+        #[command(flatten)]
+        common: Common,
+        /// Estimate by sampling permutations, as SymMC does
+        #[arg(long)]
+        approximate: bool,
+        /// What decides that sample
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
+        /// Measure how much `--symmetry` prunes, even where that takes a second enumeration
+        #[arg(long)]
+        pruning: bool,
+        /// How the counts are written
         #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
         format: Format,
     },
@@ -146,8 +169,8 @@ impl Common {
 impl Verb {
     pub fn options(&self) -> Options {
         let mut options = self.common().options();
-        if let Self::Solve { prove, core, .. } = self {
-            (options.prove, options.core) = (*prove, *core);
+        if let Self::Solve { prove, core, distinct, .. } = self {
+            (options.prove, options.core, options.distinct) = (*prove, *core, *distinct);
         }
         options
     }
@@ -157,6 +180,7 @@ impl Verb {
         | Self::Emit { common, .. }
         | Self::Analyze { common, .. }
         | Self::Compare { common, .. }
+        | Self::Count { common, .. }
         | Self::Check { common, .. }) = self;
         common
     }

@@ -108,7 +108,11 @@ impl Batch {
             } else if let Some(reason) = watch.given_up(&task.options) {
                 *state = State::Done(task.abandoned(reason, watch.elapsed()));
             } else if std::mem::take(&mut is_first) {
-                terminal.progress(&task.activity("solving"), watch.elapsed());
+                terminal.progress(
+                    &task.activity("solving"),
+                    &task.options.progress,
+                    watch.elapsed(),
+                );
             }
         }
         self.print(terminal);

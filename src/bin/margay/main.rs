@@ -61,19 +61,22 @@ fn run(terminal: &mut Terminal, verb: &Verb, options: &Options) {
         |wanted: &Wanted, format, act: &mut dyn FnMut(&mut Terminal, &mut Batch, Task)| {
             let mut batch = Batch::new(common.side_by_side(options));
             input.for_each(terminal, common, wanted, |terminal, heading, problem| {
-                let is_solved = matches!(verb, Verb::Solve { .. } | Verb::Compare { .. });
+                let is_solved =
+                    matches!(verb, Verb::Solve { .. } | Verb::Compare { .. } | Verb::Count { .. });
                 let refusal = |it: &Problem| {
                     it.external_refusal().filter(|_| is_solved && !options.allows_external)
                 };
                 match problem.and_then(|it| refusal(&it).map_or(Ok(Arc::new(it)), Err)) {
-                    Ok(problem) => act(
-                        terminal,
-                        &mut batch,
-                        Task { problem, heading, options: options.clone(), format },
-                    ),
+                    Ok(problem) => {
+                        let mut options = options.clone();
+                        options.progress = Default::default();
+                        act(terminal, &mut batch, Task { problem, heading, options, format })
+                    }
                     Err(error) => batch.refuse(terminal, format, heading, error),
                 }
-                if options.interrupt.is_raised() || matches!(verb, Verb::Emit { .. }) {
+                if options.interrupt.is_raised()
+                    || matches!(verb, Verb::Emit { .. } | Verb::Count { .. })
+                {
                     ControlFlow::Break(())
                 } else {
                     ControlFlow::Continue(())
@@ -87,9 +90,9 @@ fn run(terminal: &mut Terminal, verb: &Verb, options: &Options) {
         };
     let wanted = given.clone().unwrap_or(Wanted::All);
     match *verb {
-        Verb::Solve { instances, format, .. } => {
+        Verb::Solve { instances, no_distinct, format, .. } => {
             on_problems(&wanted, format, &mut |terminal, batch, task| match instances {
-                Some(most) => task.enumerate(terminal, most),
+                Some(most) => task.enumerate(terminal, most, no_distinct),
                 None => batch.solve(terminal, task),
             })
         }
@@ -98,6 +101,11 @@ fn run(terminal: &mut Terminal, verb: &Verb, options: &Options) {
         }
         Verb::Compare { format, .. } => {
             on_problems(&wanted, format, &mut |terminal, _, task| compare::compare(terminal, &task))
+        }
+        Verb::Count { approximate, seed, pruning, format, .. } => {
+            let mut counting = margay::Counting::default();
+            (counting.approximate, counting.seed, counting.pruning) = (approximate, seed, pruning);
+            on_problems(&wanted, format, &mut |terminal, _, task| task.count(terminal, counting))
         }
         Verb::Emit { to, ref output, .. } => {
             on_problems(&wanted, Format::Text, &mut |terminal, _, task| {

@@ -70,7 +70,7 @@ pub fn supervise<M: Send + 'static>(
             Ok(message) => receive(terminal, message),
             Err(RecvTimeoutError::Disconnected) => return None,
             Err(RecvTimeoutError::Timeout) => match watch.given_up(options) {
-                None => terminal.progress(activity, watch.elapsed()),
+                None => terminal.progress(activity, &options.progress, watch.elapsed()),
                 reason => return reason,
             },
         }

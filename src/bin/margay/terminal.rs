@@ -3,7 +3,7 @@
 use std::io::{ErrorKind as IoErrorKind, IsTerminal, Write};
 use std::time::Duration;
 
-use margay::{Error, ErrorKind};
+use margay::{Error, ErrorKind, Progress};
 
 /// The exit codes. The highest that applies is the one given.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,12 +90,14 @@ impl Terminal {
         self.exit()
     }
 
-    pub fn progress(&mut self, activity: &str, elapsed: Duration) {
+    pub fn progress(&mut self, activity: &str, progress: &Progress, elapsed: Duration) {
         if elapsed >= Duration::from_secs(1) && std::io::stderr().is_terminal() {
             self.shows_progress = true;
+            let said = progress.to_string();
+            let comma = if said.is_empty() { "" } else { ", " };
             let _ = write!(
                 std::io::stderr(),
-                "\r\x1b[K{activity}, {} s (Ctrl-C stops)",
+                "\r\x1b[K{activity}, {} s{comma}{said} (Ctrl-C stops)",
                 elapsed.as_secs()
             );
         }

@@ -7,10 +7,13 @@ use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant};
 
 use margay::report::{self, Format, Heading, Saved};
-use margay::{Answer, Error, Options, Problem, Reason, Target, Verdict};
+use margay::{Accuracy, Answer, Counting, Error, Options, Problem, Reason, Target, Verdict};
 
 use crate::supervisor::supervise;
 use crate::terminal::{Exit, Terminal};
+
+/// Whoever asks for this many instances at most is to read them, and wants no two of one shape.
+const HANDFUL: u64 = 20;
 
 /// One problem, and how to treat it.
 #[derive(Clone)]
@@ -46,7 +49,9 @@ impl Task {
         }
     }
 
-    pub fn enumerate(self, terminal: &mut Terminal, most: u64) {
+    pub fn enumerate(mut self, terminal: &mut Terminal, most: u64, no_distinct: bool) {
+        let is_labelled = self.options.symmetry.unwrap_or(self.problem.symmetry()) == 0;
+        self.options.distinct |= most <= HANDFUL && !is_labelled && !no_distinct;
         let (start, Task { problem, options, .. }) = (Instant::now(), self.clone());
         let work = move |answers: SyncSender<Result<Answer, Error>>| match margay::instances(
             &problem, &options,
@@ -129,6 +134,18 @@ impl Task {
             let text = report::analysis(task.format, &task.heading, &task.problem, &task.options)?;
             pipe.write_all(text.as_bytes())?;
             Ok(Exit::Answered)
+        });
+    }
+
+    pub fn count(self, terminal: &mut Terminal, counting: Counting) {
+        self.stream(terminal, "counting", move |task, pipe| {
+            let count = margay::count(&task.problem, &counting, &task.options)?;
+            pipe.write_all(report::count(task.format, &task.heading, &count).as_bytes())?;
+            Ok(if let Accuracy::AtLeast(_) = count.accuracy {
+                Exit::NoAnswer
+            } else {
+                Exit::Answered
+            })
         });
     }
 

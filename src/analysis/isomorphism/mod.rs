@@ -1,0 +1,137 @@
+//! The symmetry group of a problem, and how it acts on instances.
+//!
+//! The group permutes each class of atoms freely. Every bound is a union of products of classes, so
+//! the open tuples fall into blocks, and a tuple's place in its block is a sum over its columns.
+
+mod canonical;
+mod table;
+
+pub(crate) use canonical::Labeller;
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+pub(crate) use table::Table;
+
+use super::Analysis;
+use super::symmetry::plan::Cell;
+use crate::base::budget::{Budget, Limited};
+use crate::logic::problem::Problem;
+use crate::logic::tuples::Atom;
+
+/// An atom that the group moves, numbered class by class.
+pub(crate) type Vertex = u32;
+
+/// A tuple that the bounds leave open.
+struct Edge {
+    /// Stands for all that no permutation changes: its block, and which of its columns are equal.
+    kind: u64,
+    /// Its place among the edges is this, plus each column's vertex times its stride.
+    base: u32,
+    columns: SmallVec<[(Vertex, u32); 3]>,
+}
+
+pub(crate) struct Group {
+    /// Where each class starts among the vertices, and where the last ends.
+    starts: Vec<Vertex>,
+    edges: Vec<Edge>,
+    /// Where the analysis has each edge, unless a fixed order rules it out.
+    pub cells: Vec<Option<Cell>>,
+}
+
+fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a ^ 0x9e37_79b9_7f4a_7c15) * u128::from(b ^ 0xd1b5_4a32_d192_ed03);
+    (product >> 64) as u64 ^ product as u64
+}
+
+fn factorial(n: u32) -> BigUint {
+    (2..=n).product()
+}
+
+impl Group {
+    /// The group that permutes `classes`, on the open tuples that have no atom that `is_left_out`.
+    pub fn new(
+        problem: &Problem,
+        analysis: &Analysis,
+        classes: &[Vec<Atom>],
+        is_left_out: impl Fn(Atom) -> bool,
+        budget: &Budget,
+    ) -> Limited<Self> {
+        let (mut starts, mut places) = (vec![0], FxHashMap::default());
+        for (class, atoms) in classes.iter().enumerate() {
+            places.extend(
+                atoms.iter().zip(starts[class]..).map(|(&atom, vertex)| (atom, (class, vertex))),
+            );
+            starts.push(starts[class] + atoms.len() as Vertex);
+        }
+        let (mut blocks, mut end, mut edges, mut cells) =
+            (FxHashMap::default(), 0_u32, Vec::new(), Vec::new());
+        for (id, relation) in problem.relations.entries() {
+            let is_open = |it: &&[Atom]| {
+                !relation.lower.contains(it) && !it.iter().any(|&it| is_left_out(it))
+            };
+            for tuple in relation.upper.iter().filter(is_open) {
+                budget.spend(16)?;
+                let (mut size, mut base, mut columns) = (1, 0_u32, SmallVec::<[_; 3]>::new());
+                for &(class, vertex) in tuple.iter().filter_map(|atom| places.get(atom)) {
+                    columns.push((vertex, size));
+                    base = base.wrapping_sub(starts[class].wrapping_mul(size));
+                    size *= classes[class].len() as u32;
+                }
+                let leader = |atom: &Atom| places.get(atom).map_or(*atom, |it| classes[it.0][0]);
+                let block = *blocks
+                    .entry((id, tuple.iter().map(leader).collect::<SmallVec<[_; 4]>>()))
+                    .or_insert_with(|| {
+                        end += size;
+                        end - size
+                    });
+                let first_equal = |atom| tuple.iter().take_while(|&it| it != atom).count() as u64;
+                let kind = tuple.iter().map(first_equal).fold(block.into(), mix);
+                edges.push(Edge { kind, base: base.wrapping_add(block), columns });
+                cells.push(
+                    analysis.normal.terms.relations[id].upper.position(tuple).map(|at| (id, at)),
+                );
+            }
+        }
+        assert_eq!(end as usize, edges.len(), "the bounds are unions of products of classes");
+        Ok(Self { starts, edges, cells })
+    }
+
+    /// The number of permutations.
+    pub fn order(&self) -> BigUint {
+        self.classes().map(|class| factorial(class.len() as u32)).product()
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = std::ops::Range<Vertex>> {
+        self.starts.windows(2).map(|pair| pair[0]..pair[1])
+    }
+
+    pub fn identity(&self) -> Vec<Vertex> {
+        self.classes().flatten().collect()
+    }
+
+    /// How many words an image has.
+    pub fn words(&self) -> usize {
+        self.edges.len().div_ceil(64).max(1)
+    }
+
+    /// Sets a bit for the place to which `permutation` takes each edge of `shape`.
+    #[inline]
+    pub fn image(&self, shape: &[u32], permutation: &[Vertex], image: &mut Vec<u64>) {
+        image.clear();
+        image.resize(self.words(), 0);
+        for &edge in shape {
+            let Edge { base, columns, .. } = &self.edges[edge as usize];
+            let step = |place: u32, &(vertex, stride): &(Vertex, u32)| {
+                place.wrapping_add(permutation[vertex as usize].wrapping_mul(stride))
+            };
+            let place = columns.iter().fold(*base, step) as usize;
+            image[place / 64] |= 1 << (place % 64);
+        }
+    }
+
+    /// The edges that a model has.
+    pub fn shape(&self, model: &[Vec<bool>]) -> Vec<u32> {
+        let is_present = |cell: &Option<Cell>| cell.is_some_and(|(id, at)| model[id.index()][at]);
+        (0..).zip(&self.cells).filter(|it| is_present(it.1)).map(|it| it.0).collect()
+    }
+}

@@ -1,0 +1,215 @@
+//! Each isomorphism class, exactly once.
+//!
+//! Lex-leader constraints come first. Where those leave many instances, most are repeats, so the
+//! instances are built again an atom at a time, keeping one of each class of the parts so far.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
+
+use super::sweep::{Cube, Space, Visited, sweep};
+use crate::analysis::isomorphism::{Group, Labeller, Table};
+use crate::analysis::{Analysis, Keep, symmetry};
+use crate::base::budget::{Budget, Halt, Limited};
+use crate::base::lock;
+use crate::cnf::enumerator::Enumerator;
+use crate::logic::instance::Instance;
+use crate::logic::problem::Problem;
+use crate::logic::tuples::Atom;
+use crate::logic::vocabulary::Numbering;
+use crate::search::backend;
+use crate::search::options::Options;
+
+/// How many instances lex-leader constraints may leave before something stronger is tried.
+pub(crate) const PATIENCE: u64 = 5000;
+/// With more atoms to place, the parts of an instance may far outnumber the instances.
+const MOST_LAYERS: usize = 32;
+/// The length of lex-leader constraints where those are all that there is.
+const LONG: u32 = 1000;
+const SHARDS: usize = 64;
+
+/// Canonical forms, for many threads.
+pub(crate) struct Forms(Vec<Mutex<Table>>);
+
+impl Default for Forms {
+    fn default() -> Self {
+        Self((0..SHARDS).map(|_| Mutex::default()).collect())
+    }
+}
+
+impl Forms {
+    pub fn insert(&self, form: &[u64]) -> bool {
+        lock(&self.0[(Table::hash(form) >> 32) as usize % SHARDS]).insert(form)
+    }
+}
+
+/// The problem's whole group.
+pub(crate) fn group(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Group> {
+    Group::new(problem, analysis, &symmetry::classes::of(problem, budget)?, |_| false, budget)
+}
+
+pub(crate) struct Census<'a> {
+    pub problem: &'a Problem,
+    pub options: &'a Options,
+    pub patience: u64,
+    /// The classes that were found, here or before.
+    pub forms: Forms,
+    pub classes: AtomicU64,
+    pub labelled: Mutex<BigUint>,
+    /// Is given an instance of each new class, and may stop the census.
+    pub receiver: Option<&'a (dyn Fn(Instance) -> ControlFlow<()> + Sync)>,
+}
+
+impl<'a> Census<'a> {
+    pub fn new(problem: &'a Problem, options: &'a Options) -> Self {
+        let (forms, classes, labelled) = Default::default();
+        Self { problem, options, patience: PATIENCE, forms, classes, labelled, receiver: None }
+    }
+
+    /// Returns how many instances the options' symmetry breaking leaves, if that was seen on the way.
+    pub fn run(&self, budget: &Budget) -> Result<Option<u64>, Halt> {
+        let (problem, symmetry) = (self.problem, self.options.symmetry(self.problem));
+        let space = Space::new(problem, symmetry, Keep::Shapes, budget)?;
+        let is_rigid = symmetry::classes::of(problem, budget)?.is_empty();
+        let seen = AtomicU64::new(0);
+        let is_patient = || seen.fetch_add(1, Relaxed) < self.patience || is_rigid;
+        if self.finish(&space, vec![Cube::new()], None, &is_patient, budget)? {
+            return Ok(Some(seen.into_inner()));
+        }
+        if is_rigid || seen.into_inner() <= self.patience {
+            return Ok(None);
+        }
+        let space = Space::new(problem, 1, Keep::Ordered, budget)?;
+        if (1..=MOST_LAYERS).contains(&space.analysis.classes.iter().map(Vec::len).sum()) {
+            self.by_layers(&space, budget)?;
+        } else {
+            let space = Space::new(problem, symmetry.max(LONG), Keep::Shapes, budget)?;
+            self.finish(&space, vec![Cube::new()], None, &|| true, budget)?;
+        }
+        Ok(None)
+    }
+
+    /// Records the class of each instance in the cubes, while `goes_on`. With a `layer`, only those
+    /// in which the atom that was placed last is the one to have been.
+    fn finish(
+        &self,
+        space: &Space,
+        cubes: Vec<Cube>,
+        layer: Option<(&Group, usize)>,
+        goes_on: &(dyn Fn() -> bool + Sync),
+        budget: &Budget,
+    ) -> Result<bool, Halt> {
+        let group = &group(self.problem, &space.analysis, budget)?;
+        let (reader, order) = (&space.reader(group), &group.order());
+        let is_rigid = *order == BigUint::from(1_u8) && self.receiver.is_none();
+        sweep(&space.enumerator(reader, budget)?, cubes, &self.options.cores, budget, |budget| {
+            let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
+            let mut layer = layer.map(|(group, class)| (Labeller::new(group, &budget), class));
+            move |model: &Enumerator| -> Visited {
+                if !goes_on() {
+                    return Ok(Break(()));
+                }
+                reader.read(model, &mut shape);
+                if layer
+                    .as_mut()
+                    .is_some_and(|(labeller, class)| !labeller.favours_last(&shape, *class))
+                    || !(is_rigid || self.forms.insert(labeller.canonical(&shape)?))
+                {
+                    return Ok(Continue(()));
+                }
+                self.record(space, model, order / labeller.automorphisms(), &budget)
+            }
+        })
+    }
+
+    fn record(
+        &self,
+        space: &Space,
+        model: &Enumerator,
+        labellings: BigUint,
+        budget: &Budget,
+    ) -> Visited {
+        let model = space.translation.decode(|it| model.holds(it));
+        let flow = match self.receiver {
+            Some(receiver) => receiver(backend::evaluated(
+                self.problem,
+                &space.analysis,
+                &model,
+                Numbering::Faithful,
+                budget,
+            )?),
+            None => backend::verify(self.problem, &space.analysis, &model, budget).map(Continue)?,
+        };
+        *lock(&self.labelled) += labellings;
+        let classes = self.classes.fetch_add(1, Relaxed) + 1;
+        if classes.is_power_of_two() || classes.is_multiple_of(1024) {
+            self.options.progress.tell(format!("{classes} classes so far"));
+        }
+        Ok(flow)
+    }
+
+    /// A part is what an instance says of the atoms placed so far. Take any atom from a part and the
+    /// rest is a part of the layer before, so extending one of each class there reaches every class.
+    fn by_layers(&self, space: &Space, budget: &Budget) -> Result<(), Halt> {
+        let classes = &space.analysis.classes;
+        let mut turns: Vec<_> = classes
+            .iter()
+            .enumerate()
+            .flat_map(|(class, atoms)| (0..atoms.len()).map(move |rank| (rank, class)))
+            .collect();
+        turns.sort_unstable();
+        let mut unplaced: FxHashSet<Atom> = classes.iter().flatten().copied().collect();
+        let (mut placed, mut parts) = (vec![Vec::new(); classes.len()], vec![Cube::new()]);
+        for (rank, class) in turns {
+            placed[class].push(classes[class][rank]);
+            unplaced.remove(&classes[class][rank]);
+            let group = &Group::new(
+                self.problem,
+                &space.analysis,
+                &placed,
+                |it| unplaced.contains(&it),
+                budget,
+            )?;
+            if unplaced.is_empty() {
+                return self.finish(space, parts, Some((group, class)), &|| true, budget).map(drop);
+            }
+            self.options.progress.tell(format!(
+                "{} parts to extend, {} atoms to go",
+                parts.len(),
+                unplaced.len() + 1
+            ));
+            parts = self.extend(space, parts, group, class, budget)?;
+        }
+        Ok(())
+    }
+
+    fn extend(
+        &self,
+        space: &Space,
+        parts: Vec<Cube>,
+        group: &Group,
+        class: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Cube>, Halt> {
+        let (reader, forms, longer) =
+            (&space.reader(group), &Forms::default(), &Mutex::new(Vec::new()));
+        let variables = &reader.variables();
+        sweep(&space.enumerator(reader, budget)?, parts, &self.options.cores, budget, |budget| {
+            let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
+            move |model: &Enumerator| -> Visited {
+                reader.read(model, &mut shape);
+                if labeller.favours_last(&shape, class) && forms.insert(labeller.canonical(&shape)?)
+                {
+                    let literal =
+                        |&it: &u32| if model.holds(it as i32) { it as i32 } else { -(it as i32) };
+                    lock(longer).push(variables.iter().map(literal).collect());
+                }
+                Ok(Continue(()))
+            }
+        })?;
+        Ok(std::mem::take(&mut lock(longer)))
+    }
+}

@@ -1,0 +1,140 @@
+//! Counting instances, up to isomorphism and labelled.
+
+pub(super) mod census;
+mod estimate;
+mod sweep;
+
+use std::ops::ControlFlow::Continue;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use census::Census;
+use num_bigint::BigUint;
+use sweep::{Cube, Space, Visited, sweep};
+
+use super::options::{Engine, Options};
+use crate::analysis::Keep;
+use crate::base::budget::{Budget, Halt, Reason};
+use crate::base::error::Error;
+use crate::base::lock;
+use crate::cnf::enumerator::Enumerator;
+use crate::logic::problem::Problem;
+
+/// How to count. Start from the default, which is exact, and set the fields that matter.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Counting {
+    /// Use SymMC's estimators, which sample permutations.
+    pub approximate: bool,
+    /// What decides their sample.
+    pub seed: u64,
+    /// Measure the pruning even where that takes a second enumeration.
+    pub pruning: bool,
+}
+
+/// What the numbers of a [`Count`] are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// Both are exact.
+    Exact,
+    /// The classes are an upper bound. The labelled count is an estimate that errs high.
+    #[non_exhaustive]
+    Estimated {
+        /// How many permutations were tried.
+        sampled: u64,
+        /// Whether automorphisms are so common that the labelled count may be far too high.
+        is_inflated: bool,
+    },
+    /// Both are lower bounds, since the count was stopped.
+    AtLeast(Reason),
+}
+
+/// How many instances a problem has.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Count {
+    /// Up to isomorphism.
+    pub classes: BigUint,
+    /// With every atom told from every other.
+    pub labelled: BigUint,
+    /// Whether those are exact.
+    pub accuracy: Accuracy,
+    /// How many instances the options' symmetry breaking leaves, if that was measured.
+    pub unpruned: Option<u64>,
+    /// How long it took, translation included.
+    pub time: Duration,
+}
+
+impl Count {
+    /// SymMC's measure of symmetry breaking: the classes over the instances that it leaves. At 1 it
+    /// leaves no two that are isomorphic.
+    pub fn pruning(&self) -> Option<f64> {
+        let (classes, left) = (u64::try_from(&self.classes).ok()?, self.unpruned?);
+        Some(if left == 0 { 1.0 } else { classes as f64 / left as f64 })
+    }
+}
+
+/// Counts the instances of `problem`. Two are isomorphic if a permutation within the classes of
+/// atoms that the bounds and the formula do not tell apart takes one to the other.
+///
+/// ```
+/// let text = "univ: u4 bounds r0: [{}, u4 -> u4] solve r0 = ~r0 && no r0 & iden;";
+/// let graphs = margay::kki::parse(&margay::Source::new("graphs", text)).next().unwrap()?;
+/// let count = margay::count(&graphs, &Default::default(), &Default::default())?;
+/// assert_eq!((count.classes, count.labelled), (11_u8.into(), 64_u8.into()));
+/// # Ok::<(), margay::Error>(())
+/// ```
+///
+/// # Errors
+/// Those of [`solve`](crate::solve), and options that name an SMT engine or a solver. A limit that
+/// is reached gives lower bounds, not an error.
+pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Result<Count, Error> {
+    if options.engine == Engine::Smt || options.encoding.is_some() || options.solver.is_some() {
+        return Err(Error::input(
+            "counting has its own search, and takes no encoding and no solver",
+        ));
+    }
+    let (start, budget, _core) = (Instant::now(), &options.budget(), options.cores.own());
+    let (classes, labelled, unpruned, time) = Default::default();
+    let mut count = Count { classes, labelled, accuracy: Accuracy::Exact, unpruned, time };
+    let counted = match counting.approximate {
+        true => estimate::estimate(problem, options, counting.seed, &mut count, budget),
+        false => exact(Census::new(problem, options), &mut count, budget),
+    };
+    match counted {
+        Err(Halt::Stopped(reason)) => count.accuracy = Accuracy::AtLeast(reason),
+        Err(halt) => return Err(halt.into()),
+        Ok(()) if counting.pruning && count.unpruned.is_none() => {
+            match unpruned_instances(problem, options, budget) {
+                Err(Halt::Stopped(_)) => {}
+                measured => count.unpruned = Some(measured?),
+            }
+        }
+        Ok(()) => {}
+    }
+    Ok(Count { time: start.elapsed() + problem.preparation, ..count })
+}
+
+fn exact(census: Census, count: &mut Count, budget: &Budget) -> Result<(), Halt> {
+    let unpruned = census.run(budget);
+    (count.classes, count.labelled) =
+        (census.classes.load(Relaxed).into(), lock(&census.labelled).clone());
+    count.unpruned = unpruned?;
+    Ok(())
+}
+
+fn unpruned_instances(problem: &Problem, options: &Options, budget: &Budget) -> Result<u64, Halt> {
+    options.progress.tell("measuring the pruning".to_owned());
+    let (space, seen) =
+        (Space::new(problem, options.symmetry(problem), Keep::Shapes, budget)?, AtomicU64::new(0));
+    let reader = space.reader(&census::group(problem, &space.analysis, budget)?);
+    let visit = |_: &Enumerator| -> Visited {
+        seen.fetch_add(1, Relaxed);
+        Ok(Continue(()))
+    };
+    sweep(&space.enumerator(&reader, budget)?, vec![Cube::new()], &options.cores, budget, |_| {
+        visit
+    })?;
+    Ok(seen.into_inner())
+}

@@ -1,0 +1,172 @@
+//! Every model of a translation within some cubes, on all the cores that are free.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex};
+
+use crate::analysis::isomorphism::Group;
+use crate::analysis::{Analysis, Keep};
+use crate::base::budget::{Budget, Halt, Limited};
+use crate::base::cores::Cores;
+use crate::base::lock;
+use crate::cnf::enumerator::Enumerator;
+use crate::cnf::{Presence, Translation};
+use crate::logic::problem::Problem;
+
+pub(super) type Cube = Vec<i32>;
+
+/// A worker is joined by others only after this many models, so a small sweep starts no thread.
+const ALONE: u64 = 300;
+
+/// A problem as clauses, under some symmetry breaking.
+pub(super) struct Space {
+    pub analysis: Analysis,
+    pub translation: Translation,
+}
+
+/// The edges of a group that may be present, each with its literal, or 0 if it always is.
+pub(super) struct Reader(Vec<(u32, i32)>);
+
+impl Space {
+    pub fn new(
+        problem: &Problem,
+        symmetry: u32,
+        keep: Keep,
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
+        let analysis = Analysis::new(problem, symmetry, keep, budget)?;
+        Ok(Self {
+            translation: Translation::new(&analysis, problem.settings.sharing, budget)?,
+            analysis,
+        })
+    }
+
+    pub fn reader(&self, group: &Group) -> Reader {
+        let literal = |(edge, &cell): (u32, &Option<_>)| match self.translation.presence(cell?) {
+            Presence::Literal(literal) => Some((edge, literal)),
+            Presence::Known(is_present) => is_present.then_some((edge, 0)),
+        };
+        Reader((0..).zip(&group.cells).filter_map(literal).collect())
+    }
+
+    /// Tells models apart by what `reader` reads.
+    pub fn enumerator(&self, reader: &Reader, budget: &Budget) -> Limited<Enumerator> {
+        Enumerator::new(&self.translation.clauses, &reader.variables(), budget)
+    }
+}
+
+impl Reader {
+    pub fn variables(&self) -> Vec<u32> {
+        let variables = self.0.iter().map(|it| it.1.unsigned_abs()).filter(|&it| it > 0);
+        variables.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+
+    #[inline]
+    pub fn read(&self, model: &Enumerator, shape: &mut Vec<u32>) {
+        shape.clear();
+        shape.extend(self.0.iter().filter(|it| it.1 == 0 || model.holds(it.1)).map(|it| it.0));
+    }
+}
+
+/// What a worker does with each model. To break ends the whole sweep.
+pub(super) type Visited = Result<ControlFlow<()>, Halt>;
+
+#[derive(Default)]
+struct Queue {
+    cubes: Vec<Cube>,
+    busy: usize,
+    /// Why the sweep ended early.
+    end: Option<Result<(), Halt>>,
+}
+
+#[derive(Default)]
+struct Shared {
+    queue: Mutex<Queue>,
+    changed: Condvar,
+    is_wanted: AtomicBool,
+    has_ended: AtomicBool,
+}
+
+impl Shared {
+    fn take(&self) -> Option<Cube> {
+        let mut queue = lock(&self.queue);
+        while queue.end.is_none() {
+            if let Some(cube) = queue.cubes.pop() {
+                queue.busy += 1;
+                return Some(cube);
+            }
+            if queue.busy == 0 {
+                break;
+            }
+            self.is_wanted.store(true, Relaxed);
+            queue = self.changed.wait(queue).unwrap_or_else(std::sync::PoisonError::into_inner);
+        }
+        self.changed.notify_all();
+        None
+    }
+
+    fn work(
+        &self,
+        mut model: Enumerator,
+        budget: &Budget,
+        mut visit: impl FnMut(&Enumerator) -> Visited,
+    ) {
+        while let Some(cube) = self.take() {
+            model.enter(&cube);
+            let mut exhaust = || -> Visited {
+                while model.advance(budget)? {
+                    if self.has_ended.load(Relaxed) || visit(&model)?.is_break() {
+                        return Ok(ControlFlow::Break(()));
+                    }
+                    if self.is_wanted.load(Relaxed)
+                        && let Some(cube) = model.give_away()
+                    {
+                        lock(&self.queue).cubes.push(cube);
+                        self.is_wanted.store(false, Relaxed);
+                        self.changed.notify_all();
+                    }
+                }
+                Ok(ControlFlow::Continue(()))
+            };
+            let (ended, mut queue) = (exhaust(), lock(&self.queue));
+            queue.busy -= 1;
+            if !matches!(ended, Ok(ControlFlow::Continue(()))) && !matches!(queue.end, Some(Err(_)))
+            {
+                queue.end = Some(ended.map(drop));
+                self.has_ended.store(true, Relaxed);
+            }
+        }
+    }
+}
+
+/// Visits each model of each cube once. Each worker has its own visitor. Says whether all were seen.
+pub(super) fn sweep<V: FnMut(&Enumerator) -> Visited>(
+    enumerator: &Enumerator,
+    cubes: Vec<Cube>,
+    cores: &Cores,
+    budget: &Budget,
+    visitor: impl Fn(Budget) -> V + Sync,
+) -> Result<bool, Halt> {
+    let shared =
+        &Shared { queue: Mutex::new(Queue { cubes, ..Queue::default() }), ..Shared::default() };
+    std::thread::scope(|scope| {
+        let (visitor, mut own, mut seen) = (&visitor, visitor(budget.clone()), 0_u64);
+        shared.work(enumerator.clone(), budget, |model| {
+            seen += 1;
+            while seen.is_multiple_of(ALONE)
+                && let Some(core) = cores.spare()
+            {
+                let budget = budget.clone();
+                let help = move || {
+                    shared.work(enumerator.clone(), &budget, visitor(budget.clone()));
+                    drop(core);
+                };
+                if std::thread::Builder::new().spawn_scoped(scope, help).is_err() {
+                    break;
+                }
+            }
+            own(model)
+        });
+    });
+    lock(&shared.queue).end.take().map_or(Ok(true), |end| end.map(|()| false))
+}

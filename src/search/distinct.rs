@@ -1,0 +1,87 @@
+//! An enumeration that gives one instance of each isomorphism class.
+
+use std::ops::ControlFlow::{Break, Continue};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use super::backend::Model;
+use super::count::census::{self, Census, Forms};
+use super::options::Options;
+use crate::analysis::Analysis;
+use crate::analysis::isomorphism::{Group, Labeller};
+use crate::base::budget::{Budget, Halt, Interrupt, Limited};
+use crate::base::error::Error;
+use crate::logic::instance::Instance;
+use crate::logic::problem::Problem;
+
+const TICK: Duration = Duration::from_millis(20);
+
+/// The classes that were given so far.
+pub(super) struct Filter {
+    group: Group,
+    forms: Forms,
+}
+
+impl Filter {
+    pub fn new(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Self> {
+        Ok(Self { group: census::group(problem, analysis, budget)?, forms: Forms::default() })
+    }
+
+    pub fn is_new(&self, model: &Model, budget: &Budget) -> Limited<bool> {
+        Ok(self
+            .forms
+            .insert(Labeller::new(&self.group, budget).canonical(&self.group.shape(model))?))
+    }
+
+    /// The other classes, from a census on a thread of its own.
+    pub fn rest(
+        self,
+        problem: &Problem,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Rest, Error> {
+        let (problem, options, stop) = (problem.clone(), options.clone(), Interrupt::default());
+        let (budget, (sender, found)) = (budget.until(stop.clone()), mpsc::sync_channel(256));
+        let work = move || {
+            let _core = options.cores.own();
+            let send = |instance| {
+                if sender.send(Ok(Some(instance))).is_ok() { Continue(()) } else { Break(()) }
+            };
+            let census = Census {
+                forms: self.forms,
+                receiver: Some(&send),
+                ..Census::new(&problem, &options)
+            };
+            let _ = sender.send(census.run(&budget).map(|_| None));
+        };
+        std::thread::Builder::new()
+            .spawn(work)
+            .map_err(|it| Error::limit(format!("cannot start a thread: {it}")))?;
+        Ok(Rest { found, stop })
+    }
+}
+
+pub(super) struct Rest {
+    found: Receiver<Result<Option<Instance>, Halt>>,
+    stop: Interrupt,
+}
+
+impl Rest {
+    pub fn next(&self, budget: &Budget) -> Result<Option<Instance>, Halt> {
+        loop {
+            match self.found.recv_timeout(TICK) {
+                Ok(found) => return found,
+                Err(RecvTimeoutError::Timeout) => budget.check()?,
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::fault("the enumeration died").into());
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Rest {
+    fn drop(&mut self) {
+        self.stop.raise();
+    }
+}
