@@ -3,10 +3,12 @@
 mod baselines;
 mod cactus;
 mod corpus;
+mod counts;
 mod encodings;
 mod hypotheses;
 mod journal;
 mod kodkod;
+mod kodkodi;
 mod matrix;
 mod measure;
 mod models;
@@ -41,6 +43,10 @@ enum Table {
     TimeOuts,
     /// Only the baselines of `kodkod` and `models`, for the journal
     Baselines,
+    /// Enumeration, and a batch of small problems
+    Kodkodi,
+    /// Counting, beside Ganak, ApproxMC and Kodkod
+    Counts,
     /// Proofs for every scope
     Proofs,
     /// The problems on which the Astra thesis has SMT ahead
@@ -134,6 +140,8 @@ fn main() {
             selector::refit(&bench, &cases);
             hypotheses::retest(&bench, &cases);
         }
+        Table::Kodkodi => kodkodi::table(&bench),
+        Table::Counts => counts::table(&bench, &corpus),
         Table::Scaling => scaling::table(),
         Table::Models => models::speed(&bench, &commands(), every),
         Table::Processes => models::processes(&bench, &commands(), every),

@@ -60,17 +60,23 @@ impl Fork {
         resident.saturating_sub(files) * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64
     }
 
-    pub fn kill(&self) {
+    /// Whether it waits for something, and is neither running nor suspended.
+    pub fn is_asleep(&self) -> bool {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.pid)).unwrap_or_default();
+        stat.rsplit_once(") ").is_some_and(|(_, fields)| fields.starts_with('S'))
+    }
+
+    pub fn signal(&self, signal: libc::c_int) {
         if !self.is_reaped {
             // SAFETY: until it is reaped, the number is still our child's.
-            unsafe { libc::kill(self.pid, libc::SIGKILL) };
+            unsafe { libc::kill(self.pid, signal) };
         }
     }
 }
 
 impl Drop for Fork {
     fn drop(&mut self) {
-        self.kill();
+        self.signal(libc::SIGKILL);
         self.wait(0);
     }
 }

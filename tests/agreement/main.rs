@@ -3,6 +3,8 @@
 //! `MARGAY_SEEDS=5000..9000` picks other seeds. `MARGAY_SWEEP=1` enumerates on one seed in 50
 //! only, and gives proofs less time, for a run of very many.
 
+mod cores;
+mod counts;
 mod generator;
 mod scopes;
 
@@ -127,6 +129,15 @@ fn agrees(seed: u64, case: &Case) -> (Verdict, bool) {
             enumerate(if engine == Engine::Sat { &reread } else { &problem }, &options, &context);
         assert!(all.is_subset(&truth), "{context}");
         assert_eq!(all.len(), truth.len().min(MOST_ENUMERATED), "{context}");
+    }
+    assert_eq!(
+        margay::solve(&problem, &Options::default()).unwrap().verdict,
+        verdict,
+        "{}",
+        case.text
+    );
+    if enumerates {
+        counts::agree(case, &problem, &truth);
     }
     (verdict, scopes::claims_hold(seed, case, &problem, unscoped, verdict))
 }

@@ -5,11 +5,11 @@ use std::io::{BufRead, BufReader, Write};
 use crate::{ENGINES, command, finish, margay_on};
 
 /// Forty pigeons with no symmetry breaking: no search ends.
-const ENDLESS_SEARCH: &str = "symmetry_breaking: 0 univ: u79 bounds r0: [{}, u40 -> u39@40]
+pub const ENDLESS_SEARCH: &str = "symmetry_breaking: 0 univ: u79 bounds r0: [{}, u40 -> u39@40]
     solve FUNCTION(r0, u40 -> one univ) && (all [S0: one u39@40] | lone r0.S0);";
 
 /// A hundred to the sixth power of cases: no translation ends.
-const ENDLESS_TRANSLATION: &str = "univ: u100 bounds r0: [{}, u100 -> u100]
+pub const ENDLESS_TRANSLATION: &str = "univ: u100 bounds r0: [{}, u100 -> u100]
     solve all [S0: one univ, S1: one univ, S2: one univ, S3: one univ, S4: one univ, S5: one univ] |
     some S0.r0 & S1.r0 & S2.r0 & S3.r0 & S4.r0 & S5.r0;";
 

@@ -1,10 +1,16 @@
 //! The program, as users run it.
 
+mod cores;
 mod corpus;
+mod counting;
 mod encodings;
 mod fixtures;
+mod kodkodi;
 mod limits;
 mod models;
+mod nitpick;
+mod portfolio;
+mod server;
 mod solvers;
 mod verbs;
 

@@ -7,7 +7,7 @@ use std::process::Command;
 use crate::{fixtures, margay, stated_verdict};
 
 /// Where a program is on the path. Without it a test says that it skipped.
-fn installed(program: &str) -> Option<String> {
+pub fn installed(program: &str) -> Option<String> {
     let paths = std::env::var_os("PATH")?;
     let found = std::env::split_paths(&paths).map(|it| it.join(program)).find(|it| it.is_file());
     if found.is_none() {
@@ -16,7 +16,7 @@ fn installed(program: &str) -> Option<String> {
     found.map(|path| path.display().to_string())
 }
 
-fn script(directory: &Path, body: &str) -> String {
+pub fn script(directory: &Path, body: &str) -> String {
     let (draft, path) = (directory.join("draft"), directory.join("solver"));
     std::fs::write(&draft, format!("#!/bin/sh\n{body}\n")).unwrap();
     std::fs::set_permissions(&draft, std::fs::Permissions::from_mode(0o755)).unwrap();

@@ -17,7 +17,7 @@ enum State {
     Running(Watch),
     /// It ran out of memory beside others, so it is to run again alone.
     Crowded,
-    Done(Result<Answer, Error>),
+    Done(Box<Result<Answer, Error>>),
 }
 
 enum Slot {
@@ -104,9 +104,9 @@ impl Batch {
             if let Some((_, answer)) = message.take_if(|it| it.0 == number) {
                 let is_full =
                     answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Unknown(Reason::Memory));
-                *state = if is_full && *had_company { State::Crowded } else { State::Done(answer) };
+                *state = if is_full && *had_company { State::Crowded } else { State::Done(answer.into()) };
             } else if let Some(reason) = watch.given_up(&task.options) {
-                *state = State::Done(task.abandoned(reason, watch.elapsed()));
+                *state = State::Done(task.abandoned(reason, watch.elapsed()).into());
             } else if std::mem::take(&mut is_first) {
                 terminal.progress(
                     &task.activity("solving"),

@@ -1,11 +1,14 @@
 //! Giving contenders their turns on the cores that are free, until one makes a claim.
+//!
+//! On one core a turn is an amount of effort, so every run takes the same course. On more it is a
+//! time, after which the process is suspended, and the solver never knows.
 
 use std::thread::Scope;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::schedule::Schedule;
 use super::seat::{Report, Seat};
-use crate::base::budget::{Budget, Halt, Reason, resident_memory};
+use crate::base::budget::{Budget, Effort, Halt, Reason, resident_memory};
 use crate::base::cores::Core;
 use crate::base::error::Error;
 use crate::base::fork;
@@ -18,6 +21,9 @@ use crate::search::select::Entrant;
 /// How often the limits are checked, and idle cores looked for.
 const TICK: Duration = Duration::from_millis(10);
 
+/// The milliseconds in a turn that is timed.
+const SLICE: Effort = 50;
+
 pub(super) struct Race<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
     problem: &'env Problem,
@@ -25,6 +31,8 @@ pub(super) struct Race<'scope, 'env> {
     entrants: &'env [Entrant],
     schedule: Schedule,
     seats: Vec<Option<Seat<'scope>>>,
+    /// When each turn that is timed ends.
+    ends: Vec<Option<Instant>>,
     /// The cores in use beyond the search's own.
     spares: Vec<Core>,
     /// The favourite's work so far, until it is seated.
@@ -50,6 +58,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
             entrants,
             schedule,
             seats,
+            ends: vec![None; entrants.len()],
             spares: Vec::new(),
             opened,
             failure: None,
@@ -58,7 +67,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
 
     pub fn retire(&mut self, index: usize, why: Halt) {
         self.schedule.retire(index);
-        self.seats[index] = None;
+        (self.seats[index], self.ends[index]) = (None, None);
         if self.failure.as_ref().is_none_or(|(better, _)| index < *better) {
             self.failure = Some((index, why));
         }
@@ -80,6 +89,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
                     Some(Report::Unfinished) => self.schedule.pause(index),
                     Some(Report::Claimed(claim, stats)) => {
                         self.schedule.retire(index);
+                        self.ends[index] = None;
                         return Ok((index, claim, stats));
                     }
                     Some(Report::OutOfMemory) => self.retire(index, Reason::Memory.into()),
@@ -97,6 +107,10 @@ impl<'scope, 'env> Race<'scope, 'env> {
     }
 
     fn fill_cores(&mut self, budget: &Budget) {
+        let is_over = |end: &mut Instant| *end <= Instant::now();
+        let ended: Vec<_> =
+            (0..self.ends.len()).filter(|&it| self.ends[it].take_if(is_over).is_some()).collect();
+        ended.iter().for_each(|&index| self.schedule.pause(index));
         while let Some(index) = self.schedule.next() {
             if self.schedule.running() > self.spares.len() {
                 let Some(core) = self.options.cores.spare() else { break };
@@ -112,13 +126,21 @@ impl<'scope, 'env> Race<'scope, 'env> {
                     }
                 }
             }
-            let effort = self.schedule.begin(index);
-            let is_alone = (0..self.seats.len()).all(|it| it == index || self.schedule.is_out(it));
-            if let Some(seat) = &mut self.seats[index] {
-                seat.go((!is_alone).then_some(effort));
-            }
+            self.start_turn(index);
+        }
+        for index in ended.into_iter().filter(|&it| !self.schedule.is_running(it)) {
+            self.seats[index].iter_mut().for_each(Seat::suspend);
         }
         self.spares.truncate(self.schedule.running().saturating_sub(1));
+    }
+
+    fn start_turn(&mut self, index: usize) {
+        let is_alone = (0..self.seats.len()).all(|it| it == index || self.schedule.is_out(it));
+        let seat = self.seats[index].as_mut().expect("it was just seated");
+        let is_timed = seat.can_be_suspended() && self.options.cores.total() > 1;
+        let effort = self.schedule.begin(index, if is_timed { SLICE } else { Effort::MAX });
+        self.ends[index] = is_timed.then(|| Instant::now() + Duration::from_millis(effort.into()));
+        seat.go((!is_alone && !is_timed).then_some(effort));
     }
 
     fn seat(&mut self, index: usize, budget: &Budget) -> std::io::Result<Seat<'scope>> {

@@ -1,4 +1,4 @@
-//! Whose turn it is. This counts effort and never time, so on one core it always says the same.
+//! Whose turn it is. This never reads a clock, so on one core it always says the same.
 
 use crate::base::budget::Effort;
 
@@ -49,6 +49,10 @@ impl Schedule {
         self.0.iter().filter(|it| it.state == State::Running).count()
     }
 
+    pub fn is_running(&self, contender: usize) -> bool {
+        self.0[contender].state == State::Running
+    }
+
     pub fn is_out(&self, contender: usize) -> bool {
         self.0[contender].state == State::Out
     }
@@ -64,11 +68,13 @@ impl Schedule {
         waiting.min_by_key(|(_, it)| it.had()).map(|it| it.0)
     }
 
-    /// Starts a turn, and says how long it is.
-    pub fn begin(&mut self, contender: usize) -> Effort {
+    /// Starts a turn of `most` at most, and says how long it is.
+    pub fn begin(&mut self, contender: usize, most: Effort) -> Effort {
         let account = &mut self.0[contender];
-        let effort =
-            account.spent.clamp(account.share.turns[0].into(), account.share.turns[1].into());
+        let effort = account
+            .spent
+            .clamp(account.share.turns[0].into(), account.share.turns[1].into())
+            .min(most.into());
         (account.spent, account.state) = (account.spent + effort, State::Running);
         effort as Effort
     }
@@ -100,7 +106,7 @@ mod tests {
         let (mut schedule, mut efforts) = (schedule(&[8, 1, 1]), [0; 3]);
         for _ in 0..500 {
             let next = schedule.next().unwrap();
-            efforts[next] += schedule.begin(next);
+            efforts[next] += schedule.begin(next, Effort::MAX);
             schedule.pause(next);
         }
         assert_eq!([1, 2].map(|rival| (efforts[0] + efforts[rival] / 2) / efforts[rival]), [8, 8]);
@@ -109,10 +115,10 @@ mod tests {
     #[test]
     fn the_favourite_keeps_one_of_two_cores() {
         let mut schedule = schedule(&[1, 9, 9]);
-        schedule.begin(1);
+        schedule.begin(1, Effort::MAX);
         for _ in 0..20 {
             assert_eq!(schedule.next(), Some(0));
-            schedule.begin(0);
+            schedule.begin(0, Effort::MAX);
             schedule.pause(0);
         }
         schedule.retire(0);

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::net::UnixStream;
 use std::thread::{Scope, ScopedJoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,9 @@ use crate::search::contender::{Claim, Running};
 
 /// Z3 recurses on deep terms.
 const STACK: usize = 256 << 20;
+
+/// A contender never waits during its turn. One that does so for this long is stuck.
+const STUCK: Duration = Duration::from_secs(2);
 
 /// How a turn ended. It crosses the socket as a line of JSON.
 #[derive(Serialize, Deserialize)]
@@ -50,6 +53,9 @@ pub(super) struct Seat<'scope> {
     socket: UnixStream,
     received: Vec<u8>,
     host: Host<'scope>,
+    /// When it was last seen at work, while it has a turn.
+    awake: Option<Instant>,
+    is_suspended: bool,
 }
 
 /// The contender's side: a turn for each effort that arrives.
@@ -104,13 +110,30 @@ impl<'scope> Seat<'scope> {
                 )
             }
         };
-        Ok(Self { socket, received: Vec::new(), host })
+        Ok(Self { socket, received: Vec::new(), host, awake: None, is_suspended: false })
     }
 
     /// Starts a turn, which is endless if there is no `effort`.
     pub fn go(&mut self, effort: Option<Effort>) {
-        // A contender that is gone is noticed when its report is due.
-        let _ = self.socket.write_all(&effort.unwrap_or(0).to_le_bytes());
+        let is_new = self.awake.replace(Instant::now()).is_none();
+        if let (Host::Process(fork), true) = (&self.host, std::mem::take(&mut self.is_suspended)) {
+            fork.signal(libc::SIGCONT);
+        } else if is_new {
+            // A contender that is gone is noticed when its report is due.
+            let _ = self.socket.write_all(&effort.unwrap_or(0).to_le_bytes());
+        }
+    }
+
+    pub fn can_be_suspended(&self) -> bool {
+        matches!(self.host, Host::Process(_))
+    }
+
+    /// Halts an endless turn where it is, until the next `go`.
+    pub fn suspend(&mut self) {
+        if let (Host::Process(fork), false) = (&self.host, self.is_suspended) {
+            fork.signal(libc::SIGSTOP);
+            self.is_suspended = true;
+        }
     }
 
     /// Waits until one of `seats` has something to say, or for `time`.
@@ -131,7 +154,15 @@ impl<'scope> Seat<'scope> {
     /// The report of the turn, once all of it is here.
     pub fn report(&mut self) -> Option<Report> {
         let mut has_ended = match &mut self.host {
-            Host::Process(fork) => fork.has_ended(),
+            Host::Process(fork) => {
+                if let Some(awake) = self.awake.as_mut().filter(|it| it.elapsed() > STUCK / 8)
+                    && !fork.is_asleep()
+                {
+                    *awake = Instant::now();
+                }
+                fork.has_ended()
+                    || self.awake.is_some_and(|it| it.elapsed() > STUCK && fork.is_asleep())
+            }
             Host::Thread(thread, _) => thread.is_finished(),
         };
         let mut piece = [0; 1 << 14];
@@ -144,6 +175,7 @@ impl<'scope> Seat<'scope> {
         }
         if self.received.ends_with(b"\n") {
             let line = std::mem::take(&mut self.received);
+            self.awake = None;
             return Some(serde_json::from_slice(&line).unwrap_or(Report::Crashed));
         }
         has_ended.then_some(Report::Crashed)
@@ -157,7 +189,7 @@ impl<'scope> Seat<'scope> {
     pub fn stop(&self) {
         let _ = self.socket.shutdown(std::net::Shutdown::Both);
         match &self.host {
-            Host::Process(fork) => fork.kill(),
+            Host::Process(fork) => fork.signal(libc::SIGKILL),
             Host::Thread(_, stop) => stop.raise(),
         }
     }

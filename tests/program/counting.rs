@@ -1,0 +1,135 @@
+//! `count`, and enumeration of one instance for each class.
+
+use std::collections::HashSet;
+
+use serde_json::Value;
+
+use crate::{fixtures, margay, margay_on, skipped, stated_instances};
+
+const GRAPHS: &str = "univ: uN bounds r0: [{}, uN -> uN] solve r0 = ~r0 && no r0 & iden;";
+const EQUIVALENCES: &str =
+    "univ: u10 bounds r0: [{}, u10 -> u10] solve r0 = ~r0 && iden + r0.r0 in r0;";
+
+fn count(input: &str, flags: &[&str]) -> (Value, i32) {
+    let run = margay_on(input, &[&["count", "-", "--format", "json"], flags].concat());
+    (run.lines().remove(0), run.code)
+}
+
+fn both(count: &Value) -> String {
+    format!("c{}_{}", count["classes"].as_str().unwrap(), count["labelled"].as_str().unwrap())
+}
+
+#[test]
+fn models_have_the_counts_in_their_labels() {
+    for (_, path) in fixtures("counts") {
+        for command in 0..std::fs::read_to_string(&path).unwrap().matches(": run").count() {
+            for threads in ["1", "3"] {
+                let run = margay(&[
+                    "count",
+                    &path,
+                    "--command",
+                    &command.to_string(),
+                    "--threads",
+                    threads,
+                    "--format",
+                    "json",
+                ]);
+                let count = &run.lines()[0];
+                assert_eq!(
+                    (run.code, &*both(count), &count["exact"]),
+                    (0, count["label"].as_str().unwrap(), &true.into())
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_labelled_count_is_what_an_enumeration_gives() {
+    for (_, path) in fixtures("valid") {
+        let count = &margay(&["count", &path, "--format", "json"]).lines()[0];
+        assert_eq!(count["labelled"], stated_instances(&path).to_string(), "{path}");
+    }
+}
+
+#[test]
+fn the_corpus_has_the_counts_of_the_oeis() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/corpus/counting");
+    let Ok(expected) = std::fs::read_to_string(format!("{folder}/expected.tsv")) else {
+        return skipped("there is no corpus of counts");
+    };
+    let rows = expected.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
+    for row in rows.filter(|row| row[3].len() <= 4) {
+        let run = margay(&[
+            "count",
+            &format!("{folder}/{}", row[0]),
+            "--command",
+            row[1],
+            "--format",
+            "json",
+        ]);
+        assert_eq!(both(&run.lines()[0]), format!("c{}_{}", row[3], row[4]), "{row:?}");
+    }
+}
+
+#[test]
+fn pruning_is_the_classes_over_what_symmetry_breaking_leaves() {
+    let (unbroken, _) = count(&GRAPHS.replace('N', "4"), &["--symmetry", "0"]);
+    assert_eq!(unbroken["pruning"], 11.0 / 64.0);
+    let six = GRAPHS.replace('N', "6");
+    assert_eq!(count(&six, &["--symmetry", "0"]).0["pruning"], Value::Null);
+    assert_eq!(count(&six, &["--symmetry", "0", "--pruning"]).0["pruning"], 156.0 / 32768.0);
+    let left =
+        margay_on(&six, &["solve", "-", "--instances", "all", "--format", "json"]).lines().len();
+    assert_eq!(count(&six, &[]).0["pruning"], 156.0 / left as f64);
+}
+
+#[test]
+fn estimates_are_labelled_and_never_too_low() {
+    let (whole, _) = count(&GRAPHS.replace('N', "6"), &["--approximate"]);
+    assert_eq!((&*both(&whole), &whole["exact"]), ("c156_32768", &true.into()));
+    let [first, again, other] =
+        ["1", "1", "2"].map(|seed| count(EQUIVALENCES, &["--approximate", "--seed", seed]).0);
+    assert!(first["classes"].as_str().unwrap().parse::<u32>().unwrap() >= 42);
+    assert_eq!((&first["exact"], &first["bound"]), (&false.into(), &"upper".into()));
+    assert!(first["warning"].as_str().unwrap().contains("far too high"));
+    assert!(both(&first) == both(&again) && both(&first) != both(&other));
+}
+
+#[test]
+fn a_count_that_is_stopped_gives_lower_bounds() {
+    for flags in [&["--timeout", "0.5"][..], &["--timeout", "0.5", "--approximate"]] {
+        let (stopped, code) = count(&GRAPHS.replace('N', "14"), flags);
+        assert_eq!(
+            (code, &stopped["bound"], &stopped["reason"]),
+            (3, &"lower".into(), &"timeout".into())
+        );
+        assert!(stopped["exact"] == false && stopped["classes"] != "0");
+    }
+}
+
+#[test]
+fn distinct_gives_each_class_once_and_is_the_default_for_a_handful() {
+    let instances = |size: &str, flags: &[&str]| {
+        let run = margay_on(
+            GRAPHS.replace('N', size),
+            &[&["solve", "-", "--format", "json", "--instances"], flags].concat(),
+        );
+        let all: Vec<_> = run.lines().iter().map(|it| it["instance"].to_string()).collect();
+        assert_eq!((run.code, HashSet::<&String>::from_iter(&all).len()), (0, all.len()));
+        all.len()
+    };
+    assert_eq!(instances("7", &["all", "--distinct"]), 1044);
+    assert_eq!(instances("5", &["all", "--distinct", "--engine", "smt"]), 34);
+    assert_eq!(instances("4", &["all", "--distinct", "--symmetry", "0"]), 11);
+    assert_eq!(instances("4", &["20", "--symmetry", "1"]), 11);
+    assert!(instances("4", &["20", "--symmetry", "1", "--no-distinct"]) > 11);
+    assert_eq!(instances("4", &["20", "--symmetry", "0"]), 20);
+}
+
+#[test]
+fn cnf_marks_the_declared_relations_for_counters() {
+    let input = "univ: u3 bounds s0: [{}, u3] solve some [S0 : set univ] | some S0 && S0 in s0;";
+    let cnf = margay_on(input, &["emit", "-", "--to", "cnf", "--symmetry", "0"]).stdout;
+    assert!(cnf.contains("\nc p show 1 2 3 0\n") && cnf.contains("\nc 4 $"), "{cnf}");
+}
