@@ -20,6 +20,7 @@ impl Estimates {
         let terms = &analysis.normal.terms;
         let open = terms.relations.iter().map(|it| (it.upper.len() - it.lower.len()) as u64);
         let mut this = Self { open_tuples: open.sum(), ..Self::default() };
+        let size = |term| terms.columns(term).iter().fold(1_u64, |size, it| size.saturating_mul(it.len()));
         for term in terms.reachable(analysis.normal.conjuncts.iter().copied()) {
             let width = match terms.op(term) {
                 Op::Closure => {
@@ -30,10 +31,9 @@ impl Estimates {
                     this.arithmetic += 1;
                     terms.bit_width.into()
                 }
-                Op::Join | Op::Select(_) | Op::Bind(..) => {
-                    let columns = terms.columns(terms.args(term)[0]).iter();
-                    columns.fold(1_u64, |size, atoms| size.saturating_mul(atoms.len()))
-                }
+                Op::Select(0) if matches!(terms.op(terms.args(term)[0]), Op::Var(_)) => size(term),
+                Op::Join | Op::Select(_) => size(terms.args(term)[1]).max(size(term)),
+                Op::Bind(..) => size(terms.args(term)[0]),
                 _ => 1,
             };
             let ranges = terms.free(term).iter().map(|&var| terms.vars[var].range.len());

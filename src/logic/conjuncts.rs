@@ -114,8 +114,12 @@ fn rebuilt(problem: &mut Problem, parts: &[Part], kept: &[bool]) -> Result<Vec<N
         match part {
             Part::Leaf(leaf, formula) => formulas.extend(kept[*leaf].then_some(*formula)),
             Part::Exists(binders, inner) => {
+                let is_declared = matches!(inner[0], Part::Leaf(leaf, _) if kept[leaf]);
                 let inner = deep(|| rebuilt(problem, inner, kept))?;
-                if !inner.is_empty() {
+                // A conjunct that names a variable brings the declaration with it.
+                if !is_declared && inner.iter().all(|&it| problem.graph.is_closed(it)) {
+                    formulas.extend(inner);
+                } else {
                     let body = problem.node(Op::And, &inner)?;
                     let bind = |body, &it| {
                         problem.node(problem.graph.op(it), &[problem.graph.args(it)[0], body])

@@ -113,7 +113,7 @@ pub(super) fn explained(
         is_vacuous = shrinker.drop_if_unsat(&goal)?;
     }
     let mut order: Vec<_> = (0..leaves.len()).filter(|&it| shrinker.kept[it]).collect();
-    // A declaration is implied by any conjunct under it, and is the truer cause if it is enough.
+    // A declaration is implied by a conjunct that uses it, and is the truer cause if it is enough.
     order.sort_by_key(|&it| leaves[it].is_declaration);
     shrinker.shrink(&order, false)?;
     let conjunct = |leaf: &Leaf| {

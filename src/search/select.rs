@@ -14,7 +14,7 @@ use crate::smt::encoding::{Encoding, Scoping, Typing};
 use crate::{cnf, smt};
 
 /// A problem that unrolls to more cases than this is raced from the start, and not translated first.
-const LARGE: u64 = 200_000_000;
+const LARGE: u64 = 20_000_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entrant {

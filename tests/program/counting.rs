@@ -8,7 +8,7 @@ use crate::{fixtures, margay, margay_on, skipped, stated_instances};
 
 const GRAPHS: &str = "univ: uN bounds r0: [{}, uN -> uN] solve r0 = ~r0 && no r0 & iden;";
 const EQUIVALENCES: &str =
-    "univ: u10 bounds r0: [{}, u10 -> u10] solve r0 = ~r0 && iden + r0.r0 in r0;";
+    "univ: u8 bounds r0: [{}, u8 -> u8] solve r0 = ~r0 && iden + r0.r0 in r0;";
 
 fn count(input: &str, flags: &[&str]) -> (Value, i32) {
     let run = margay_on(input, &[&["count", "-", "--format", "json"], flags].concat());
@@ -90,7 +90,7 @@ fn estimates_are_labelled_and_never_too_low() {
     assert_eq!((&*both(&whole), &whole["exact"]), ("c156_32768", &true.into()));
     let [first, again, other] =
         ["1", "1", "2"].map(|seed| count(EQUIVALENCES, &["--approximate", "--seed", seed]).0);
-    assert!(first["classes"].as_str().unwrap().parse::<u32>().unwrap() >= 42);
+    assert!(first["classes"].as_str().unwrap().parse::<u32>().unwrap() >= 22);
     assert_eq!((&first["exact"], &first["bound"]), (&false.into(), &"upper".into()));
     assert!(first["warning"].as_str().unwrap().contains("far too high"));
     assert!(both(&first) == both(&again) && both(&first) != both(&other));

@@ -104,6 +104,9 @@ impl Batch {
             if let Some((_, answer)) = message.take_if(|it| it.0 == number) {
                 let is_full =
                     answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Unknown(Reason::Memory));
+                if is_full {
+                    crate::kodkodi::release_memory();
+                }
                 *state = if is_full && *had_company { State::Crowded } else { State::Done(answer.into()) };
             } else if let Some(reason) = watch.given_up(&task.options) {
                 *state = State::Done(task.abandoned(reason, watch.elapsed()).into());

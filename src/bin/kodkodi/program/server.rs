@@ -17,11 +17,6 @@ const BACKLOG: Duration = Duration::from_secs(60);
 /// one that has just finished sending.
 const PULSE: Duration = Duration::from_millis(250);
 
-unsafe extern "C" {
-    /// Gives the allocator's free pages back to the system.
-    safe fn mi_collect(force: bool);
-}
-
 /// Returns only if it cannot listen.
 pub fn serve(flags: &Flags) -> io::Error {
     let bound =
@@ -50,10 +45,13 @@ pub fn serve(flags: &Flags) -> io::Error {
             open.fetch_add(1, Relaxed);
             let connection = move || {
                 let _ = converse(flags, options, &stream);
-                if open.fetch_sub(1, Relaxed) == 1 {
-                    mi_collect(true);
-                }
+                let is_last = open.fetch_sub(1, Relaxed) == 1;
                 let _ = stream.shutdown(Shutdown::Both);
+                if is_last {
+                    // The other connections' threads give up their pages only as they end.
+                    std::thread::sleep(PULSE / 5);
+                    super::release_memory();
+                }
             };
             if std::thread::Builder::new().spawn_scoped(scope, connection).is_err() {
                 open.fetch_sub(1, Relaxed);
