@@ -20,7 +20,8 @@ impl Estimates {
         let terms = &analysis.normal.terms;
         let open = terms.relations.iter().map(|it| (it.upper.len() - it.lower.len()) as u64);
         let mut this = Self { open_tuples: open.sum(), ..Self::default() };
-        let size = |term| terms.columns(term).iter().fold(1_u64, |size, it| size.saturating_mul(it.len()));
+        let size =
+            |term| terms.columns(term).iter().fold(1_u64, |size, it| size.saturating_mul(it.len()));
         for term in terms.reachable(analysis.normal.conjuncts.iter().copied()) {
             let width = match terms.op(term) {
                 Op::Closure => {

@@ -3,7 +3,7 @@
 mod containment;
 mod definitions;
 pub(crate) mod estimates;
-mod features;
+pub(crate) mod features;
 pub(crate) mod isomorphism;
 pub(crate) mod multiplicity;
 pub(crate) mod normal;
@@ -57,17 +57,24 @@ impl Analysis {
         let classes =
             if symmetry == 0 { Vec::new() } else { symmetry::classes::of(problem, budget)? };
         let prepared = orders::prepare(problem, classes);
-        let normal = normal::normalize(problem, &prepared, budget)?;
+        let mut normal = normal::normalize(problem, &prepared, budget)?;
         let statements = containment::statements(&normal);
         let containment = Containment::infer(&normal.terms, &statements);
-        let multiplicities = Multiplicities::infer(&normal.terms, &statements, &containment);
+        let mut multiplicities = Multiplicities::infer(&normal.terms, &statements, &containment);
+        let defined = definitions::defined_relations(&normal.terms, &statements);
+        if keep == Keep::Verdict {
+            let constants = normal.name_applications(&prepared.classes, |terms, it| {
+                multiplicities.is_scalar(terms, it)
+            });
+            multiplicities.add_constants(&normal.terms, constants);
+        }
         let sorts = Sorts::infer(&normal);
         let apart = (keep == Keep::Verdict).then_some(&sorts);
         let length = symmetry as usize;
         let plan = plan::plan(
             &normal.terms,
             &multiplicities,
-            &definitions::defined_relations(&normal.terms, &statements),
+            &defined,
             if keep == Keep::Ordered { &[] } else { &prepared.classes },
             apart,
             length,

@@ -69,11 +69,18 @@ impl Multiplicities {
             }
         }
         let mut this = Self { relations, terms: IdVec::default(), domains };
-        for term in (0..terms.len()).map(TermId::new) {
-            let mask = this.unique_columns(terms, term);
-            this.terms.push(mask);
-        }
+        this.add_constants(terms, 0);
         this
+    }
+
+    /// Takes in that many new relations of one atom at most, and all terms that are new.
+    pub(super) fn add_constants(&mut self, terms: &Terms, constants: usize) {
+        (0..constants)
+            .for_each(|_| _ = self.relations.push(Known { unique: 1, ..Known::default() }));
+        for term in (self.terms.len()..terms.len()).map(TermId::new) {
+            let mask = self.unique_columns(terms, term);
+            self.terms.push(mask);
+        }
     }
 
     /// Whether the other columns of the relation decide `column`.

@@ -65,7 +65,7 @@ impl Problem {
         this.problem.conjunctions.clear();
         for node in graph.reachable(self.constraints.iter().map(|it| it.formula)) {
             let Some(mut operands) = self.conjunctions.get(&node).cloned() else { continue };
-            for operand in &mut operands {
+            for operand in operands.iter_mut().flatten() {
                 operand.formula = this.surely(operand.formula)?[0];
             }
             let whole = this.surely(node)?[0];

@@ -60,6 +60,11 @@ impl Fork {
         resident.saturating_sub(files) * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64
     }
 
+    /// The same less its part of the pages that it shares, which is slower to ask.
+    pub fn own_memory(&self) -> u64 {
+        proportional_memory(&self.pid.to_string()).unwrap_or_else(|| self.memory())
+    }
+
     /// Whether it waits for something, and is neither running nor suspended.
     pub fn is_asleep(&self) -> bool {
         let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.pid)).unwrap_or_default();
@@ -72,6 +77,12 @@ impl Fork {
             unsafe { libc::kill(self.pid, signal) };
         }
     }
+}
+
+/// The bytes that a process, by its name in `/proc`, holds alone, and its part of those it shares.
+pub(crate) fn proportional_memory(process: &str) -> Option<u64> {
+    let totals = std::fs::read_to_string(format!("/proc/{process}/smaps_rollup")).ok()?;
+    Some(totals.split_once("Pss:")?.1.split_whitespace().next()?.parse::<u64>().ok()? << 10)
 }
 
 impl Drop for Fork {

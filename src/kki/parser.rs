@@ -17,6 +17,7 @@ const OPTIONS: [&str; 7] =
     ["solver", "symmetry_breaking", "sharing", "bit_width", "skolem_depth", "flatten", "delay"];
 
 pub(super) fn next_problem(tokens: &mut Tokens) -> Option<Result<Problem, Error>> {
+    while tokens.take(";") {}
     if tokens.next.kind == Kind::End {
         return None;
     }
@@ -29,7 +30,7 @@ pub(super) fn next_problem(tokens: &mut Tokens) -> Option<Result<Problem, Error>
     Some(problem)
 }
 
-/// Moves to the first option or `univ:` that follows this problem's own `univ:` or `solve`.
+/// Moves to the first option or `univ:` that follows this problem's own `univ`, `bounds` or `solve`.
 fn skip_problem(tokens: &mut Tokens) {
     let mut in_body = false;
     while tokens.next.kind != Kind::End {
@@ -37,7 +38,7 @@ fn skip_problem(tokens: &mut Tokens) {
         if in_body && (heading("univ") || OPTIONS.into_iter().any(heading)) {
             return;
         }
-        in_body |= heading("univ") || tokens.at("solve");
+        in_body |= ["univ", "bounds", "solve"].contains(&tokens.next.text);
         tokens.advance();
     }
 }

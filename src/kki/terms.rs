@@ -205,7 +205,7 @@ impl<'a, 's> Terms<'a, 's> {
                 .into_iter()
                 .map(|(formula, span)| Constraint { formula, span: Some(span) });
             let placed: Vec<_> = placed.collect();
-            self.problem.conjunctions.entry(node).or_insert_with(|| placed.clone());
+            self.problem.conjunctions.entry(node).or_default().push(placed.clone());
             self.conjunction = Some((node, placed));
         }
         Ok(node)

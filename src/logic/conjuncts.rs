@@ -66,7 +66,17 @@ impl Conjuncts {
             binders.push(body);
             body = graph.args(body)[1];
         }
-        let written = self.bare.conjunctions.get(&body).cloned();
+        let is_here = |operands: &&Vec<Constraint>| {
+            operands[0]
+                .span
+                .zip(span)
+                .is_some_and(|(it, whole)| (whole.start..whole.end).contains(&it.start))
+        };
+        let written = self
+            .bare
+            .conjunctions
+            .get(&body)
+            .map(|all| all.iter().find(is_here).unwrap_or(&all[0]).clone());
         let unwritten =
             || graph.args(body).iter().map(|&formula| Constraint { formula, span }).collect();
         let is_split = graph.op(body) == Op::And

@@ -116,9 +116,9 @@ pub struct Problem {
     pub(crate) source: Option<Source>,
     /// Where each binder was first declared.
     pub(crate) declarations: FxHashMap<NodeId, Span>,
-    /// The operands of each conjunction as it was first written, for cores. A block or a call of one
-    /// formula is its own operand.
-    pub(crate) conjunctions: FxHashMap<NodeId, Vec<Constraint>>,
+    /// For cores, the operands of each conjunction in each place where it is written. A block or a
+    /// call of one formula is its own operand.
+    pub(crate) conjunctions: FxHashMap<NodeId, Vec<Vec<Constraint>>>,
     /// Of a check: how many constraints come before the negated assertion.
     pub(crate) facts: Option<usize>,
     pub(crate) external: Option<Arc<External>>,

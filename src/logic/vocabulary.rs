@@ -47,6 +47,9 @@ pub(crate) struct Vocabulary {
     pub strings: Vec<RelId>,
     /// For each total order: its set, its steps, and a relation for its last atom.
     pub orders: Vec<[RelId; 3]>,
+    /// Sets of atoms that the bounds tell apart but the model does not, since a child with a small
+    /// scope was given some of them.
+    pub divided: Vec<Vec<Atom>>,
 }
 
 /// Signatures, fields and witnesses by name, over atoms that have names.

@@ -16,7 +16,7 @@ use crate::logic::vocabulary::Numbering;
 use crate::smt;
 
 /// For each tuple of each upper bound, whether it is present.
-pub(super) type Model = IdVec<Relation, Vec<bool>>;
+pub(crate) type Model = IdVec<Relation, Vec<bool>>;
 
 pub(super) trait Backend {
     /// Once `effort` is spent it stops as if out of time, and may be called again to go on.

@@ -7,7 +7,7 @@ use super::answer::{Answer, Verdict};
 use super::options::Options;
 use super::solve::solve;
 use crate::base::budget::{Budget, Reason};
-use crate::base::error::Error;
+use crate::base::error::{Error, ErrorKind};
 use crate::logic::conjuncts::{Conjuncts, Leaf};
 use crate::logic::problem::Problem;
 
@@ -61,7 +61,11 @@ impl Shrinker<'_> {
         let mut fewer = self.kept.clone();
         leaves.iter().for_each(|&leaf| fewer[leaf] = false);
         self.options.timeout = self.budget.time_left();
-        Ok(match solve(self.conjuncts.keeping(&fewer)?, &self.options)?.verdict {
+        let verdict = match solve(self.conjuncts.keeping(&fewer)?, &self.options) {
+            Err(error) if error.kind() == ErrorKind::Solver => return Ok(None),
+            answer => answer?.verdict,
+        };
+        Ok(match verdict {
             Verdict::Unsat => {
                 self.kept = fewer;
                 Some(true)

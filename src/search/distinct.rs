@@ -5,10 +5,10 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use super::backend::Model;
-use super::count::census::{self, Census, Forms};
+use super::count::census::{Census, Forms};
 use super::options::Options;
 use crate::analysis::Analysis;
-use crate::analysis::isomorphism::{Group, Labeller};
+use crate::analysis::isomorphism::Group;
 use crate::base::budget::{Budget, Halt, Interrupt, Limited};
 use crate::base::error::Error;
 use crate::logic::instance::Instance;
@@ -24,13 +24,15 @@ pub(super) struct Filter {
 
 impl Filter {
     pub fn new(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Self> {
-        Ok(Self { group: census::group(problem, analysis, budget)?, forms: Forms::default() })
+        let larger = Group::of_model(problem, analysis, budget)?;
+        Ok(Self {
+            group: larger.map_or_else(|| Group::of(problem, analysis, budget), Ok)?,
+            forms: Forms::default(),
+        })
     }
 
     pub fn is_new(&self, model: &Model, budget: &Budget) -> Limited<bool> {
-        Ok(self
-            .forms
-            .insert(Labeller::new(&self.group, budget).canonical(&self.group.shape(model))?))
+        self.forms.admits(&self.group, model, budget)
     }
 
     /// The other classes, from a census on a thread of its own.

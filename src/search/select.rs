@@ -6,6 +6,7 @@ use super::contender::Contender;
 use super::options::{Choice, Engine, Options};
 use super::portfolio::schedule::Share;
 use crate::analysis::estimates::Estimates;
+use crate::analysis::features::Features;
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt};
 use crate::base::error::Error;
@@ -15,6 +16,9 @@ use crate::{cnf, smt};
 
 /// A problem that unrolls to more cases than this is raced from the start, and not translated first.
 const LARGE: u64 = 20_000_000;
+
+/// With no more open tuples than this, Z3 is quicker on quantifiers than on their instances.
+const FEW_TUPLES: u64 = 200;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entrant {
@@ -37,7 +41,7 @@ const SPRINTER: Share = Share { weight: 32, entry: 0, stamina: 1000, turns: [100
 const STAYER: Share = Share { weight: 16, entry: 600, stamina: Effort::MAX, turns: [300, 3000] };
 /// Proofs and lucky instances come soon or hardly at all.
 const GAMBLER: Share = Share { weight: 4, entry: 50, stamina: 500, turns: [60, 2000] };
-/// Z3 on a grounded encoding starts again with each turn.
+/// Z3 on a bounded encoding seldom wins, and on one core it starts again with each turn.
 const OUTSIDER: Share = Share { weight: 1, entry: 500, stamina: Effort::MAX, turns: [500, 60_000] };
 
 fn entrant(choice: Choice, symmetry: u32, keep: Keep, share: Share) -> Entrant {
@@ -78,25 +82,47 @@ impl Lineup {
 
     pub fn of(problem: &Problem, analysis: &Analysis, options: &Options) -> Result<Self, Error> {
         let (choice, symmetry) = (options.choice_for(problem)?, options.symmetry(problem));
-        let bounded = |choice, share| entrant(choice, symmetry, Keep::Verdict, share);
-        let alone = |choice| bounded(choice, STAYER);
-        let in_turn = |entrants, reason| Self { entrants, reason, is_race: false, is_small: true };
-        if matches!(choice, Choice::External(_)) {
-            return Ok(in_turn(vec![alone(choice)], "the problem asks for it"));
-        }
-        if !options.is_race()
-            && (options.encoding.is_some() || matches!(choice, Choice::Sat { .. }))
-        {
-            return Ok(in_turn(vec![alone(choice)], "the options ask for it"));
-        }
+        let is_open =
+            options.encoding.is_none() && choice.is_linked() && options.engine == Engine::Smt;
+        let reason = match choice {
+            Choice::External(_) => "the problem asks for it",
+            _ if options.is_race() => return Ok(Self::race(analysis, symmetry, options)),
+            _ if is_open => return Ok(Self::encodings(problem, analysis, symmetry, options)),
+            _ => "the options ask for it",
+        };
+        let entrants = vec![entrant(choice, symmetry, Keep::Verdict, STAYER)];
+        Ok(Self { entrants, reason, is_race: false, is_small: true })
+    }
+
+    /// Among the twelve. The last always decides, in the end.
+    fn encodings(problem: &Problem, analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
+        let bounded = |scoping| {
+            entrant(
+                smt_choice(options, Typing::Untyped, scoping),
+                symmetry,
+                Keep::Verdict,
+                OUTSIDER,
+            )
+        };
         let estimates = Estimates::of(analysis);
-        let is_first_order = estimates.closures + estimates.arithmetic == 0;
-        let grounded = smt_choice(options, Typing::Untyped, Scoping::Grounded);
-        if !options.is_race() {
-            let provers = Self::provers(options).into_iter().filter(|_| is_first_order);
-            let reason = "todo";
-            return Ok(in_turn(provers.chain([alone(grounded)]).collect(), reason));
-        }
+        let (mut entrants, reason) = if estimates.unrolled > LARGE {
+            (Self::provers(options), "it is too large to unroll quickly, so a proof is worth a try")
+        } else if Features::of(problem, analysis, 0).forall_depth <= 1 {
+            (
+                Self::provers(options),
+                "no universal quantifiers are nested, so a proof is often quick",
+            )
+        } else if estimates.open_tuples <= FEW_TUPLES {
+            (vec![bounded(Scoping::Fmf)], "few tuples are open, so the quantifiers can stay")
+        } else {
+            (Vec::new(), "quantifiers are nested over many open tuples, which suits grounding")
+        };
+        entrants.push(bounded(Scoping::Grounded));
+        Self { entrants, reason, is_race: false, is_small: true }
+    }
+
+    fn race(analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
+        let bounded = |choice, share| entrant(choice, symmetry, Keep::Verdict, share);
         let mut solvers: Vec<_> = match &options.solver {
             Some(named) if !smt::solver::is_known(named) => vec![named.clone()],
             _ => cnf::solver::LINKED.iter().map(|&it| it.to_owned()).collect(),
@@ -109,7 +135,14 @@ impl Lineup {
             entrants.push(entrant(first, symmetry, Keep::Ordered, GAMBLER));
         }
         entrants.extend(solvers.into_iter().map(|solver| bounded(Choice::Sat { solver }, STAYER)));
-        entrants.push(bounded(grounded, OUTSIDER));
-        Ok(Self { entrants, reason: "todo", is_race: true, is_small: estimates.unrolled <= LARGE })
+        entrants.push(bounded(smt_choice(options, Typing::Untyped, Scoping::Grounded), OUTSIDER));
+        let is_small = Estimates::of(analysis).unrolled <= LARGE;
+        let reason = match is_small {
+            true => {
+                "the CNF pipeline is the fastest on most problems, so others start only if it is slow"
+            }
+            false => "it is too large to unroll quickly, so a proof is sought from the start",
+        };
+        Self { entrants, reason, is_race: true, is_small }
     }
 }

@@ -119,6 +119,20 @@ fn distinct_gives_each_class_once_and_is_the_default_for_a_handful() {
         assert_eq!((run.code, HashSet::<&String>::from_iter(&all).len()), (0, all.len()));
         all.len()
     };
+    let divided = [
+        "solve",
+        "fixtures/counts/children.als",
+        "--command",
+        "0",
+        "--instances",
+        "20",
+        "--format",
+        "json",
+    ];
+    assert_eq!(margay(&divided).lines().len(), 9);
+    let estimate =
+        margay(&["count", "fixtures/counts/children.als", "--approximate", "--format", "json"]);
+    assert_eq!(both(&estimate.lines()[0]), "c9_18");
     assert_eq!(instances("7", &["all", "--distinct"]), 1044);
     assert_eq!(instances("5", &["all", "--distinct", "--engine", "smt"]), 34);
     assert_eq!(instances("4", &["all", "--distinct", "--symmetry", "0"]), 11);

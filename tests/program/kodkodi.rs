@@ -136,6 +136,15 @@ fn an_error_exits_with_1_and_has_its_place_in_the_whole_input() {
 }
 
 #[test]
+fn junk_costs_no_other_problem_its_answer_or_its_number() {
+    let run = kodkodi(
+        "univ: u1 solve true;;\nuniv u1 bounds s0: u1 solv true;\nuniv: u2 solve false;",
+        &[],
+    );
+    assert_eq!(read(&run.stdout), Read { sat: vec![(0, vec![])], unsat: vec![2] });
+}
+
+#[test]
 fn each_answer_comes_before_the_next_problem_is_sent() {
     let mut child = start(&[]);
     let (mut input, mut lines) =

@@ -52,6 +52,14 @@ fn a_proof_wins_where_the_favourite_cannot() {
 }
 
 #[test]
+fn closed_applications_are_named_and_take_the_least_atoms() {
+    let input = "univ: u9 bounds r0: [{}, u9 -> u9] solve FUNCTION(r0, univ -> one univ)
+        && (some [S0: one univ] | #(S0 + S0.r0 + S0.r0.r0) = 3);";
+    let cnf = margay_on(input, &["emit", "-", "--to", "cnf"]).stdout;
+    assert!(cnf.contains(" $3 [A2]\n") && !cnf.contains(" $3 [A3]\n"), "{cnf}");
+}
+
+#[test]
 fn one_thread_gives_one_output() {
     let queens = "bit_width: 6 univ: u12 bounds r0: [{}, u12 -> u12]
         int_bounds: [{A0}, {A1}, {A2}, {A3}, {A4}, {A5}, {A6}, {A7}, {A8}, {A9}, {A10}, {A11}]

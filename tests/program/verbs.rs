@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::{ENGINES, margay, margay_on};
 
+const FAVOURITE: &str = if cfg!(feature = "minisat") { "sat/minisat" } else { "sat/cadical" };
 const SEATING: &str = "examples/seating.kki";
 const THREE: &str =
     "univ: u2 bounds s0: [{}, u2] solve s0 = A1;\nuniv: u1 solve some s9;\nuniv: u1 solve no univ;";
@@ -59,8 +60,10 @@ fn options_imply_the_engine() {
         margay(&[&["solve", SEATING, "--format", "json"], more].concat()).lines()[0]["engine"]
             .clone()
     };
-    assert_eq!(engine(&[]), "sat/cadical");
-    for more in [["--engine", "smt"], ["--encoding", "grounded"], ["--solver", "z3"]] {
+    assert_eq!(engine(&[]), FAVOURITE);
+    assert_eq!(engine(&["--engine", "sat"]), "sat/cadical");
+    assert_eq!(engine(&["--engine", "smt"]), "smt/untyped,functions,grounded/z3");
+    for more in [["--encoding", "grounded"], ["--solver", "z3"]] {
         assert_eq!(engine(&more), "smt/typed,functions,grounded/z3");
     }
 }
@@ -122,7 +125,7 @@ fn analyze_has_the_fixed_fields() {
     assert_eq!(line["hierarchy"][1]["parent"], "s0");
     assert_eq!(line["sorts"][0]["exact"], false);
     assert_eq!(line["features"].as_object().unwrap().len(), 8);
-    assert_eq!(line["choice"]["engine"], "sat/cadical");
+    assert_eq!(line["choice"]["engine"], FAVOURITE);
 }
 
 #[test]

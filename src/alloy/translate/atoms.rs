@@ -14,6 +14,8 @@ use crate::logic::tuples::Atom;
 pub(super) struct Atoms {
     pub lower: IdVec<Sig, RoaringBitmap>,
     pub upper: IdVec<Sig, RoaringBitmap>,
+    /// The sets of interchangeable atoms of which children were given parts, outermost only.
+    pub divided: Vec<Vec<Atom>>,
     pub first_string: Atom,
     pub first_integer: Atom,
     /// The number of atoms so far.
@@ -24,8 +26,14 @@ impl Atoms {
     /// Nothing if there would be too many.
     pub fn of(model: &Checked, scopes: &Scopes, strings: u32) -> Option<Self> {
         let none = || IdVec::filled(model.sigs.len(), RoaringBitmap::new());
-        let mut this =
-            Self { lower: none(), upper: none(), first_string: 0, first_integer: 0, end: 0 };
+        let mut this = Self {
+            lower: none(),
+            upper: none(),
+            divided: Vec::new(),
+            first_string: 0,
+            first_integer: 0,
+            end: 0,
+        };
         for &top in &model.sigs[UNIV].children {
             let spare = this.gather(model, scopes, top)?;
             this.share(model, scopes, top, spare, true);
@@ -93,6 +101,11 @@ impl Atoms {
             children.iter().map(|&child| u64::from(self.wanted(scopes, child))).collect();
         let small: u64 = wants.iter().filter(|&&wanted| wanted < pool.len()).sum();
         let (divides, mut rest) = (is_alone && !is_ordered && small <= pool.len(), pool.iter());
+        let is_within =
+            |outer: &Vec<Atom>| pool.min().is_some_and(|it| outer.binary_search(&it).is_ok());
+        if divides && small > 0 && !self.divided.iter().any(is_within) {
+            self.divided.push(pool.iter().collect());
+        }
         for (&child, &wanted) in children.iter().zip(&wants) {
             let is_part = wanted == 0 || (divides && wanted < pool.len());
             let spare =

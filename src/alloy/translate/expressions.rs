@@ -229,11 +229,10 @@ impl Translator<'_> {
         let placed =
             |(&formula, &expr): (_, &ExprId)| Constraint { formula, span: Some(exprs[expr].span) };
         // A place in one of our own modules says less than that of the call.
-        if !self.model.source.locate(exprs[written[0]].span).0.is_built_in() {
-            self.problem
-                .conjunctions
-                .entry(node)
-                .or_insert_with(|| operands.iter().zip(written).map(placed).collect());
+        let is_built_in = || self.model.source.locate(exprs[written[0]].span).0.is_built_in();
+        if self.conjuncts.contains(&written[0]) && !is_built_in() {
+            let written = || vec![operands.iter().zip(written).map(placed).collect()];
+            self.problem.conjunctions.entry(node).or_insert_with(written);
         }
     }
 

@@ -11,16 +11,16 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use atoms::Atoms;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use scopes::Scopes;
 
 use super::model::{self, Checked, Command, ExprId, Field, FunctionId, STRING, Sig, Var};
-use super::syntax::Operator;
+use super::syntax::{Operator, Quantifier};
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::base::source::Span;
 use crate::logic::MAX_UNIVERSE;
-use crate::logic::graph::{NodeId, Op, Type};
+use crate::logic::graph::{Multiplicity, NodeId, Op, Type};
 use crate::logic::problem::{Constraint, Problem, Scope};
 use crate::logic::vocabulary::Vocabulary;
 
@@ -55,6 +55,8 @@ struct Translator<'a> {
     calls: FxHashMap<(FunctionId, Vec<NodeId>), NodeId>,
     /// For `univ`, `iden` and `*r`, the same over all atoms, those of no signature too.
     loosened: FxHashMap<NodeId, NodeId>,
+    /// The expressions that are conjuncts of the command or of a fact, however deep in calls.
+    conjuncts: FxHashSet<ExprId>,
     steps: usize,
     /// Whether anything is counted.
     counts: bool,
@@ -105,6 +107,7 @@ pub(super) fn translate(
         callers: Vec::new(),
         calls: FxHashMap::default(),
         loosened: FxHashMap::default(),
+        conjuncts: conjuncts(model, command),
         steps: 0,
         counts: false,
         large_literals: BTreeSet::new(),
@@ -115,6 +118,26 @@ pub(super) fn translate(
     this.problem.facts = command.is_check.then_some(this.problem.constraints.len());
     this.require_parts(command.formula, &|_, it| Ok(it))?;
     this.finish()
+}
+
+fn conjuncts(model: &Checked, command: &Command) -> FxHashSet<ExprId> {
+    let facts = model.sigs.iter().filter_map(|sig| sig.fact).chain(model.facts.iter().copied());
+    let (mut pending, mut found): (Vec<_>, _) =
+        (facts.chain([command.formula]).collect(), FxHashSet::default());
+    while let Some(expr) = pending.pop() {
+        let model::Expr { op, args, .. } = &model.exprs[expr];
+        match *op {
+            _ if !found.insert(expr) => {}
+            model::Op::Apply(Operator::And)
+            | model::Op::Quantified(Quantifier::Counted(Multiplicity::Some), _) => {
+                pending.extend(args)
+            }
+            model::Op::Let(_) => pending.push(args[1]),
+            model::Op::Call(function) => pending.extend(model.functions[function].body),
+            _ => {}
+        }
+    }
+    found
 }
 
 fn temporal(model: &Checked, span: Span) -> Error {
@@ -202,6 +225,7 @@ impl Translator<'_> {
             self.problem.universe = first.max(1);
         }
         self.problem.warnings = self.warnings();
+        self.vocabulary.divided = self.atoms.divided;
         self.problem.vocabulary = Some(Arc::new(self.vocabulary));
         if self.extent == Extent::Any {
             self.problem.scope = Scope::Open;

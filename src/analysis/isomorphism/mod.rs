@@ -13,9 +13,10 @@ use smallvec::SmallVec;
 pub(crate) use table::Table;
 
 use super::Analysis;
+use super::symmetry::classes;
 use super::symmetry::plan::Cell;
-use crate::base::budget::{Budget, Limited};
-use crate::logic::problem::Problem;
+use crate::base::budget::{Budget, Limited, Reason};
+use crate::logic::problem::{Problem, Relation};
 use crate::logic::tuples::Atom;
 
 /// An atom that the group moves, numbered class by class.
@@ -34,6 +35,8 @@ pub(crate) struct Group {
     /// Where each class starts among the vertices, and where the last ends.
     starts: Vec<Vertex>,
     edges: Vec<Edge>,
+    /// How many places the blocks have.
+    places: u32,
     /// Where the analysis has each edge, unless a fixed order rules it out.
     pub cells: Vec<Option<Cell>>,
 }
@@ -48,12 +51,53 @@ fn factorial(n: u32) -> BigUint {
 }
 
 impl Group {
+    /// The group that permutes the problem's classes of atoms.
+    pub fn of(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Self> {
+        Self::within_bounds(problem, analysis, &classes::of(problem, budget)?, |_| false, budget)
+    }
+
+    /// The larger group that a model has, if its bounds part atoms that it does not. A permutation
+    /// of that may take an instance outside the bounds.
+    pub fn of_model(
+        problem: &Problem,
+        analysis: &Analysis,
+        budget: &Budget,
+    ) -> Limited<Option<Self>> {
+        let Some(pools @ [_, ..]) = problem.vocabulary.as_ref().map(|it| &it.divided[..]) else {
+            return Ok(None);
+        };
+        let mut classes = classes::of(problem, budget)?;
+        let is_pooled = |atom: &Atom| pools.iter().any(|pool| pool.binary_search(atom).is_ok());
+        classes.iter_mut().for_each(|class| class.retain(|atom| !is_pooled(atom)));
+        classes.extend_from_slice(pools);
+        Self::new(problem, analysis, &classes, |_, _| true, budget).map(Some)
+    }
+
     /// The group that permutes `classes`, on the open tuples that have no atom that `is_left_out`.
-    pub fn new(
+    pub fn within_bounds(
         problem: &Problem,
         analysis: &Analysis,
         classes: &[Vec<Atom>],
         is_left_out: impl Fn(Atom) -> bool,
+        budget: &Budget,
+    ) -> Limited<Self> {
+        let is_edge = |relation: &Relation, tuple: &[Atom]| {
+            !relation.lower.contains(tuple) && !tuple.iter().any(|&it| is_left_out(it))
+        };
+        let this = Self::new(problem, analysis, classes, is_edge, budget)?;
+        assert_eq!(
+            this.places as usize,
+            this.edges.len(),
+            "the bounds are unions of products of classes"
+        );
+        Ok(this)
+    }
+
+    fn new(
+        problem: &Problem,
+        analysis: &Analysis,
+        classes: &[Vec<Atom>],
+        is_edge: impl Fn(&Relation, &[Atom]) -> bool,
         budget: &Budget,
     ) -> Limited<Self> {
         let (mut starts, mut places) = (vec![0], FxHashMap::default());
@@ -66,23 +110,21 @@ impl Group {
         let (mut blocks, mut end, mut edges, mut cells) =
             (FxHashMap::default(), 0_u32, Vec::new(), Vec::new());
         for (id, relation) in problem.relations.entries() {
-            let is_open = |it: &&[Atom]| {
-                !relation.lower.contains(it) && !it.iter().any(|&it| is_left_out(it))
-            };
-            for tuple in relation.upper.iter().filter(is_open) {
+            for tuple in relation.upper.iter().filter(|it| is_edge(relation, it)) {
                 budget.spend(16)?;
                 let (mut size, mut base, mut columns) = (1, 0_u32, SmallVec::<[_; 3]>::new());
                 for &(class, vertex) in tuple.iter().filter_map(|atom| places.get(atom)) {
                     columns.push((vertex, size));
                     base = base.wrapping_sub(starts[class].wrapping_mul(size));
-                    size *= classes[class].len() as u32;
+                    size = size.saturating_mul(classes[class].len() as u32);
                 }
                 let leader = |atom: &Atom| places.get(atom).map_or(*atom, |it| classes[it.0][0]);
                 let block = *blocks
                     .entry((id, tuple.iter().map(leader).collect::<SmallVec<[_; 4]>>()))
                     .or_insert_with(|| {
-                        end += size;
-                        end - size
+                        let start = end;
+                        end = end.saturating_add(size);
+                        start
                     });
                 let first_equal = |atom| tuple.iter().take_while(|&it| it != atom).count() as u64;
                 let kind = tuple.iter().map(first_equal).fold(block.into(), mix);
@@ -92,8 +134,11 @@ impl Group {
                 );
             }
         }
-        assert_eq!(end as usize, edges.len(), "the bounds are unions of products of classes");
-        Ok(Self { starts, edges, cells })
+        if end == u32::MAX {
+            Err(Reason::Memory)
+        } else {
+            Ok(Self { starts, edges, places: end, cells })
+        }
     }
 
     /// The number of permutations.
@@ -111,7 +156,7 @@ impl Group {
 
     /// How many words an image has.
     pub fn words(&self) -> usize {
-        self.edges.len().div_ceil(64).max(1)
+        (self.places as usize).div_ceil(64).max(1)
     }
 
     /// Sets a bit for the place to which `permutation` takes each edge of `shape`.

@@ -3,6 +3,7 @@
 //! Negations are pushed inwards, every variable stands for one atom, existentials are
 //! skolemized where they may be, and a join with a set is a selection on a column.
 
+mod applications;
 mod columns;
 mod expressions;
 mod formulas;

@@ -107,7 +107,11 @@ impl Batch {
                 if is_full {
                     crate::kodkodi::release_memory();
                 }
-                *state = if is_full && *had_company { State::Crowded } else { State::Done(answer.into()) };
+                *state = if is_full && *had_company {
+                    State::Crowded
+                } else {
+                    State::Done(answer.into())
+                };
             } else if let Some(reason) = watch.given_up(&task.options) {
                 *state = State::Done(task.abandoned(reason, watch.elapsed()).into());
             } else if std::mem::take(&mut is_first) {

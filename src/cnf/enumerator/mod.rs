@@ -12,9 +12,11 @@ mod trail;
 use trail::{DECIDED, Lit, Trail};
 
 use super::Clauses;
-use crate::base::budget::{Budget, Limited};
+use crate::base::budget::{Budget, Limited, Reason};
 
 const RESTART_PERIOD: u64 = 100;
+/// The conflicts that a thrifty search may have, and how many more for each model.
+const THRIFT: [u64; 2] = [30_000, 8];
 const FIRST_REDUCTION: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +38,8 @@ pub(crate) struct Enumerator {
     pending: Vec<Lit>,
     state: State,
     conflicts: u64,
+    /// It gives up at this many conflicts, which each model raises.
+    most_conflicts: u64,
     most_learned: usize,
 }
 
@@ -68,7 +72,20 @@ impl Enumerator {
             }
         }
         let (finals, pending) = Default::default();
-        Ok(Self { trail, finals, pending, state, conflicts: 0, most_learned: FIRST_REDUCTION })
+        Ok(Self {
+            trail,
+            finals,
+            pending,
+            state,
+            conflicts: 0,
+            most_conflicts: u64::MAX,
+            most_learned: FIRST_REDUCTION,
+        })
+    }
+
+    /// The same, but it stops as incomplete once conflicts far outnumber models.
+    pub fn thrifty(self) -> Self {
+        Self { most_conflicts: THRIFT[0], ..self }
     }
 
     /// Starts again, on the models in which all of `cube` holds.
@@ -128,6 +145,9 @@ impl Enumerator {
             budget.spend(8)?;
             if let Some(conflict) = self.trail.propagate() {
                 self.resolve(conflict);
+                if self.conflicts > self.most_conflicts {
+                    return Err(Reason::Incomplete);
+                }
             } else if let Some(lit) = self.pending.pop() {
                 match self.trail.value(lit) {
                     0 => {
@@ -141,6 +161,7 @@ impl Enumerator {
                 self.trail.decide(lit);
             } else {
                 self.state = State::AtModel;
+                self.most_conflicts = self.most_conflicts.saturating_add(THRIFT[1]);
             }
         }
         Ok(self.state == State::AtModel)

@@ -12,19 +12,21 @@ use rustc_hash::FxHashSet;
 
 use super::sweep::{Cube, Space, Visited, sweep};
 use crate::analysis::isomorphism::{Group, Labeller, Table};
-use crate::analysis::{Analysis, Keep, symmetry};
-use crate::base::budget::{Budget, Halt, Limited};
+use crate::analysis::{Keep, symmetry};
+use crate::base::budget::{Budget, Halt, Limited, Reason};
 use crate::base::lock;
 use crate::cnf::enumerator::Enumerator;
 use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::Atom;
 use crate::logic::vocabulary::Numbering;
-use crate::search::backend;
+use crate::search::backend::{self, Model};
 use crate::search::options::Options;
 
 /// How many instances lex-leader constraints may leave before something stronger is tried.
-pub(crate) const PATIENCE: u64 = 5000;
+const PATIENCE: u64 = 5000;
+/// How many if layers prove hard to search, as they do where symmetry breaking spares the most.
+const SECOND_PATIENCE: u64 = 2_000_000;
 /// With more atoms to place, the parts of an instance may far outnumber the instances.
 const MOST_LAYERS: usize = 32;
 /// The length of lex-leader constraints where those are all that there is.
@@ -41,22 +43,23 @@ impl Default for Forms {
 }
 
 impl Forms {
-    pub fn insert(&self, form: &[u64]) -> bool {
+    /// Takes in the model's class, and says whether that is new.
+    pub fn admits(&self, group: &Group, model: &Model, budget: &Budget) -> Limited<bool> {
+        Ok(self.insert(Labeller::new(group, budget).canonical(&group.shape(model))?))
+    }
+
+    fn insert(&self, form: &[u64]) -> bool {
         lock(&self.0[(Table::hash(form) >> 32) as usize % SHARDS]).insert(form)
     }
-}
-
-/// The problem's whole group.
-pub(crate) fn group(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Group> {
-    Group::new(problem, analysis, &symmetry::classes::of(problem, budget)?, |_| false, budget)
 }
 
 pub(crate) struct Census<'a> {
     pub problem: &'a Problem,
     pub options: &'a Options,
-    pub patience: u64,
     /// The classes that were found, here or before.
     pub forms: Forms,
+    /// Where a model has a larger group than its bounds, the classes under that of the bounds.
+    pub finer_forms: Forms,
     pub classes: AtomicU64,
     pub labelled: Mutex<BigUint>,
     /// Is given an instance of each new class, and may stop the census.
@@ -65,8 +68,8 @@ pub(crate) struct Census<'a> {
 
 impl<'a> Census<'a> {
     pub fn new(problem: &'a Problem, options: &'a Options) -> Self {
-        let (forms, classes, labelled) = Default::default();
-        Self { problem, options, patience: PATIENCE, forms, classes, labelled, receiver: None }
+        let (forms, finer_forms, classes, labelled) = Default::default();
+        Self { problem, options, forms, finer_forms, classes, labelled, receiver: None }
     }
 
     /// Returns how many instances the options' symmetry breaking leaves, if that was seen on the way.
@@ -74,22 +77,40 @@ impl<'a> Census<'a> {
         let (problem, symmetry) = (self.problem, self.options.symmetry(self.problem));
         let space = Space::new(problem, symmetry, Keep::Shapes, budget)?;
         let is_rigid = symmetry::classes::of(problem, budget)?.is_empty();
-        let seen = AtomicU64::new(0);
-        let is_patient = || seen.fetch_add(1, Relaxed) < self.patience || is_rigid;
-        if self.finish(&space, vec![Cube::new()], None, &is_patient, budget)? {
-            return Ok(Some(seen.into_inner()));
+        if let left @ Some(_) =
+            self.by_leaders(&space, if is_rigid { u64::MAX } else { PATIENCE }, budget)?
+        {
+            return Ok(left);
         }
-        if is_rigid || seen.into_inner() <= self.patience {
-            return Ok(None);
+        let (ordered, long) = (Space::new(problem, 1, Keep::Ordered, budget)?, || {
+            Space::new(problem, symmetry.max(LONG), Keep::Shapes, budget)
+        });
+        if !(1..=MOST_LAYERS).contains(&ordered.analysis.classes.iter().map(Vec::len).sum()) {
+            return self.by_leaders(&long()?, u64::MAX, budget).map(|_| None);
         }
-        let space = Space::new(problem, 1, Keep::Ordered, budget)?;
-        if (1..=MOST_LAYERS).contains(&space.analysis.classes.iter().map(Vec::len).sum()) {
-            self.by_layers(&space, budget)?;
-        } else {
-            let space = Space::new(problem, symmetry.max(LONG), Keep::Shapes, budget)?;
-            self.finish(&space, vec![Cube::new()], None, &|| true, budget)?;
+        let ordered = Space { is_thrifty: true, ..ordered };
+        match self.by_layers(&ordered, budget) {
+            Err(Halt::Stopped(Reason::Incomplete)) => {
+                if self.by_leaders(&long()?, SECOND_PATIENCE, budget)?.is_none() {
+                    self.by_layers(&Space { is_thrifty: false, ..ordered }, budget)?;
+                }
+            }
+            ended => ended?,
         }
         Ok(None)
+    }
+
+    /// How many instances the space has, unless that is over `most`.
+    fn by_leaders(&self, space: &Space, most: u64, budget: &Budget) -> Result<Option<u64>, Halt> {
+        let seen = AtomicU64::new(0);
+        let is_whole = self.finish(
+            space,
+            vec![Cube::new()],
+            None,
+            &|| seen.fetch_add(1, Relaxed) < most,
+            budget,
+        )?;
+        Ok(is_whole.then(|| seen.into_inner()))
     }
 
     /// Records the class of each instance in the cubes, while `goes_on`. With a `layer`, only those
@@ -102,7 +123,9 @@ impl<'a> Census<'a> {
         goes_on: &(dyn Fn() -> bool + Sync),
         budget: &Budget,
     ) -> Result<bool, Halt> {
-        let group = &group(self.problem, &space.analysis, budget)?;
+        let group = &Group::of(self.problem, &space.analysis, budget)?;
+        let larger = &Group::of_model(self.problem, &space.analysis, budget)?;
+        let forms = if larger.is_some() { &self.finer_forms } else { &self.forms };
         let (reader, order) = (&space.reader(group), &group.order());
         let is_rigid = *order == BigUint::from(1_u8) && self.receiver.is_none();
         sweep(&space.enumerator(reader, budget)?, cubes, &self.options.cores, budget, |budget| {
@@ -116,39 +139,40 @@ impl<'a> Census<'a> {
                 if layer
                     .as_mut()
                     .is_some_and(|(labeller, class)| !labeller.favours_last(&shape, *class))
-                    || !(is_rigid || self.forms.insert(labeller.canonical(&shape)?))
+                    || !(is_rigid || forms.insert(labeller.canonical(&shape)?))
                 {
                     return Ok(Continue(()));
                 }
-                self.record(space, model, order / labeller.automorphisms(), &budget)
+                let model = space.translation.decode(|it| model.holds(it));
+                *lock(&self.labelled) += order / labeller.automorphisms();
+                match larger {
+                    Some(larger) if !self.forms.admits(larger, &model, &budget)? => {
+                        backend::verify(self.problem, &space.analysis, &model, &budget)
+                            .map(Continue)
+                    }
+                    _ => self.record(space, &model, &budget),
+                }
             }
         })
     }
 
-    fn record(
-        &self,
-        space: &Space,
-        model: &Enumerator,
-        labellings: BigUint,
-        budget: &Budget,
-    ) -> Visited {
-        let model = space.translation.decode(|it| model.holds(it));
+    fn record(&self, space: &Space, model: &Model, budget: &Budget) -> Visited {
         let flow = match self.receiver {
             Some(receiver) => receiver(backend::evaluated(
                 self.problem,
                 &space.analysis,
-                &model,
+                model,
                 Numbering::Faithful,
                 budget,
             )?),
-            None => backend::verify(self.problem, &space.analysis, &model, budget).map(Continue)?,
+            None => backend::verify(self.problem, &space.analysis, model, budget).map(Continue)?,
         };
-        *lock(&self.labelled) += labellings;
         let classes = self.classes.fetch_add(1, Relaxed) + 1;
         if classes.is_power_of_two() || classes.is_multiple_of(1024) {
             self.options.progress.tell(format!("{classes} classes so far"));
         }
-        Ok(flow)
+        // Whoever took the instances has gone, and no stronger search is to follow.
+        if flow.is_break() { Err(Reason::Interrupted.into()) } else { Ok(flow) }
     }
 
     /// A part is what an instance says of the atoms placed so far. Take any atom from a part and the
@@ -166,7 +190,7 @@ impl<'a> Census<'a> {
         for (rank, class) in turns {
             placed[class].push(classes[class][rank]);
             unplaced.remove(&classes[class][rank]);
-            let group = &Group::new(
+            let group = &Group::within_bounds(
                 self.problem,
                 &space.analysis,
                 &placed,

@@ -9,8 +9,9 @@ use indexmap::IndexSet;
 use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
 
+use super::census::Forms;
 use super::sweep::{Cube, Space, Visited, sweep};
-use super::{Accuracy, Count, census};
+use super::{Accuracy, Count};
 use crate::analysis::Keep;
 use crate::analysis::isomorphism::{Group, Labeller, Table, Vertex};
 use crate::base::budget::{Budget, Halt, Limited};
@@ -162,7 +163,7 @@ pub(super) fn estimate(
     budget: &Budget,
 ) -> Result<(), Halt> {
     let space = &Space::new(problem, options.symmetry(problem), Keep::Shapes, budget)?;
-    let group = census::group(problem, &space.analysis, budget)?;
+    let group = Group::of(problem, &space.analysis, budget)?;
     let (reader, shapes) = (&space.reader(&group), &Mutex::new(Vec::new()));
     let swept = sweep(
         &space.enumerator(reader, budget)?,
@@ -206,6 +207,18 @@ pub(super) fn estimate(
     };
     (count.labelled, count.classes, count.accuracy) =
         (estimator.labelled(&classes)?, classes.len().into(), accuracy);
+    if let Some(larger) = Group::of_model(problem, &space.analysis, budget)? {
+        // The sample is of the bounds' group, which cannot join these.
+        let (forms, mut merged) = (Forms::default(), 0_u64);
+        for shape in classes {
+            let mut model = space.translation.decode(|_| false);
+            for (edge, cell) in (0..).zip(&estimator.group.cells) {
+                cell.inspect(|&(id, at)| model[id][at] = shape.binary_search(&edge).is_ok());
+            }
+            merged += u64::from(forms.admits(&larger, &model, budget)?);
+        }
+        count.classes = merged.into();
+    }
     count.unpruned = Some(shapes.len() as u64);
     Ok(())
 }

@@ -14,6 +14,7 @@ use sweep::{Cube, Space, Visited, sweep};
 
 use super::options::{Engine, Options};
 use crate::analysis::Keep;
+use crate::analysis::isomorphism::Group;
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::Error;
 use crate::base::lock;
@@ -128,7 +129,7 @@ fn unpruned_instances(problem: &Problem, options: &Options, budget: &Budget) -> 
     options.progress.tell("measuring the pruning".to_owned());
     let (space, seen) =
         (Space::new(problem, options.symmetry(problem), Keep::Shapes, budget)?, AtomicU64::new(0));
-    let reader = space.reader(&census::group(problem, &space.analysis, budget)?);
+    let reader = space.reader(&Group::of(problem, &space.analysis, budget)?);
     let visit = |_: &Enumerator| -> Visited {
         seen.fetch_add(1, Relaxed);
         Ok(Continue(()))

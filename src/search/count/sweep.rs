@@ -22,6 +22,8 @@ const ALONE: u64 = 300;
 pub(super) struct Space {
     pub analysis: Analysis,
     pub translation: Translation,
+    /// Whether a search of it gives up once it is mostly conflicts.
+    pub is_thrifty: bool,
 }
 
 /// The edges of a group that may be present, each with its literal, or 0 if it always is.
@@ -38,6 +40,7 @@ impl Space {
         Ok(Self {
             translation: Translation::new(&analysis, problem.settings.sharing, budget)?,
             analysis,
+            is_thrifty: false,
         })
     }
 
@@ -51,7 +54,8 @@ impl Space {
 
     /// Tells models apart by what `reader` reads.
     pub fn enumerator(&self, reader: &Reader, budget: &Budget) -> Limited<Enumerator> {
-        Enumerator::new(&self.translation.clauses, &reader.variables(), budget)
+        let enumerator = Enumerator::new(&self.translation.clauses, &reader.variables(), budget)?;
+        Ok(if self.is_thrifty { enumerator.thrifty() } else { enumerator })
     }
 }
 

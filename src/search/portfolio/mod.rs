@@ -90,7 +90,7 @@ impl Search<'_> {
         for Entrant { contender, share } in earlier {
             let mut stats = Stats::default();
             let running = contender.start(self.problem, &mut stats, self.budget);
-            let turn = |mut it: Running| it.turn(Some(share.turns[0]), self.budget);
+            let turn = |mut it: Running| it.turn(Some(2 * share.turns[0]), self.budget);
             if let Ok(Some(claim)) = running.and_then(turn) {
                 return self.accept(contender, claim, stats);
             }

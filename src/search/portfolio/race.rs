@@ -11,7 +11,7 @@ use super::seat::{Report, Seat};
 use crate::base::budget::{Budget, Effort, Halt, Reason, resident_memory};
 use crate::base::cores::Core;
 use crate::base::error::Error;
-use crate::base::fork;
+use crate::base::fork::{self, Fork};
 use crate::logic::problem::Problem;
 use crate::search::answer::Stats;
 use crate::search::contender::{Claim, Opened};
@@ -23,6 +23,9 @@ const TICK: Duration = Duration::from_millis(10);
 
 /// The milliseconds in a turn that is timed.
 const SLICE: Effort = 50;
+
+/// How long the search for a proof goes on once no engine is left that could find an instance.
+const LAST_HOPE: Duration = Duration::from_secs(10);
 
 pub(super) struct Race<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
@@ -75,10 +78,16 @@ impl<'scope, 'env> Race<'scope, 'env> {
 
     /// The next claim, with its contender's number and sizes. That contender is then out.
     pub fn run(&mut self, budget: &Budget) -> Result<(usize, Claim, Stats), Halt> {
+        let mut last_bounded = self.has_bounded().then(Instant::now);
         loop {
             budget.check()?;
             self.fill_cores(budget);
-            if self.schedule.running() == 0 {
+            if self.has_bounded() {
+                last_bounded = Some(Instant::now());
+            }
+            if self.schedule.running() == 0
+                || last_bounded.is_some_and(|it| it.elapsed() > LAST_HOPE)
+            {
                 return Err(self.failure.take().map_or(Reason::Incomplete.into(), |it| it.1));
             }
             Seat::wait(self.seats.iter().flatten(), TICK);
@@ -104,6 +113,11 @@ impl<'scope, 'env> Race<'scope, 'env> {
             }
             self.keep_to_memory(budget);
         }
+    }
+
+    fn has_bounded(&self) -> bool {
+        let is_bounded = |it: usize| self.entrants[it].contender.choice.is_bounded();
+        (0..self.entrants.len()).any(|it| is_bounded(it) && !self.schedule.is_out(it))
     }
 
     fn fill_cores(&mut self, budget: &Budget) {
@@ -137,7 +151,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
     fn start_turn(&mut self, index: usize) {
         let is_alone = (0..self.seats.len()).all(|it| it == index || self.schedule.is_out(it));
         let seat = self.seats[index].as_mut().expect("it was just seated");
-        let is_timed = seat.can_be_suspended() && self.options.cores.total() > 1;
+        let is_timed = seat.process().is_some() && self.options.cores.total() > 1;
         let effort = self.schedule.begin(index, if is_timed { SLICE } else { Effort::MAX });
         self.ends[index] = is_timed.then(|| Instant::now() + Duration::from_millis(effort.into()));
         seat.go((!is_alone && !is_timed).then_some(effort));
@@ -163,9 +177,20 @@ impl<'scope, 'env> Race<'scope, 'env> {
 
     /// Past the limit, the largest rival goes; the favourite goes last.
     fn keep_to_memory(&mut self, budget: &Budget) {
-        let sizes: Vec<_> =
-            self.seats.iter().map(|it| it.as_ref().map_or(0, Seat::memory)).collect();
-        if sizes.iter().sum::<u64>() + resident_memory() > budget.memory() {
+        let sizes = |memory: fn(&Fork) -> u64| -> Vec<_> {
+            self.seats
+                .iter()
+                .map(|it| it.as_ref().and_then(Seat::process).map_or(0, memory))
+                .collect()
+        };
+        if sizes(Fork::memory).iter().sum::<u64>() + resident_memory() <= budget.memory() {
+            return;
+        }
+        // That counted the pages from before a fork several times.
+        let sizes = sizes(Fork::own_memory);
+        if sizes.iter().sum::<u64>() + fork::proportional_memory("self").unwrap_or(0)
+            > budget.memory()
+        {
             let seated = (0..sizes.len()).filter(|&it| sizes[it] > 0);
             if let Some(index) = seated.max_by_key(|&it| (it > 0, sizes[it])) {
                 self.retire(index, Reason::Memory.into());

@@ -124,10 +124,6 @@ impl<'scope> Seat<'scope> {
         }
     }
 
-    pub fn can_be_suspended(&self) -> bool {
-        matches!(self.host, Host::Process(_))
-    }
-
     /// Halts an endless turn where it is, until the next `go`.
     pub fn suspend(&mut self) {
         if let (Host::Process(fork), false) = (&self.host, self.is_suspended) {
@@ -181,9 +177,8 @@ impl<'scope> Seat<'scope> {
         has_ended.then_some(Report::Crashed)
     }
 
-    /// The bytes that it holds outside this process.
-    pub fn memory(&self) -> u64 {
-        if let Host::Process(fork) = &self.host { fork.memory() } else { 0 }
+    pub fn process(&self) -> Option<&Fork> {
+        if let Host::Process(fork) = &self.host { Some(fork) } else { None }
     }
 
     pub fn stop(&self) {
