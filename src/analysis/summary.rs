@@ -142,7 +142,14 @@ impl Summarizer<'_> {
     fn containers(&self, id: RelId, column: usize) -> impl Iterator<Item = RelId> {
         let terms = &self.analysis.normal.terms;
         let named = |&set| if let Op::Relation(id) = terms.op(set) { Some(id) } else { None };
-        self.analysis.containment.containers(id, column).iter().filter_map(named)
+        // A skolem may contain a column too, but has no name to show.
+        let is_declared = |id: &RelId| id.index() < self.problem.relations.len();
+        self.analysis
+            .containment
+            .containers(id, column)
+            .iter()
+            .filter_map(named)
+            .filter(is_declared)
     }
 
     /// The inexact sets that a set is stated to lie in. Of two equal sets, the later is the subset.

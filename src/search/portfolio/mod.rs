@@ -4,7 +4,7 @@ mod race;
 pub(super) mod schedule;
 mod seat;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use race::Race;
 
@@ -21,6 +21,10 @@ use crate::logic::vocabulary::Numbering;
 
 /// What the favourite may spend in this process, before any other is started.
 const OPENING: Effort = 15;
+
+/// Effort counts only a solver's steps. A turn that overruns it by this much, in translation most
+/// likely, is cut short all the same.
+const OVERRUN: Duration = Duration::from_secs(3);
 
 /// One search for a verdict. `choice` and `stats` end as those of the engine that answered.
 pub(super) struct Search<'a> {
@@ -88,9 +92,9 @@ impl Search<'_> {
     ) -> Result<Finding, Halt> {
         let (last, earlier) = entrants.split_last().expect("there is a favourite");
         for Entrant { contender, share } in earlier {
-            let mut stats = Stats::default();
-            let running = contender.start(self.problem, &mut stats, self.budget);
-            let turn = |mut it: Running| it.turn(Some(2 * share.turns[0]), self.budget);
+            let (mut stats, budget) = (Stats::default(), &self.budget.within(Some(OVERRUN)));
+            let running = contender.start(self.problem, &mut stats, budget);
+            let turn = |mut it: Running| it.turn(Some(2 * share.turns[0]), budget);
             if let Ok(Some(claim)) = running.and_then(turn) {
                 return self.accept(contender, claim, stats);
             }

@@ -6,6 +6,7 @@
 use std::thread::Scope;
 use std::time::{Duration, Instant};
 
+use super::OVERRUN;
 use super::schedule::Schedule;
 use super::seat::{Report, Seat};
 use crate::base::budget::{Budget, Effort, Halt, Reason, resident_memory};
@@ -34,7 +35,7 @@ pub(super) struct Race<'scope, 'env> {
     entrants: &'env [Entrant],
     schedule: Schedule,
     seats: Vec<Option<Seat<'scope>>>,
-    /// When each turn that is timed ends.
+    /// When each process's turn ends, if it has not ended of itself.
     ends: Vec<Option<Instant>>,
     /// The cores in use beyond the search's own.
     spares: Vec<Core>,
@@ -95,7 +96,10 @@ impl<'scope, 'env> Race<'scope, 'env> {
                 let name = &self.entrants[index].contender.choice;
                 match self.seats[index].as_mut().and_then(Seat::report) {
                     None => {}
-                    Some(Report::Unfinished) => self.schedule.pause(index),
+                    Some(Report::Unfinished) => {
+                        self.schedule.pause(index);
+                        self.ends[index] = None;
+                    }
                     Some(Report::Claimed(claim, stats)) => {
                         self.schedule.retire(index);
                         self.ends[index] = None;
@@ -153,7 +157,9 @@ impl<'scope, 'env> Race<'scope, 'env> {
         let seat = self.seats[index].as_mut().expect("it was just seated");
         let is_timed = seat.process().is_some() && self.options.cores.total() > 1;
         let effort = self.schedule.begin(index, if is_timed { SLICE } else { Effort::MAX });
-        self.ends[index] = is_timed.then(|| Instant::now() + Duration::from_millis(effort.into()));
+        let time = Duration::from_millis(effort.into());
+        let time = if is_timed { time } else { 10 * time + OVERRUN };
+        self.ends[index] = seat.process().map(|_| Instant::now() + time);
         seat.go((!is_alone && !is_timed).then_some(effort));
     }
 
@@ -170,6 +176,10 @@ impl<'scope, 'env> Race<'scope, 'env> {
             Some(opened) => {
                 *stats = opened.stats;
                 Ok(opened.into())
+            }
+            // A thread cannot be suspended, so a rival on one must translate in good time.
+            None if index > 0 && !wants_process => {
+                contender.start(problem, stats, &budget.within(Some(OVERRUN)))
             }
             None => contender.start(problem, stats, budget),
         })

@@ -118,7 +118,8 @@ impl<'scope> Seat<'scope> {
         let is_new = self.awake.replace(Instant::now()).is_none();
         if let (Host::Process(fork), true) = (&self.host, std::mem::take(&mut self.is_suspended)) {
             fork.signal(libc::SIGCONT);
-        } else if is_new {
+        }
+        if is_new {
             // A contender that is gone is noticed when its report is due.
             let _ = self.socket.write_all(&effort.unwrap_or(0).to_le_bytes());
         }
