@@ -2,8 +2,8 @@
 //!
 //! Take a [`Problem`] from an [`alloy`] model or from [`kki::parse`], or make one with a
 //! [`Builder`]; then [`solve`] it,
-//! enumerate its [`instances`], or [`emit`] its translation. Every instance is evaluated against
-//! the problem before it is returned.
+//! enumerate its [`instances`], [`count`] them, or [`emit`] its translation. Every instance is
+//! evaluated against the problem before it is returned.
 //!
 //! ```
 //! use margay::{Options, Source, Verdict};

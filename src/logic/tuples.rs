@@ -18,6 +18,12 @@ pub struct TupleSet {
     atoms: Arc<Vec<Atom>>,
 }
 
+fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
 impl TupleSet {
     /// The set of the given tuples.
     ///
@@ -54,10 +60,14 @@ impl TupleSet {
     /// From tuples laid end to end, in any order.
     pub(crate) fn from_flat(arity: usize, mut atoms: Vec<Atom>) -> Self {
         if !atoms.chunks_exact(arity).is_sorted_by(|a, b| a < b) {
-            let mut tuples: Vec<&[Atom]> = atoms.chunks_exact(arity).collect();
-            tuples.sort_unstable();
-            tuples.dedup();
-            atoms = tuples.concat();
+            atoms = match arity {
+                1 => sorted(atoms),
+                2 => {
+                    let packed = atoms.chunks_exact(2).map(|it| u64::from(it[0]) << 32 | u64::from(it[1]));
+                    sorted(packed.collect()).into_iter().flat_map(|it| [(it >> 32) as Atom, it as Atom]).collect()
+                }
+                _ => sorted(atoms.chunks_exact(arity).collect()).concat(),
+            };
         }
         Self { arity, atoms: Arc::new(atoms) }
     }
@@ -115,12 +125,24 @@ impl TupleSet {
     }
 
     pub(crate) fn position(&self, tuple: &[Atom]) -> Option<usize> {
+        match (self.arity, tuple) {
+            (1, [atom]) => return self.atoms.binary_search(atom).ok(),
+            (2, &[a, b]) => {
+                let packed = |[a, b]: &[Atom; 2]| u64::from(*a) << 32 | u64::from(*b);
+                return self.atoms.as_chunks().0.binary_search_by_key(&packed(&[a, b]), packed).ok();
+            }
+            _ => {}
+        }
         let index = self.partition_point(|candidate| candidate < tuple);
         (index < self.len() && self.get(index) == tuple).then_some(index)
     }
 
     /// The positions of the tuples that begin with `prefix`.
     pub(crate) fn starting_with(&self, prefix: &[Atom]) -> Range<usize> {
+        if let (2, &[atom]) = (self.arity, prefix) {
+            let pairs = self.atoms.as_chunks::<2>().0;
+            return pairs.partition_point(|it| it[0] < atom)..pairs.partition_point(|it| it[0] <= atom);
+        }
         let order = |tuple: &[Atom]| tuple[..prefix.len()].cmp(prefix);
         self.partition_point(|tuple| order(tuple) == Ordering::Less)
             ..self.partition_point(|tuple| order(tuple) != Ordering::Greater)
@@ -161,7 +183,8 @@ impl TupleSet {
     }
 
     pub(crate) fn filter(&self, mut keep: impl FnMut(&[Atom]) -> bool) -> TupleSet {
-        let atoms = self.iter().filter(|tuple| keep(tuple)).flatten().copied().collect();
+        let mut atoms = Vec::new();
+        self.iter().filter(|tuple| keep(tuple)).for_each(|tuple| atoms.extend_from_slice(tuple));
         Self { arity: self.arity, atoms: Arc::new(atoms) }
     }
 

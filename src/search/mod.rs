@@ -1,4 +1,4 @@
-//! Driving the back ends: solving, enumerating, emitting and checking.
+//! Driving the back ends: choosing, racing, enumerating, counting, emitting and checking.
 
 pub(crate) mod answer;
 mod backend;
