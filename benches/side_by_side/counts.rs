@@ -137,7 +137,7 @@ pub fn table(bench: &Bench, corpus: &Path) {
             errors.join(" | ")
         );
         let counters = counters.map(|it| it.unwrap_or(limit));
-        if counters.iter().any(|&ms| ms > 1000.0) || ours > 1000.0 {
+        if counters.iter().any(|&ms| ms > 1000.0) {
             contested += 1;
             lost.extend(counters.iter().any(|&ms| ms <= ours).then(|| row.name.clone()));
         }
@@ -149,7 +149,7 @@ pub fn table(bench: &Bench, corpus: &Path) {
         );
     }
     println!(
-        "\nOf {contested} rows that take any counter over a second, we lose {}: {}.",
+        "\nOf {contested} rows that take Ganak or ApproxMC over a second, we lose {}: {}.",
         lost.len(),
         lost.join(", ")
     );

@@ -12,14 +12,14 @@ pub struct Ran {
     pub megabytes: f64,
 }
 
-/// The kilobytes that a process and its descendants hold, as Linux tells it.
+/// The kilobytes that a process and its descendants hold, with a page that several share counted once.
 fn resident(pid: u32) -> u64 {
     let read = |path: std::path::PathBuf| std::fs::read_to_string(path).unwrap_or_default();
-    let statm = read(format!("/proc/{pid}/statm").into());
-    let own = statm.split(' ').nth(1).and_then(|pages| pages.parse::<u64>().ok()).unwrap_or(0);
+    let totals = read(format!("/proc/{pid}/smaps_rollup").into());
+    let own = totals.split_once("Pss:").and_then(|it| it.1.split_whitespace().next()?.parse().ok());
     let threads = std::fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
     let children: String = threads.map(|it| read(it.path().join("children"))).collect();
-    own * 4 + children.split_whitespace().flat_map(str::parse).map(resident).sum::<u64>()
+    own.unwrap_or(0) + children.split_whitespace().flat_map(str::parse).map(resident).sum::<u64>()
 }
 
 #[expect(clippy::zombie_processes, reason = "`wait4` reaps it")]

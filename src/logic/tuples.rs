@@ -63,8 +63,12 @@ impl TupleSet {
             atoms = match arity {
                 1 => sorted(atoms),
                 2 => {
-                    let packed = atoms.chunks_exact(2).map(|it| u64::from(it[0]) << 32 | u64::from(it[1]));
-                    sorted(packed.collect()).into_iter().flat_map(|it| [(it >> 32) as Atom, it as Atom]).collect()
+                    let packed =
+                        atoms.chunks_exact(2).map(|it| u64::from(it[0]) << 32 | u64::from(it[1]));
+                    sorted(packed.collect())
+                        .into_iter()
+                        .flat_map(|it| [(it >> 32) as Atom, it as Atom])
+                        .collect()
                 }
                 _ => sorted(atoms.chunks_exact(arity).collect()).concat(),
             };
@@ -129,7 +133,12 @@ impl TupleSet {
             (1, [atom]) => return self.atoms.binary_search(atom).ok(),
             (2, &[a, b]) => {
                 let packed = |[a, b]: &[Atom; 2]| u64::from(*a) << 32 | u64::from(*b);
-                return self.atoms.as_chunks().0.binary_search_by_key(&packed(&[a, b]), packed).ok();
+                return self
+                    .atoms
+                    .as_chunks()
+                    .0
+                    .binary_search_by_key(&packed(&[a, b]), packed)
+                    .ok();
             }
             _ => {}
         }
@@ -141,7 +150,8 @@ impl TupleSet {
     pub(crate) fn starting_with(&self, prefix: &[Atom]) -> Range<usize> {
         if let (2, &[atom]) = (self.arity, prefix) {
             let pairs = self.atoms.as_chunks::<2>().0;
-            return pairs.partition_point(|it| it[0] < atom)..pairs.partition_point(|it| it[0] <= atom);
+            return pairs.partition_point(|it| it[0] < atom)
+                ..pairs.partition_point(|it| it[0] <= atom);
         }
         let order = |tuple: &[Atom]| tuple[..prefix.len()].cmp(prefix);
         self.partition_point(|tuple| order(tuple) == Ordering::Less)

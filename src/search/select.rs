@@ -35,8 +35,8 @@ pub(crate) struct Lineup {
     pub is_small: bool,
 }
 
-/// MiniSat answers most problems before the others have started, and few after a second.
-const SPRINTER: Share = Share { weight: 32, entry: 0, stamina: 1000, turns: [100, 500] };
+/// MiniSat answers most problems before the others have started, and few after two seconds.
+const SPRINTER: Share = Share { weight: 32, entry: 0, stamina: 2000, turns: [100, 500] };
 /// The solvers that simplify their clauses, and so win the long races.
 const STAYER: Share = Share { weight: 16, entry: 600, stamina: Effort::MAX, turns: [300, 3000] };
 /// Proofs and lucky instances come soon or hardly at all.
