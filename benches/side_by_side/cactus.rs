@@ -23,7 +23,7 @@ pub fn draw(
         .build_cartesian_2d(0..rows.len() + 1, (0.001..limit_seconds).log_scale())?;
     let mut mesh = chart.configure_mesh();
     mesh.x_desc("problems answered").y_desc("seconds for each").y_label_formatter(&f64::to_string);
-    mesh.max_light_lines(0).label_style(("sans-serif", 15)).draw()?;
+    mesh.light_line_style(WHITE).label_style(("sans-serif", 15)).draw()?;
     for ((name, column), colour) in COLUMNS.into_iter().zip(COLOURS) {
         let mut seconds: Vec<_> =
             rows.iter().filter_map(|row| Some(column(row).total? / 1000.0)).collect();

@@ -90,9 +90,19 @@ impl Enumerator {
 
     /// Starts again, on the models in which all of `cube` holds.
     pub fn enter(&mut self, cube: &[i32]) {
-        self.trail.backtrack(0);
-        self.finals.clear();
-        self.pending = cube.iter().rev().map(|&it| packed(it)).collect();
+        // Cubes in a row start alike, so their decisions stay. The last level may have a conflict.
+        let (mut kept, mut cube) = (0, cube.iter().map(|&it| packed(it)).peekable());
+        while let Some(&lit) = cube.peek() {
+            if kept + 1 < self.trail.level() && self.trail.decision(kept + 1) == lit {
+                kept += 1;
+            } else if self.trail.value(lit) <= 0 || self.trail.level_of(lit) > kept {
+                break;
+            }
+            cube.next();
+        }
+        self.trail.backtrack(kept);
+        self.finals = (1..=kept).collect();
+        self.pending = cube.rev().collect();
         if self.state != State::Contradictory {
             self.state = State::Searching;
         }
@@ -138,6 +148,16 @@ impl Enumerator {
 
     /// Finds the next model, if there is one.
     pub fn advance(&mut self, budget: &Budget) -> Limited<bool> {
+        self.advance_to(budget, |_| true)
+    }
+
+    /// Finds the next model whose projection `is_wanted`. That is asked before the other variables
+    /// are decided, so one that is not wanted costs little.
+    pub fn advance_to(
+        &mut self,
+        budget: &Budget,
+        mut is_wanted: impl FnMut(&Self) -> bool,
+    ) -> Limited<bool> {
         if self.state == State::AtModel {
             self.move_on(self.projected_levels());
         }
@@ -157,14 +177,30 @@ impl Enumerator {
                     1 => {}
                     _ => self.state = State::Exhausted,
                 }
-            } else if let Some(lit) = self.trail.choose() {
-                self.trail.decide(lit);
             } else {
-                self.state = State::AtModel;
-                self.most_conflicts = self.most_conflicts.saturating_add(THRIFT[1]);
+                let (choice, level) = (self.trail.choose(), self.trail.level());
+                let is_projected = |lit: Lit| self.trail.order.is_projected(lit / 2);
+                let is_fresh = !choice.is_some_and(is_projected)
+                    && (level == 0 || is_projected(self.trail.decision(level)));
+                if is_fresh && !is_wanted(self) {
+                    self.earn();
+                    self.move_on(level);
+                    continue;
+                }
+                match choice {
+                    Some(lit) => self.trail.decide(lit),
+                    None => {
+                        self.earn();
+                        self.state = State::AtModel;
+                    }
+                }
             }
         }
         Ok(self.state == State::AtModel)
+    }
+
+    fn earn(&mut self) {
+        self.most_conflicts = self.most_conflicts.saturating_add(THRIFT[1]);
     }
 
     fn resolve(&mut self, conflict: trail::Clause) {

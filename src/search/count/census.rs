@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
-use super::sweep::{Cube, Space, Visited, sweep};
+use super::sweep::{Cube, Layer, Space, Visited, sweep};
 use crate::analysis::isomorphism::{Group, Labeller, Table};
 use crate::analysis::{Keep, symmetry};
 use crate::base::budget::{Budget, Halt, Limited, Reason};
@@ -128,32 +128,35 @@ impl<'a> Census<'a> {
         let forms = if larger.is_some() { &self.finer_forms } else { &self.forms };
         let (reader, order) = (&space.reader(group), &group.order());
         let is_rigid = *order == BigUint::from(1_u8) && self.receiver.is_none();
-        sweep(&space.enumerator(reader, budget)?, cubes, &self.options.cores, budget, |budget| {
-            let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
-            let mut layer = layer.map(|(group, class)| (Labeller::new(group, &budget), class));
-            move |model: &Enumerator| -> Visited {
-                if !goes_on() {
-                    return Ok(Break(()));
-                }
-                reader.read(model, &mut shape);
-                if layer
-                    .as_mut()
-                    .is_some_and(|(labeller, class)| !labeller.favours_last(&shape, *class))
-                    || !(is_rigid || forms.insert(labeller.canonical(&shape)?))
-                {
-                    return Ok(Continue(()));
-                }
-                let model = space.translation.decode(|it| model.holds(it));
-                *lock(&self.labelled) += order / labeller.automorphisms();
-                match larger {
-                    Some(larger) if !self.forms.admits(larger, &model, &budget)? => {
-                        backend::verify(self.problem, &space.analysis, &model, &budget)
-                            .map(Continue)
+        let layer = layer.map(|(group, class)| Layer { group, reader, class });
+        sweep(
+            &space.enumerator(reader, budget)?,
+            cubes,
+            layer,
+            &self.options.cores,
+            budget,
+            |budget| {
+                let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
+                move |model: &Enumerator| -> Visited {
+                    if !goes_on() {
+                        return Ok(Break(()));
                     }
-                    _ => self.record(space, &model, &budget),
+                    reader.read(model, &mut shape);
+                    if !(is_rigid || forms.insert(labeller.canonical(&shape)?)) {
+                        return Ok(Continue(()));
+                    }
+                    let model = space.translation.decode(|it| model.holds(it));
+                    *lock(&self.labelled) += order / labeller.automorphisms();
+                    match larger {
+                        Some(larger) if !self.forms.admits(larger, &model, &budget)? => {
+                            backend::verify(self.problem, &space.analysis, &model, &budget)
+                                .map(Continue)
+                        }
+                        _ => self.record(space, &model, &budget),
+                    }
                 }
-            }
-        })
+            },
+        )
     }
 
     fn record(&self, space: &Space, model: &Model, budget: &Budget) -> Visited {
@@ -221,19 +224,27 @@ impl<'a> Census<'a> {
         let (reader, forms, longer) =
             (&space.reader(group), &Forms::default(), &Mutex::new(Vec::new()));
         let variables = &reader.variables();
-        sweep(&space.enumerator(reader, budget)?, parts, &self.options.cores, budget, |budget| {
-            let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
-            move |model: &Enumerator| -> Visited {
-                reader.read(model, &mut shape);
-                if labeller.favours_last(&shape, class) && forms.insert(labeller.canonical(&shape)?)
-                {
-                    let literal =
-                        |&it: &u32| if model.holds(it as i32) { it as i32 } else { -(it as i32) };
-                    lock(longer).push(variables.iter().map(literal).collect());
+        let layer = Some(Layer { group, reader, class });
+        sweep(
+            &space.enumerator(reader, budget)?,
+            parts,
+            layer,
+            &self.options.cores,
+            budget,
+            |budget| {
+                let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
+                move |model: &Enumerator| -> Visited {
+                    reader.read(model, &mut shape);
+                    if forms.insert(labeller.canonical(&shape)?) {
+                        let literal = |&it: &u32| {
+                            if model.holds(it as i32) { it as i32 } else { -(it as i32) }
+                        };
+                        lock(longer).push(variables.iter().map(literal).collect());
+                    }
+                    Ok(Continue(()))
                 }
-                Ok(Continue(()))
-            }
-        })?;
+            },
+        )?;
         Ok(std::mem::take(&mut lock(longer)))
     }
 }

@@ -168,6 +168,7 @@ pub(super) fn estimate(
     let swept = sweep(
         &space.enumerator(reader, budget)?,
         vec![Cube::new()],
+        None,
         &options.cores,
         budget,
         |budget| {

@@ -134,8 +134,13 @@ fn unpruned_instances(problem: &Problem, options: &Options, budget: &Budget) -> 
         seen.fetch_add(1, Relaxed);
         Ok(Continue(()))
     };
-    sweep(&space.enumerator(&reader, budget)?, vec![Cube::new()], &options.cores, budget, |_| {
-        visit
-    })?;
+    sweep(
+        &space.enumerator(&reader, budget)?,
+        vec![Cube::new()],
+        None,
+        &options.cores,
+        budget,
+        |_| visit,
+    )?;
     Ok(seen.into_inner())
 }

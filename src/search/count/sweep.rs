@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex};
 
-use crate::analysis::isomorphism::Group;
+use crate::analysis::isomorphism::{Group, Labeller};
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt, Limited};
 use crate::base::cores::Cores;
@@ -72,6 +72,14 @@ impl Reader {
     }
 }
 
+/// Wants only the models in which the atom of `class` that was placed last is one to have been.
+#[derive(Clone, Copy)]
+pub(super) struct Layer<'a> {
+    pub group: &'a Group,
+    pub reader: &'a Reader,
+    pub class: usize,
+}
+
 /// What a worker does with each model. To break ends the whole sweep.
 pub(super) type Visited = Result<ControlFlow<()>, Halt>;
 
@@ -112,13 +120,22 @@ impl Shared {
     fn work(
         &self,
         mut model: Enumerator,
+        layer: Option<Layer>,
         budget: &Budget,
         mut visit: impl FnMut(&Enumerator) -> Visited,
     ) {
+        let (mut layer, mut shape) =
+            (layer.map(|it| (it, Labeller::new(it.group, budget))), Vec::new());
+        let mut is_wanted = |model: &Enumerator| {
+            layer.as_mut().is_none_or(|(layer, labeller)| {
+                layer.reader.read(model, &mut shape);
+                labeller.favours_last(&shape, layer.class)
+            })
+        };
         while let Some(cube) = self.take() {
             model.enter(&cube);
             let mut exhaust = || -> Visited {
-                while model.advance(budget)? {
+                while model.advance_to(budget, &mut is_wanted)? {
                     if self.has_ended.load(Relaxed) || visit(&model)?.is_break() {
                         return Ok(ControlFlow::Break(()));
                     }
@@ -147,6 +164,7 @@ impl Shared {
 pub(super) fn sweep<V: FnMut(&Enumerator) -> Visited>(
     enumerator: &Enumerator,
     cubes: Vec<Cube>,
+    layer: Option<Layer>,
     cores: &Cores,
     budget: &Budget,
     visitor: impl Fn(Budget) -> V + Sync,
@@ -155,14 +173,14 @@ pub(super) fn sweep<V: FnMut(&Enumerator) -> Visited>(
         &Shared { queue: Mutex::new(Queue { cubes, ..Queue::default() }), ..Shared::default() };
     std::thread::scope(|scope| {
         let (visitor, mut own, mut seen) = (&visitor, visitor(budget.clone()), 0_u64);
-        shared.work(enumerator.clone(), budget, |model| {
+        shared.work(enumerator.clone(), layer, budget, |model| {
             seen += 1;
             while seen.is_multiple_of(ALONE)
                 && let Some(core) = cores.spare()
             {
                 let budget = budget.clone();
                 let help = move || {
-                    shared.work(enumerator.clone(), &budget, visitor(budget.clone()));
+                    shared.work(enumerator.clone(), layer, &budget, visitor(budget.clone()));
                     drop(core);
                 };
                 if std::thread::Builder::new().spawn_scoped(scope, help).is_err() {
