@@ -66,6 +66,10 @@ fn summarize(bench: &Bench, rows: &[Row]) {
             println!("| {they} over {we} | {} |", mean(rows.iter().map(pair)));
         }
     }
+    let translation = |it: &Row| it.shipped.translate.zip(it.one_thread.translate);
+    let clauses = |it: &Row| it.tuned.clauses.zip(it.one_thread.clauses);
+    println!("| translation alone, on all problems | {} |", mean(rows.iter().map(translation)));
+    println!("| clauses, on all problems | {} |", mean(rows.iter().map(clauses)));
     let answered = COLUMNS.map(|(name, column)| {
         format!("{name} {}", rows.iter().filter(|row| column(row).total.is_some()).count())
     });

@@ -71,6 +71,9 @@ pub(crate) struct Evaluator<'a> {
     /// The atoms that the instance or the formula mentions.
     named: OnceCell<RoaringBitmap>,
     truths: IdVec<Op, [Option<(u64, bool)>; 3]>,
+    /// Exact truths of quantifiers, by the tuples of their few free variables. Without these, nested
+    /// conditions would take exponential time.
+    quantifiers: FxHashMap<(NodeId, Vec<TupleSet>), bool>,
     sets: IdVec<Op, Option<(u64, TupleSet)>>,
     numbers: IdVec<Op, Option<(u64, i64)>>,
 }
@@ -97,6 +100,7 @@ impl<'a> Evaluator<'a> {
             clock: 0,
             named: OnceCell::new(),
             truths: IdVec::filled(nodes, [None; 3]),
+            quantifiers: FxHashMap::default(),
             sets: IdVec::filled(nodes, None),
             numbers: IdVec::filled(nodes, None),
         }
@@ -166,9 +170,25 @@ impl<'a> Evaluator<'a> {
             }
             Op::Function { total } => self.is_function(args, total)?,
             Op::TotalOrder => self.is_total_order(args)?,
-            Op::Bind(binder, ..) => self.quantified(node, binder == Binder::Exists, hope)?,
+            Op::Bind(binder, ..) => {
+                let key = (hope == Hope::Exact).then(|| self.occasion(node)).flatten();
+                if let Some(&truth) = key.as_ref().and_then(|key| self.quantifiers.get(key)) {
+                    return Ok(truth);
+                }
+                let truth = self.quantified(node, binder == Binder::Exists, hope)?;
+                self.quantifiers.extend(key.map(|key| (key, truth)));
+                truth
+            }
             op => unreachable!("{op:?} is not a formula"),
         })
+    }
+
+    /// The node and its free variables' values, if those are two single tuples at most.
+    fn occasion(&self, node: NodeId) -> Option<(NodeId, Vec<TupleSet>)> {
+        let free = self.graph.free(node);
+        let value =
+            |&var| Some(self.bindings[var].last()?.value.clone()).filter(|it| it.len() == 1);
+        (free.len() <= 2).then(|| Some((node, free.iter().map(value).collect::<Option<_>>()?)))?
     }
 
     /// The branch of an `if` that is taken.
