@@ -73,10 +73,12 @@ pub fn table(bench: &Bench) {
     // The peer rounds its own times to milliseconds, so this is what two more rounds cost it.
     let warm = |solver| {
         let [few, more] = ["2", "4"].map(|it| peer("solve", &["--solver", solver, "--repeat", it]));
-        assert!(more.stdout.lines().map(|it| it.contains("\tsat\t")).eq(verdicts.iter().copied()));
-        (more.ms - few.ms) / 2.0
+        // Glucose does not always give these verdicts, and its time then does not count.
+        let is_right =
+            more.stdout.lines().map(|it| it.contains("\tsat\t")).eq(verdicts.iter().copied());
+        is_right.then_some((more.ms - few.ms) / 2.0)
     };
-    let theirs = crate::baselines::SOLVERS.map(warm).into_iter().fold(f64::MAX, f64::min);
+    let theirs = crate::baselines::SOLVERS.into_iter().filter_map(warm).reduce(f64::min).unwrap();
     for (cores, flags) in [("all cores", &[][..]), ("one thread", &["-max-threads", "1"])] {
         let ours = ours(flags);
         assert_eq!(answers(&ours), BATCH);
