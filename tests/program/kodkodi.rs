@@ -226,6 +226,19 @@ fn a_relation_is_sorted() {
     assert_eq!(sorted, [0, 1, 3, 3, 5, 5, 6, 7]);
 }
 
+/// The guide's two whole problems, of which the second is its study of sorting.
+#[test]
+fn the_guide_gets_its_results() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/papers/kodkodi-guide.txt");
+    let Ok(guide) = std::fs::read_to_string(path) else {
+        return crate::skipped("there is no guide to Kodkodi");
+    };
+    let block = |start: &str| guide[guide.find(start).unwrap()..].split("```").next().unwrap();
+    let ours = read(&kodkodi(&[block("univ: u1\n"), block("bit_width: 6\n")].concat(), &[]).stdout);
+    let printed = block("relations: {r0").split("--STATS").next().unwrap().replace('\n', "");
+    assert_eq!((ours.sat.len(), &ours.sat[1].1), (2, &instance(&printed)));
+}
+
 #[test]
 fn external_solvers_answer_through_the_files_that_are_named() {
     let Some(cadical) = installed("cadical") else { return };
