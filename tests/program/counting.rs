@@ -108,6 +108,26 @@ fn a_count_that_is_stopped_gives_lower_bounds() {
     }
 }
 
+/// The children have an atom each, so the bounds tell all atoms apart, and the model tells none.
+#[test]
+fn lower_bounds_hold_where_a_model_has_more_symmetry_than_its_bounds() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("children.als").display().to_string();
+    // The first is stopped as it enumerates. The others end, or are stopped in a later step.
+    for (size, timeout) in [(40, "0.5"), (14, "0.1"), (14, "0.2"), (14, "0.4")] {
+        let names = Vec::from_iter((0..size).map(|it| format!("C{it}")));
+        let [children, all, scopes] = [", ", " + ", ", 1 "].map(|it| names.join(it));
+        let model = format!(
+            "sig P {{}} sig {children} extends P {{}} run {{ no {all} }} for {size} but 1 {scopes}"
+        );
+        std::fs::write(&path, model).unwrap();
+        let run =
+            margay(&["count", &path, "--approximate", "--timeout", timeout, "--format", "json"]);
+        let classes: u32 = run.lines()[0]["classes"].as_str().unwrap().parse().unwrap();
+        assert!(classes <= size + 1, "{}", run.stdout);
+    }
+}
+
 #[test]
 fn distinct_gives_each_class_once_and_is_the_default_for_a_handful() {
     let instances = |size: &str, flags: &[&str]| {

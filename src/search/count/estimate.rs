@@ -164,6 +164,7 @@ pub(super) fn estimate(
 ) -> Result<(), Halt> {
     let space = &Space::new(problem, options.symmetry(problem), Keep::Shapes, budget)?;
     let group = Group::of(problem, &space.analysis, budget)?;
+    let larger = Group::of_model(problem, &space.analysis, budget)?;
     let (reader, shapes) = (&space.reader(&group), &Mutex::new(Vec::new()));
     let swept = sweep(
         &space.enumerator(reader, budget)?,
@@ -191,8 +192,10 @@ pub(super) fn estimate(
         },
     );
     let mut shapes = std::mem::take(&mut *lock(shapes));
+    // These stand until the last step that can be stopped is over.
+    let largest_class = larger.as_ref().unwrap_or(&group).order();
     count.labelled = shapes.len().into();
-    count.classes = (&count.labelled + group.order() - 1_u8) / group.order();
+    count.classes = (&count.labelled + &largest_class - 1_u8) / largest_class;
     swept?;
     // So that a seed gives one result, whichever thread found what.
     shapes.sort_unstable();
@@ -206,20 +209,19 @@ pub(super) fn estimate(
             is_inflated: estimator.is_inflated(&classes)?,
         },
     };
-    (count.labelled, count.classes, count.accuracy) =
-        (estimator.labelled(&classes)?, classes.len().into(), accuracy);
-    if let Some(larger) = Group::of_model(problem, &space.analysis, budget)? {
+    let (labelled, mut distinct) = (estimator.labelled(&classes)?, classes.len());
+    if let Some(larger) = larger {
         // The sample is of the bounds' group, which cannot join these.
-        let (forms, mut merged) = (Forms::default(), 0_u64);
+        let forms = Forms::default();
         for shape in classes {
             let mut model = space.translation.decode(|_| false);
             for (edge, cell) in (0..).zip(&estimator.group.cells) {
                 cell.inspect(|&(id, at)| model[id][at] = shape.binary_search(&edge).is_ok());
             }
-            merged += u64::from(forms.admits(&larger, &model, budget)?);
+            distinct -= usize::from(!forms.admits(&larger, &model, budget)?);
         }
-        count.classes = merged.into();
     }
+    (count.labelled, count.classes, count.accuracy) = (labelled, distinct.into(), accuracy);
     count.unpruned = Some(shapes.len() as u64);
     Ok(())
 }
