@@ -1,7 +1,7 @@
 //! How large a problem will be once it is unrolled, and what in it has no first-order form.
 
 use super::Analysis;
-use super::normal::Op;
+use super::normal::{Op, product_size};
 use crate::logic::graph::Binder;
 
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
@@ -20,8 +20,7 @@ impl Estimates {
         let terms = &analysis.normal.terms;
         let open = terms.relations.iter().map(|it| (it.upper.len() - it.lower.len()) as u64);
         let mut this = Self { open_tuples: open.sum(), ..Self::default() };
-        let size =
-            |term| terms.columns(term).iter().fold(1_u64, |size, it| size.saturating_mul(it.len()));
+        let size = |term| product_size(terms.columns(term));
         for term in terms.reachable(analysis.normal.conjuncts.iter().copied()) {
             let width = match terms.op(term) {
                 Op::Closure => {

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::containment::{Containment, Statement};
-use super::normal::{Op, TermId, Terms};
+use super::normal::{Op, TermId, Terms, product_size};
 use crate::base::id::IdVec;
 use crate::logic::graph::RelId;
 use crate::logic::problem::Relation;
@@ -156,8 +156,7 @@ fn from_bounds(terms: &Terms, id: RelId) -> Known {
     let same_row = |(a, b): (&[_], &[_])| a[..last] == b[..last];
     let unique = !upper.iter().zip(upper.iter().skip(1)).any(same_row);
     let filled: FxHashSet<_> = lower.iter().map(|tuple| &tuple[..last]).collect();
-    let rows =
-        terms.relation_columns[id][..last].iter().fold(1_u64, |n, it| n.saturating_mul(it.len()));
+    let rows = product_size(&terms.relation_columns[id][..last]);
     let total = Mask::from(rows > 0 && filled.len() as u64 == rows) << last;
     Known { unique: Mask::from(unique) << last, total, always: total }
 }

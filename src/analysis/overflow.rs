@@ -52,7 +52,8 @@ impl Problem {
         }
         let meanings = IdVec::filled(graph.len(), Meaning::Total(NodeId::new(0)));
         let (mut this, mut arity) = (Rewriter { problem: self.clone(), width, meanings }, 1);
-        for node in graph.reachable(self.constraints.iter().map(|it| it.formula)) {
+        let reached = graph.reachable(self.constraints.iter().map(|it| it.formula));
+        for &node in &reached {
             this.meanings[node] = this.rewrite(node)?;
             if let Op::Count | Op::Bind(Binder::Sum, ..) = graph.op(node) {
                 arity = arity.max(graph.ty(graph.args(node)[0]).arity() as u32);
@@ -63,7 +64,7 @@ impl Problem {
                 this.surely(self.constraints[position].formula)?[0];
         }
         this.problem.conjunctions.clear();
-        for node in graph.reachable(self.constraints.iter().map(|it| it.formula)) {
+        for node in reached {
             let Some(mut operands) = self.conjunctions.get(&node).cloned() else { continue };
             for operand in operands.iter_mut().flatten() {
                 operand.formula = this.surely(operand.formula)?[0];

@@ -16,8 +16,8 @@ impl Fork {
     /// Runs `work` in a copy. That has only this thread, so the work must start no other and take
     /// no lock that another may hold.
     pub fn run(work: impl FnOnce()) -> io::Result<Self> {
-        // SAFETY: the copy never returns from here, so it drops nothing of ours. The C library
-        // keeps its allocator usable across `fork`, and the caller answers for other locks.
+        // SAFETY: the copy never returns from here, so it drops nothing of ours. A lock that
+        // another thread held, the allocator's included, stalls the copy, and the caller must notice.
         unsafe {
             let parent = libc::getpid();
             let pid = libc::fork();

@@ -5,7 +5,6 @@
 
 use super::Normal;
 use super::term::{Op, TermId, Terms};
-use crate::logic::problem::Relation;
 use crate::logic::tuples::{Atom, TupleSet};
 
 /// In a smaller class the constants that are there already leave nothing to pin.
@@ -43,14 +42,7 @@ impl Normal {
                 continue;
             };
             *left -= 1;
-            let (name, upper) =
-                (format!("${}", terms.relations.len()), TupleSet::atoms(atoms.iter()));
-            let relation = terms.add_relation(Relation {
-                name,
-                label: None,
-                lower: TupleSet::empty(1),
-                upper,
-            });
+            let relation = terms.add_relation(TupleSet::atoms(atoms.iter()));
             let constant = terms.relation(relation);
             self.conjuncts.push(terms.equal(constant, term));
             self.places.push(None);

@@ -25,6 +25,11 @@ pub(crate) fn columns_of(set: &TupleSet) -> Columns {
     (0..set.arity()).map(column).collect()
 }
 
+/// How many tuples the product of `columns` has, or `u64::MAX` if it has more.
+pub(crate) fn product_size(columns: &[Atoms]) -> u64 {
+    columns.iter().fold(1, |size, atoms| size.saturating_mul(atoms.len()))
+}
+
 fn either(left: Atoms, right: &Atoms) -> Atoms {
     if right.is_subset(&left) {
         return left;

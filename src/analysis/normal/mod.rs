@@ -14,7 +14,7 @@ mod successors;
 mod term;
 mod universe;
 
-pub(crate) use columns::{Atoms, columns_of};
+pub(crate) use columns::{Atoms, columns_of, product_size};
 pub(crate) use from_source::normalize;
 pub(crate) use skolem::Skolem;
 pub(crate) use term::{Op, TermId, Terms, Var, VarId};

@@ -1,12 +1,11 @@
 //! Replacing an existential's variable by a new relation of the variables that it depends on.
 
-use super::columns::Atoms;
+use super::columns::{Atoms, product_size};
 use super::from_source::{Normalizer, Place};
 use super::term::{Op, TermId, VarId};
 use crate::base::budget::{Halt, Reason};
 use crate::base::error::Error;
 use crate::logic::graph::{Multiplicity, NodeId, RelId};
-use crate::logic::problem::Relation;
 use crate::logic::tuples::TupleSet;
 
 /// A relation that stands for the variable of `binder`.
@@ -34,7 +33,7 @@ impl Normalizer<'_> {
         let mut columns: Vec<Atoms> =
             arguments.iter().map(|&it| terms.vars[it].range.clone()).collect();
         columns.extend_from_slice(terms.columns(domain));
-        let size = columns.iter().fold(1_u64, |size, atoms| size.saturating_mul(atoms.len()));
+        let size = product_size(&columns);
         let too_deep = arguments.len() as i64 > self.problem.settings.skolem_depth.into();
         let too_wide = columns.len() > crate::logic::MAX_ARITY;
         if each == Multiplicity::One
@@ -50,7 +49,7 @@ impl Normalizer<'_> {
         }
         let upper = factors[1..].iter().try_fold(factors[0].clone(), |all, it| all.product(it));
         let upper = upper.map_err(|_| Reason::Memory)?;
-        let relation = self.new_relation(upper);
+        let relation = self.terms.add_relation(upper);
         let keys = arguments.iter().map(|var| self.origins[var]).collect();
         self.skolems.push(Skolem { relation, binder, keys });
 
@@ -69,13 +68,12 @@ impl Normalizer<'_> {
     /// A set on the left is most often one atom already, which a second name would only hide.
     pub(super) fn is_worth_a_witness(&self, left: TermId, right: TermId) -> bool {
         let terms = &self.terms;
-        let size = terms.columns(left).iter().fold(1_u64, |size, it| size.saturating_mul(it.len()));
         self.problem.settings.skolem_depth >= 0
             && terms.is_closed(left)
             && terms.is_closed(right)
             && terms.arity(left) > 1
             && terms.op(left) != Op::Product
-            && size <= LARGEST_OPTIONAL
+            && product_size(terms.columns(left)) <= LARGEST_OPTIONAL
     }
 
     /// That the closed `left` is not within `right`, as a claim about a tuple of new constants,
@@ -87,18 +85,12 @@ impl Normalizer<'_> {
             if atoms.is_empty() {
                 return self.terms.truth(false);
             }
-            let relation = self.new_relation(TupleSet::atoms(atoms.iter()));
+            let relation = self.terms.add_relation(TupleSet::atoms(atoms.iter()));
             self.make_total(relation, &[]);
             let atom = self.terms.relation(relation);
             tuple = Some(tuple.map_or(atom, |tuple| self.terms.product(tuple, atom)));
         }
         self.terms.subset(tuple.expect("an expression has a column"), outside)
-    }
-
-    fn new_relation(&mut self, upper: TupleSet) -> RelId {
-        let (name, lower) =
-            (format!("${}", self.terms.relations.len()), TupleSet::empty(upper.arity()));
-        self.terms.add_relation(Relation { name, label: None, lower, upper })
     }
 
     fn applied(&mut self, relation: RelId, arguments: &[TermId]) -> TermId {

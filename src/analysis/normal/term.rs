@@ -13,7 +13,7 @@ use crate::base::dag::{Dag, Operator};
 use crate::base::id::{Id, IdVec};
 use crate::logic::graph::{Binder, IntBinary, IntUnary, RelId, Type};
 use crate::logic::problem::{Problem, Relation};
-use crate::logic::tuples::Atom;
+use crate::logic::tuples::{Atom, TupleSet};
 
 pub(crate) type TermId = Id<Op>;
 pub(crate) type VarId = Id<Var>;
@@ -166,9 +166,11 @@ impl Terms {
         self.make(op, args, Type::Relation(arity as u8))
     }
 
-    pub(super) fn add_relation(&mut self, relation: Relation) -> RelId {
-        self.relation_columns.push(columns_of(&relation.upper));
-        self.relations.push(relation)
+    /// A relation of our own, which may hold any of `upper`.
+    pub(super) fn add_relation(&mut self, upper: TupleSet) -> RelId {
+        let (name, lower) = (format!("${}", self.relations.len()), TupleSet::empty(upper.arity()));
+        self.relation_columns.push(columns_of(&upper));
+        self.relations.push(Relation { name, label: None, lower, upper })
     }
 
     pub(super) fn empty(&mut self, arity: usize) -> TermId {

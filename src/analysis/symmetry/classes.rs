@@ -4,7 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::normal::columns_of;
+use crate::analysis::normal::{columns_of, product_size};
 use crate::base::budget::{Budget, Limited};
 use crate::logic::graph::Op;
 use crate::logic::problem::Problem;
@@ -32,7 +32,7 @@ impl Partition {
 
     fn refine_by_bound(&mut self, bound: &TupleSet) {
         let columns = columns_of(bound);
-        let product = columns.iter().fold(1_u64, |size, atoms| size.saturating_mul(atoms.len()));
+        let product = product_size(&columns);
         for (column, atoms) in columns.iter().enumerate() {
             if product == bound.len() as u64 {
                 self.refine(atoms.iter().map(|atom| (atom, 0)));

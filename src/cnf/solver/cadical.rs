@@ -2,7 +2,7 @@
 
 use cadical_sys::{CaDiCal, Status, Terminator};
 
-use super::Solver;
+use super::{Solver, steps};
 use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
 use crate::cnf::Clauses;
 
@@ -51,7 +51,7 @@ impl Solver for Cadical {
         budget: &Budget,
     ) -> Result<Option<Vec<bool>>, Halt> {
         self.0.connect_terminator(Watch(budget.clone()));
-        let ticks = effort.and_then(|it| i32::try_from(it.checked_mul(TICKS)?).ok());
+        let ticks = steps(effort, TICKS);
         self.0.limit("ticks", ticks.unwrap_or(-1));
         match self.0.solve() {
             Status::SATISFIABLE => {

@@ -2,7 +2,7 @@
 
 use ::minisat::sys;
 
-use super::Solver;
+use super::{Solver, steps};
 use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
 use crate::cnf::Clauses;
 
@@ -88,9 +88,7 @@ impl Solver for Minisat {
         unsafe {
             let search = |effort: Option<Effort>| {
                 sys::minisat_no_budget(this.0);
-                if let Some(steps) =
-                    effort.and_then(|it| i32::try_from(it.checked_mul(PROPAGATIONS)?).ok())
-                {
+                if let Some(steps) = steps(effort, PROPAGATIONS) {
                     sys::minisat_set_prop_budget(this.0, steps);
                 }
                 sys::minisat_limited_solve(this.0, 0, std::ptr::null_mut())

@@ -25,6 +25,11 @@ pub(crate) trait Solver: Send {
     ) -> Result<Option<Vec<bool>>, Halt>;
 }
 
+/// `effort` in a solver's own steps, at `rate` for each unit. More than it can count is no limit.
+fn steps(effort: Option<Effort>, rate: Effort) -> Option<i32> {
+    effort?.checked_mul(rate)?.try_into().ok()
+}
+
 /// The solver that is used when none is named.
 pub(crate) const DEFAULT: &str = "cadical";
 

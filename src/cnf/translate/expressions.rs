@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Translator;
-use crate::analysis::normal::{Op, TermId};
+use crate::analysis::normal::{Op, TermId, product_size};
 use crate::base::budget::Limited;
 use crate::cnf::circuit::{Lit, Lits};
 use crate::cnf::integers;
@@ -134,8 +134,7 @@ impl<K: Key> Translator<'_, K> {
     pub(super) fn meet(&mut self, operands: &[TermId]) -> Limited<(bool, Vec<(K, [Lit; 2])>)> {
         let cost = |&it: &TermId| {
             let is_variable = matches!(self.terms.op(it), Op::Var(_));
-            let size =
-                self.terms.columns(it).iter().fold(1_u64, |size, it| size.saturating_mul(it.len()));
+            let size = product_size(self.terms.columns(it));
             (!is_variable, !self.is_scalar(it), if self.probe_sizes[it] > 0 { size } else { 0 })
         };
         let built =

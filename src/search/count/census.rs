@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
-use super::sweep::{Cube, Layer, Space, Visited, sweep};
+use super::sweep::{Cube, Layer, Space, Visited};
 use crate::analysis::isomorphism::{Group, Labeller, Table};
 use crate::analysis::{Keep, symmetry};
 use crate::base::budget::{Budget, Halt, Limited, Reason};
@@ -129,34 +129,27 @@ impl<'a> Census<'a> {
         let (reader, order) = (&space.reader(group), &group.order());
         let is_rigid = *order == BigUint::from(1_u8) && self.receiver.is_none();
         let layer = layer.map(|(group, class)| Layer { group, reader, class });
-        sweep(
-            &space.enumerator(reader, budget)?,
-            cubes,
-            layer,
-            &self.options.cores,
-            budget,
-            |budget| {
-                let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
-                move |model: &Enumerator| -> Visited {
-                    if !goes_on() {
-                        return Ok(Break(()));
-                    }
-                    reader.read(model, &mut shape);
-                    if !(is_rigid || forms.insert(labeller.canonical(&shape)?)) {
-                        return Ok(Continue(()));
-                    }
-                    let model = space.translation.decode(|it| model.holds(it));
-                    *lock(&self.labelled) += order / labeller.automorphisms();
-                    match larger {
-                        Some(larger) if !self.forms.admits(larger, &model, &budget)? => {
-                            backend::verify(self.problem, &space.analysis, &model, &budget)
-                                .map(Continue)
-                        }
-                        _ => self.record(space, &model, &budget),
-                    }
+        space.sweep(reader, cubes, layer, &self.options.cores, budget, |budget| {
+            let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
+            move |model: &Enumerator| -> Visited {
+                if !goes_on() {
+                    return Ok(Break(()));
                 }
-            },
-        )
+                reader.read(model, &mut shape);
+                if !(is_rigid || forms.insert(labeller.canonical(&shape)?)) {
+                    return Ok(Continue(()));
+                }
+                let model = space.translation.decode(|it| model.holds(it));
+                *lock(&self.labelled) += order / labeller.automorphisms();
+                match larger {
+                    Some(larger) if !self.forms.admits(larger, &model, &budget)? => {
+                        backend::verify(self.problem, &space.analysis, &model, &budget)
+                            .map(Continue)
+                    }
+                    _ => self.record(space, &model, &budget),
+                }
+            }
+        })
     }
 
     fn record(&self, space: &Space, model: &Model, budget: &Budget) -> Visited {
@@ -225,26 +218,19 @@ impl<'a> Census<'a> {
             (&space.reader(group), &Forms::default(), &Mutex::new(Vec::new()));
         let variables = &reader.variables();
         let layer = Some(Layer { group, reader, class });
-        sweep(
-            &space.enumerator(reader, budget)?,
-            parts,
-            layer,
-            &self.options.cores,
-            budget,
-            |budget| {
-                let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
-                move |model: &Enumerator| -> Visited {
-                    reader.read(model, &mut shape);
-                    if forms.insert(labeller.canonical(&shape)?) {
-                        let literal = |&it: &u32| {
-                            if model.holds(it as i32) { it as i32 } else { -(it as i32) }
-                        };
-                        lock(longer).push(variables.iter().map(literal).collect());
-                    }
-                    Ok(Continue(()))
+        space.sweep(reader, parts, layer, &self.options.cores, budget, |budget| {
+            let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
+            move |model: &Enumerator| -> Visited {
+                reader.read(model, &mut shape);
+                if forms.insert(labeller.canonical(&shape)?) {
+                    let literal = |&it: &u32| {
+                        if model.holds(it as i32) { it as i32 } else { -(it as i32) }
+                    };
+                    lock(longer).push(variables.iter().map(literal).collect());
                 }
-            },
-        )?;
+                Ok(Continue(()))
+            }
+        })?;
         Ok(std::mem::take(&mut lock(longer)))
     }
 }

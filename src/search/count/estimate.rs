@@ -10,7 +10,7 @@ use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
 
 use super::census::Forms;
-use super::sweep::{Cube, Space, Visited, sweep};
+use super::sweep::{Cube, Space, Visited};
 use super::{Accuracy, Count};
 use crate::analysis::Keep;
 use crate::analysis::isomorphism::{Group, Labeller, Table, Vertex};
@@ -166,31 +166,24 @@ pub(super) fn estimate(
     let group = Group::of(problem, &space.analysis, budget)?;
     let larger = Group::of_model(problem, &space.analysis, budget)?;
     let (reader, shapes) = (&space.reader(&group), &Mutex::new(Vec::new()));
-    let swept = sweep(
-        &space.enumerator(reader, budget)?,
-        vec![Cube::new()],
-        None,
-        &options.cores,
-        budget,
-        |budget| {
-            move |model: &Enumerator| -> Visited {
-                backend::verify(
-                    problem,
-                    &space.analysis,
-                    &space.translation.decode(|it| model.holds(it)),
-                    &budget,
-                )?;
-                let mut shape = Vec::new();
-                reader.read(model, &mut shape);
-                let mut shapes = lock(shapes);
-                shapes.push(shape);
-                if shapes.len().is_multiple_of(1024) {
-                    options.progress.tell(format!("{} instances so far", shapes.len()));
-                }
-                Ok(Continue(()))
+    let swept = space.sweep(reader, vec![Cube::new()], None, &options.cores, budget, |budget| {
+        move |model: &Enumerator| -> Visited {
+            backend::verify(
+                problem,
+                &space.analysis,
+                &space.translation.decode(|it| model.holds(it)),
+                &budget,
+            )?;
+            let mut shape = Vec::new();
+            reader.read(model, &mut shape);
+            let mut shapes = lock(shapes);
+            shapes.push(shape);
+            if shapes.len().is_multiple_of(1024) {
+                options.progress.tell(format!("{} instances so far", shapes.len()));
             }
-        },
-    );
+            Ok(Continue(()))
+        }
+    });
     let mut shapes = std::mem::take(&mut *lock(shapes));
     // These stand until the last step that can be stopped is over.
     let largest_class = larger.as_ref().unwrap_or(&group).order();

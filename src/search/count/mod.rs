@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use census::Census;
 use num_bigint::BigUint;
-use sweep::{Cube, Space, Visited, sweep};
+use sweep::{Cube, Space, Visited};
 
 use super::options::{Engine, Options};
 use crate::analysis::Keep;
@@ -134,13 +134,6 @@ fn unpruned_instances(problem: &Problem, options: &Options, budget: &Budget) -> 
         seen.fetch_add(1, Relaxed);
         Ok(Continue(()))
     };
-    sweep(
-        &space.enumerator(&reader, budget)?,
-        vec![Cube::new()],
-        None,
-        &options.cores,
-        budget,
-        |_| visit,
-    )?;
+    space.sweep(&reader, vec![Cube::new()], None, &options.cores, budget, |_| visit)?;
     Ok(seen.into_inner())
 }

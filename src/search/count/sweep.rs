@@ -6,7 +6,7 @@ use std::sync::{Condvar, Mutex};
 
 use crate::analysis::isomorphism::{Group, Labeller};
 use crate::analysis::{Analysis, Keep};
-use crate::base::budget::{Budget, Halt, Limited};
+use crate::base::budget::{Budget, Halt};
 use crate::base::cores::Cores;
 use crate::base::lock;
 use crate::cnf::enumerator::Enumerator;
@@ -52,10 +52,41 @@ impl Space {
         Reader((0..).zip(&group.cells).filter_map(literal).collect())
     }
 
-    /// Tells models apart by what `reader` reads.
-    pub fn enumerator(&self, reader: &Reader, budget: &Budget) -> Limited<Enumerator> {
+    /// Visits each model of each cube once, telling them apart by what `reader` reads. Each worker
+    /// has its own visitor. Says whether all were seen.
+    pub fn sweep<V: FnMut(&Enumerator) -> Visited>(
+        &self,
+        reader: &Reader,
+        cubes: Vec<Cube>,
+        layer: Option<Layer>,
+        cores: &Cores,
+        budget: &Budget,
+        visitor: impl Fn(Budget) -> V + Sync,
+    ) -> Result<bool, Halt> {
         let enumerator = Enumerator::new(&self.translation.clauses, &reader.variables(), budget)?;
-        Ok(if self.is_thrifty { enumerator.thrifty() } else { enumerator })
+        let enumerator = &if self.is_thrifty { enumerator.thrifty() } else { enumerator };
+        let shared =
+            &Shared { queue: Mutex::new(Queue { cubes, ..Queue::default() }), ..Shared::default() };
+        std::thread::scope(|scope| {
+            let (visitor, mut own, mut seen) = (&visitor, visitor(budget.clone()), 0_u64);
+            shared.work(enumerator.clone(), layer, budget, |model| {
+                seen += 1;
+                while seen.is_multiple_of(ALONE)
+                    && let Some(core) = cores.spare()
+                {
+                    let budget = budget.clone();
+                    let help = move || {
+                        shared.work(enumerator.clone(), layer, &budget, visitor(budget.clone()));
+                        drop(core);
+                    };
+                    if std::thread::Builder::new().spawn_scoped(scope, help).is_err() {
+                        break;
+                    }
+                }
+                own(model)
+            });
+        });
+        lock(&shared.queue).end.take().map_or(Ok(true), |end| end.map(|()| false))
     }
 }
 
@@ -158,37 +189,4 @@ impl Shared {
             }
         }
     }
-}
-
-/// Visits each model of each cube once. Each worker has its own visitor. Says whether all were seen.
-pub(super) fn sweep<V: FnMut(&Enumerator) -> Visited>(
-    enumerator: &Enumerator,
-    cubes: Vec<Cube>,
-    layer: Option<Layer>,
-    cores: &Cores,
-    budget: &Budget,
-    visitor: impl Fn(Budget) -> V + Sync,
-) -> Result<bool, Halt> {
-    let shared =
-        &Shared { queue: Mutex::new(Queue { cubes, ..Queue::default() }), ..Shared::default() };
-    std::thread::scope(|scope| {
-        let (visitor, mut own, mut seen) = (&visitor, visitor(budget.clone()), 0_u64);
-        shared.work(enumerator.clone(), layer, budget, |model| {
-            seen += 1;
-            while seen.is_multiple_of(ALONE)
-                && let Some(core) = cores.spare()
-            {
-                let budget = budget.clone();
-                let help = move || {
-                    shared.work(enumerator.clone(), layer, &budget, visitor(budget.clone()));
-                    drop(core);
-                };
-                if std::thread::Builder::new().spawn_scoped(scope, help).is_err() {
-                    break;
-                }
-            }
-            own(model)
-        });
-    });
-    lock(&shared.queue).end.take().map_or(Ok(true), |end| end.map(|()| false))
 }
