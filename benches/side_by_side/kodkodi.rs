@@ -5,6 +5,7 @@ mod nitpick;
 
 use std::process::Command;
 
+use crate::baselines::{SOLVERS, peer_row};
 use crate::measure::Bench;
 use crate::process::{self, Ran};
 
@@ -73,12 +74,15 @@ pub fn table(bench: &Bench) {
     // The peer rounds its own times to milliseconds, so this is what two more rounds cost it.
     let warm = |solver| {
         let [few, more] = ["2", "4"].map(|it| peer("solve", &["--solver", solver, "--repeat", it]));
-        // Glucose does not always give these verdicts, and its time then does not count.
-        let is_right =
-            more.stdout.lines().map(|it| it.contains("\tsat\t")).eq(verdicts.iter().copied());
-        is_right.then_some((more.ms - few.ms) / 2.0)
+        // Glucose logs to the same stream, which garbles a few rows in a hundred.
+        let rows: Vec<_> = more.stdout.lines().filter_map(peer_row).collect();
+        assert!(few.succeeded && more.succeeded && rows.len() > BATCH * 9 / 10, "{solver}");
+        for (index, timing) in rows {
+            assert_eq!(timing.verdict.unwrap() == "sat", verdicts[index], "{solver} on {index}");
+        }
+        (more.ms - few.ms) / 2.0
     };
-    let theirs = crate::baselines::SOLVERS.into_iter().filter_map(warm).reduce(f64::min).unwrap();
+    let theirs = SOLVERS.into_iter().map(warm).reduce(f64::min).unwrap();
     for (cores, flags) in [("all cores", &[][..]), ("one thread", &["-max-threads", "1"])] {
         let ours = ours(flags);
         assert_eq!(answers(&ours), BATCH);
