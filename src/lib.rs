@@ -46,5 +46,6 @@ pub use search::count::{Accuracy, Count, Counting, count};
 pub use search::emit::{Target, emit};
 pub use search::enumerate::{Instances, instances};
 pub use search::options::{Engine, Options};
+pub use search::ranges::{Cluster, Partition, Ranges, Worker};
 pub use search::solve::solve;
 pub use smt::encoding::Encoding;

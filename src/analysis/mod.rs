@@ -21,6 +21,7 @@ use symmetry::orders;
 use symmetry::plan::{self, Plan};
 
 use crate::base::budget::{Budget, Halt};
+use crate::logic::graph::RelId;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::Atom;
 
@@ -40,6 +41,8 @@ pub(crate) struct Analysis {
     pub normal: Normal,
     pub sorts: Sorts,
     pub multiplicities: Multiplicities,
+    /// The open relations, in the order of the plan.
+    pub order: Vec<RelId>,
     pub plan: Plan,
     /// The classes of atoms that no fixed order was spent on.
     pub classes: Vec<Vec<Atom>>,
@@ -71,15 +74,24 @@ impl Analysis {
         let sorts = Sorts::infer(&normal);
         let apart = (keep == Keep::Verdict).then_some(&sorts);
         let length = symmetry as usize;
+        let order = plan::order(&normal.terms, &multiplicities, &defined);
         let plan = plan::plan(
             &normal.terms,
             &multiplicities,
-            &defined,
+            &order,
             if keep == Keep::Ordered { &[] } else { &prepared.classes },
             apart,
             length,
             budget,
         )?;
-        Ok(Self { normal, sorts, multiplicities, plan, classes: prepared.classes, containment })
+        Ok(Self {
+            normal,
+            sorts,
+            multiplicities,
+            order,
+            plan,
+            classes: prepared.classes,
+            containment,
+        })
     }
 }

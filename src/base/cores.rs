@@ -17,6 +17,7 @@ struct Shared {
 }
 
 /// One busy core, until it is dropped.
+#[derive(Debug)]
 pub(crate) struct Core(Cores);
 
 impl Cores {

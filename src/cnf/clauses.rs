@@ -9,7 +9,7 @@ use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 
 /// Clauses in DIMACS numbering.
-#[derive(Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Clauses {
     pub variables: i32,
     pub len: usize,

@@ -15,6 +15,7 @@ use circuit::{Circuit, Lit};
 pub(crate) use clauses::Clauses;
 use matrix::{Key, WideKey};
 use primaries::Primaries;
+pub(crate) use primaries::rows;
 use translate::Translator;
 
 use crate::analysis::Analysis;

@@ -99,7 +99,7 @@ impl Primaries {
 }
 
 /// `each` of the positions of the tuples that agree in all but `column`.
-fn rows<T>(
+pub(crate) fn rows<T>(
     tuples: &TupleSet,
     column: usize,
     each: impl FnMut(&[usize]) -> T,

@@ -95,6 +95,8 @@ fn stats(stats: &Stats) -> Figures {
         ("clauses", stats.clauses),
         ("assertions", stats.assertions),
         ("terms", stats.terms),
+        ("ranges", stats.ranges),
+        ("range_clauses", stats.range_clauses),
     ];
     Figures {
         sizes: sizes.into_iter().filter_map(|(name, size)| Some((name, size?))).collect(),

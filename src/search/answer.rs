@@ -51,6 +51,10 @@ pub struct Stats {
     pub assertions: Option<usize>,
     /// Their distinct subterms.
     pub terms: Option<usize>,
+    /// The ranges that were closed in this run.
+    pub ranges: Option<usize>,
+    /// The most clauses that it took to confine a solver to one of them.
+    pub range_clauses: Option<usize>,
     /// The time from the problem to the clauses or formulas. Zero after the first answer.
     pub translate: Duration,
     /// The time from there, or from the last answer, to this one, evaluation included.

@@ -2,6 +2,7 @@
 
 use super::answer::Stats;
 use super::options::Choice;
+use super::ranges::Ranged;
 use crate::analysis::Analysis;
 use crate::analysis::normal::Skolem;
 use crate::analysis::symmetry::plan::Cell;
@@ -34,6 +35,9 @@ pub(super) trait Backend {
     fn stop_blocking(&mut self, _relations: usize, _: &Budget) -> Limited<()> {
         Ok(())
     }
+
+    /// Adds the figures that are known only after a search.
+    fn report(&self, _: &mut Stats) {}
 }
 
 /// The cells of `seen` that tell it from every other model, with their values. Where a function has
@@ -56,6 +60,35 @@ fn telling_cells<'a>(
     })
 }
 
+/// The clause that rules out every model that agrees with `seen`.
+pub(super) fn blocking_clause(
+    analysis: &Analysis,
+    translation: &cnf::Translation,
+    seen: &[Vec<bool>],
+) -> Vec<i32> {
+    let differs = |(cell, present)| match translation.presence(cell) {
+        Presence::Literal(literal) => Some(if present { -literal } else { literal }),
+        Presence::Known(_) => None,
+    };
+    let mut clause: Vec<_> = telling_cells(analysis, seen).filter_map(differs).collect();
+    clause.sort_unstable();
+    clause.dedup();
+    clause
+}
+
+pub(super) fn clauses(
+    problem: &Problem,
+    analysis: &Analysis,
+    stats: &mut Stats,
+    budget: &Budget,
+) -> Limited<cnf::Translation> {
+    let translation = cnf::Translation::new(analysis, problem.settings.sharing, budget)?;
+    stats.primary_variables = Some(translation.primary_variables());
+    stats.variables = Some(translation.clauses.variables as usize);
+    stats.clauses = Some(translation.clauses.len);
+    Ok(translation)
+}
+
 /// `reused` says whether [`Backend::exclude`] may be called.
 pub(super) fn translate(
     problem: &Problem,
@@ -68,6 +101,9 @@ pub(super) fn translate(
     match choice {
         Choice::Sat { .. } | Choice::External(_) => {
             Ok(Box::new(Sat::new(problem, analysis, choice, reused, stats, budget)?))
+        }
+        Choice::Ranges { solver, options } => {
+            Ok(Box::new(Ranged::new(problem, analysis, solver, reused, options, stats, budget)?))
         }
         Choice::Smt { encoding, solver } => {
             let translation = smt::Translation::new(problem, analysis, *encoding, &[], budget)?;
@@ -132,13 +168,12 @@ impl Sat {
         stats: &mut Stats,
         budget: &Budget,
     ) -> Limited<Self> {
-        let translation = cnf::Translation::new(analysis, problem.settings.sharing, budget)?;
-        stats.primary_variables = Some(translation.primary_variables());
-        stats.variables = Some(translation.clauses.variables as usize);
-        stats.clauses = Some(translation.clauses.len);
+        let translation = clauses(problem, analysis, stats, budget)?;
         let solver = match choice {
             Choice::External(external) => cnf::solver::external(external),
-            Choice::Sat { solver } | Choice::Smt { solver, .. } => cnf::solver::named(solver),
+            Choice::Sat { solver } | Choice::Ranges { solver, .. } | Choice::Smt { solver, .. } => {
+                cnf::solver::named(solver)
+            }
         };
         Ok(Self { translation, reused, is_loaded: false, solver, enumerator: None })
     }
@@ -175,13 +210,7 @@ impl Backend for Sat {
         if self.enumerator.is_some() {
             return Ok(());
         }
-        let differs = |(cell, present)| match self.translation.presence(cell) {
-            Presence::Literal(literal) => Some(if present { -literal } else { literal }),
-            Presence::Known(_) => None,
-        };
-        let mut clause: Vec<_> = telling_cells(analysis, seen).filter_map(differs).collect();
-        clause.sort_unstable();
-        clause.dedup();
+        let clause = blocking_clause(analysis, &self.translation, seen);
         let mut clauses = Clauses::default();
         clauses.push(&clause);
         self.translation.clauses.push(&clause);

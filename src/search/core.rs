@@ -104,6 +104,7 @@ pub(super) fn explained(
         return Ok(answer);
     }
     let mut options = Options { core: false, prove: None, ..options.clone() };
+    options.ranges.checkpoint = None;
     if !options.choice()?.is_bounded() {
         options.encoding = None;
     }

@@ -31,6 +31,12 @@ pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instance
             "an unscoped encoding cannot enumerate the instances within the bounds",
         ));
     }
+    if options.ranges.checkpoint.is_some() {
+        return Err(Error::input(
+            "an enumeration takes no checkpoint, which could not know what was read of it",
+        )
+        .help("`count` takes one"));
+    }
     let (options, budget, stats) = (options.clone(), options.budget(), Stats::default());
     Ok(Instances {
         problem,
@@ -79,8 +85,10 @@ impl Iterator for Instances<'_> {
             return None;
         }
         let (start, is_first) = (Instant::now(), self.engine.is_none());
+        let core = self.options.is_ranged().then(|| self.options.cores.own());
         self.stats.translate = Duration::ZERO;
         let found = self.search(start).map(|instance| (instance, None));
+        drop(core);
         self.stats.solve = start.elapsed().saturating_sub(self.stats.translate);
         if is_first {
             self.stats.translate += self.problem.preparation;
@@ -118,9 +126,10 @@ impl Instances<'_> {
         // Two instances are the same if the problem's own relations are, whatever the skolems.
         let (problem, budget, declared) =
             (self.problem, &self.budget, self.problem.relations.len());
+        let is_ranged = matches!(self.choice, Choice::Ranges { .. });
         let is_free = self.options.solver.is_none()
             && self.choice.is_linked()
-            && matches!(self.choice, Choice::Sat { .. });
+            && !matches!(self.choice, Choice::Smt { .. });
         loop {
             if let Some(rest) = &self.rest {
                 return rest.next(budget);
@@ -129,8 +138,8 @@ impl Instances<'_> {
                 backend.exclude(analysis, &(*last)[..declared], budget)?;
             }
             if self.found == FEW && is_free {
-                "sat/enumerator".clone_into(&mut self.name);
-                if let Some(filter) = self.filter.take() {
+                self.name = format!("{}/enumerator", if is_ranged { "ranges" } else { "sat" });
+                if let Some(filter) = self.filter.take_if(|_| !is_ranged) {
                     self.rest = Some(filter.rest(problem, &self.options, budget)?);
                     continue;
                 }

@@ -1,4 +1,4 @@
-//! Driving the back ends: choosing, racing, enumerating, counting, emitting and checking.
+//! Driving the back ends: choosing, racing, splitting, enumerating, counting, emitting and checking.
 
 pub(crate) mod answer;
 mod backend;
@@ -11,6 +11,8 @@ pub(crate) mod emit;
 pub(crate) mod enumerate;
 pub(crate) mod options;
 mod portfolio;
+pub(crate) mod ranges;
 pub(crate) mod select;
 pub(crate) mod solve;
+mod space;
 mod unscoped;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::ranges::Ranges;
 use crate::base::budget::{Budget, Interrupt};
 use crate::base::cores::Cores;
 use crate::base::error::Error;
@@ -26,6 +27,8 @@ pub enum Engine {
     Smt,
     /// A race of the CNF pipeline and SMT encodings. A solver that is named serves those of its kind.
     Portfolio,
+    /// The CNF pipeline, with the candidate instances split into ranges among the cores.
+    Ranges,
 }
 
 /// Settings for one search. Start from the default and set the fields that matter.
@@ -64,6 +67,8 @@ pub struct Options {
     /// Whether a long race runs in forked processes, on Linux, and not in threads. A contender that
     /// crashes then costs only itself. No other thread may be inside Z3 while such a search runs.
     pub child_processes: bool,
+    /// How [`Engine::Ranges`] splits a problem, and where it keeps its checkpoint.
+    pub ranges: Ranges,
 }
 
 /// The engine and solver that some options come to.
@@ -71,6 +76,10 @@ pub struct Options {
 pub(crate) enum Choice {
     Sat {
         solver: String,
+    },
+    Ranges {
+        solver: String,
+        options: Arc<Options>,
     },
     /// The CNF pipeline, with the program that the problem asks for.
     External(Arc<External>),
@@ -84,6 +93,7 @@ impl std::fmt::Display for Choice {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Sat { solver } => write!(f, "sat/{solver}"),
+            Self::Ranges { solver, .. } => write!(f, "ranges/{solver}"),
             Self::External(external) => write!(f, "sat/{}", external.program),
             Self::Smt { encoding, solver } => write!(f, "smt/{encoding}/{solver}"),
         }
@@ -99,6 +109,7 @@ impl Choice {
     pub fn is_linked(&self) -> bool {
         match self {
             Self::Sat { solver } => cnf::solver::LINKED.contains(&&**solver),
+            Self::Ranges { .. } => true,
             Self::External(_) => false,
             Self::Smt { solver, .. } => solver == smt::solver::DEFAULT,
         }
@@ -117,6 +128,9 @@ impl Options {
 
     pub(crate) fn choice(&self) -> Result<Choice, Error> {
         let solver = self.solver.as_deref();
+        if self.is_ranged() {
+            return self.ranged_choice();
+        }
         let is_smt_solver = solver.is_some_and(smt::solver::is_known);
         match (self.engine, self.encoding.is_some() || is_smt_solver) {
             (Engine::Sat, true) => {
@@ -141,6 +155,25 @@ impl Options {
         }
     }
 
+    fn ranged_choice(&self) -> Result<Choice, Error> {
+        let solver = self.solver.as_deref().unwrap_or(cnf::solver::DEFAULT);
+        if !matches!(self.engine, Engine::Auto | Engine::Ranges) {
+            Err(Error::input("only the `ranges` engine takes a checkpoint or a cluster"))
+        } else if self.encoding.is_some() || !cnf::solver::LINKED.contains(&solver) {
+            Err(Error::input(format!(
+                "the `ranges` engine takes no encoding, and only a SAT solver that is linked in: {}",
+                cnf::solver::LINKED.join(", ")
+            )))
+        } else {
+            Ok(Choice::Ranges { solver: solver.to_owned(), options: Arc::new(self.clone()) })
+        }
+    }
+
+    pub(crate) fn is_ranged(&self) -> bool {
+        let Ranges { checkpoint, cluster, .. } = &self.ranges;
+        self.engine == Engine::Ranges || checkpoint.is_some() || cluster.is_some()
+    }
+
     pub(crate) fn choice_for(&self, problem: &Problem) -> Result<Choice, Error> {
         let is_honoured = self.allows_external && self.engine == Engine::Auto && self.is_race();
         match problem.external.clone().filter(|_| is_honoured) {
@@ -150,7 +183,7 @@ impl Options {
     }
 
     pub(crate) fn is_race(&self) -> bool {
-        let is_free = self.encoding.is_none() && self.solver.is_none();
+        let is_free = self.encoding.is_none() && self.solver.is_none() && !self.is_ranged();
         self.engine == Engine::Portfolio || (self.engine == Engine::Auto && is_free)
     }
 

@@ -41,12 +41,28 @@ struct Planner<'a> {
     places: FxHashMap<Atom, (usize, usize)>,
 }
 
+/// The relations that are open. Short chains see only the start of the order, so it has what
+/// decides the most.
+pub(crate) fn order(
+    terms: &Terms,
+    multiplicities: &Multiplicities,
+    defined: &FxHashSet<RelId>,
+) -> Vec<RelId> {
+    let mut order: Vec<_> =
+        terms.relations.ids().filter(|&id| !terms.relations[id].is_exact()).collect();
+    order.sort_by_key(|&id| {
+        let arity = terms.relations[id].arity();
+        (defined.contains(&id), !multiplicities.is_unique(id, arity - 1), arity)
+    });
+    order
+}
+
 /// Plans for `classes`, with `length` pairs a swap. Given `sorts`, each is permuted on its own,
 /// which keeps the verdict but not an instance of every shape.
 pub(crate) fn plan(
     terms: &Terms,
     multiplicities: &Multiplicities,
-    defined: &FxHashSet<RelId>,
+    order: &[RelId],
     classes: &[Vec<Atom>],
     sorts: Option<&Sorts>,
     length: usize,
@@ -60,12 +76,8 @@ pub(crate) fn plan(
     });
     let planner = Planner { terms, classes, sorts, places: places.collect() };
     let is_function = |id: RelId| multiplicities.is_unique(id, terms.relations[id].arity() - 1);
-    let mut order: Vec<_> =
-        terms.relations.ids().filter(|&id| !terms.relations[id].is_exact()).collect();
-    // Short chains see only the start of the order, so it has what decides the most.
-    order.sort_by_key(|&id| (defined.contains(&id), !is_function(id), terms.relations[id].arity()));
-    let absent = planner.least_numbers(&order, is_function, budget)?;
-    let chains = planner.chains(&order, &absent, length, budget)?;
+    let absent = planner.least_numbers(order, is_function, budget)?;
+    let chains = planner.chains(order, &absent, length, budget)?;
     Ok(Plan { absent, chains })
 }
 

@@ -36,6 +36,8 @@ pub(crate) struct Enumerator {
     finals: Vec<usize>,
     /// The literals of the cube that are yet to be decided.
     pending: Vec<Lit>,
+    /// These are decided before all others, in this order, and true first.
+    leading: Vec<Lit>,
     state: State,
     conflicts: u64,
     /// It gives up at this many conflicts, which each model raises.
@@ -71,11 +73,12 @@ impl Enumerator {
                 _ => _ = trail.add(&lits, 0),
             }
         }
-        let (finals, pending) = Default::default();
+        let (finals, pending, leading) = Default::default();
         Ok(Self {
             trail,
             finals,
             pending,
+            leading,
             state,
             conflicts: 0,
             most_conflicts: u64::MAX,
@@ -86,6 +89,21 @@ impl Enumerator {
     /// The same, but it stops as incomplete once conflicts far outnumber models.
     pub fn thrifty(self) -> Self {
         Self { most_conflicts: THRIFT[0], ..self }
+    }
+
+    /// The same, but models come in the order of `literals`, which must be of projected variables:
+    /// at the first on which two differ, the one in which it holds is earlier.
+    pub fn led_by(self, literals: &[i32]) -> Self {
+        Self { leading: literals.iter().map(|&it| packed(it)).collect(), ..self }
+    }
+
+    /// For each variable, how many of a search's first `conflicts` it had a part in.
+    pub fn activity(clauses: &Clauses, conflicts: u64, budget: &Budget) -> Limited<Vec<u32>> {
+        let mut search = Self { most_conflicts: conflicts, ..Self::new(clauses, &[], budget)? };
+        match search.advance(budget) {
+            Ok(_) | Err(Reason::Incomplete) => Ok(search.trail.order.bumps()),
+            Err(reason) => Err(reason),
+        }
     }
 
     /// Starts again, on the models in which all of `cube` holds.
@@ -112,6 +130,11 @@ impl Enumerator {
     #[inline]
     pub fn holds(&self, literal: i32) -> bool {
         self.trail.value(packed(literal)) > 0
+    }
+
+    /// The literal's value in the search so far.
+    pub fn value(&self, literal: i32) -> Option<bool> {
+        Some(self.trail.value(packed(literal))).filter(|&it| it != 0).map(|it| it > 0)
     }
 
     /// Just after a model: a cube for about half of the work that is left, which is then not ours.
@@ -156,13 +179,30 @@ impl Enumerator {
     pub fn advance_to(
         &mut self,
         budget: &Budget,
-        mut is_wanted: impl FnMut(&Self) -> bool,
+        is_wanted: impl FnMut(&Self) -> bool,
     ) -> Limited<bool> {
+        Ok(self.search(&mut { usize::MAX }, budget, is_wanted)? == Some(true))
+    }
+
+    /// As `advance`, but it says nothing if `steps` run out first, and may then be called again.
+    pub fn advance_for(&mut self, steps: &mut usize, budget: &Budget) -> Limited<Option<bool>> {
+        self.search(steps, budget, |_| true)
+    }
+
+    #[inline]
+    fn search(
+        &mut self,
+        steps: &mut usize,
+        budget: &Budget,
+        mut is_wanted: impl FnMut(&Self) -> bool,
+    ) -> Limited<Option<bool>> {
         if self.state == State::AtModel {
             self.move_on(self.projected_levels());
         }
         while self.state == State::Searching {
             budget.spend(8)?;
+            let Some(left) = steps.checked_sub(1) else { return Ok(None) };
+            *steps = left;
             if let Some(conflict) = self.trail.propagate() {
                 self.resolve(conflict);
                 if self.conflicts > self.most_conflicts {
@@ -177,6 +217,8 @@ impl Enumerator {
                     1 => {}
                     _ => self.state = State::Exhausted,
                 }
+            } else if let Some(&lit) = self.leading.iter().find(|&&it| self.trail.value(it) == 0) {
+                self.trail.decide(lit);
             } else {
                 let (choice, level) = (self.trail.choose(), self.trail.level());
                 let is_projected = |lit: Lit| self.trail.order.is_projected(lit / 2);
@@ -196,7 +238,7 @@ impl Enumerator {
                 }
             }
         }
-        Ok(self.state == State::AtModel)
+        Ok(Some(self.state == State::AtModel))
     }
 
     fn earn(&mut self) {

@@ -1,17 +1,20 @@
 //! CaDiCaL, linked in.
 
-use cadical_sys::{CaDiCal, Status, Terminator};
+use std::sync::{Arc, Mutex};
 
-use super::{Solver, steps};
+use cadical_sys::{CaDiCal, Learner, Status, Terminator};
+
+use super::{Incremental, Solver, steps};
 use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
+use crate::base::lock;
 use crate::cnf::Clauses;
 
 /// About how many of CaDiCaL's ticks make a unit of effort.
 const TICKS: Effort = 50_000;
 
-pub(super) struct Cadical(CaDiCal);
+pub(super) struct Cadical(CaDiCal, Lemmas);
 
-// SAFETY: CaDiCaL keeps no state outside the solver, and the terminator is `Send`.
+// SAFETY: CaDiCaL keeps no state outside the solver, and the callbacks are `Send`.
 unsafe impl Send for Cadical {}
 
 impl Cadical {
@@ -19,7 +22,10 @@ impl Cadical {
         let mut solver = CaDiCal::new();
         // Most tuples are absent in most instances, so try false first.
         solver.set("phase", 0);
-        Self(solver)
+        for it in std::env::var("CAD").unwrap_or_default().split(',').filter(|it| !it.is_empty()) {
+            assert!(solver.set_long_option(&format!("--{it}")));
+        }
+        Self(solver, Lemmas::default())
     }
 }
 
@@ -28,6 +34,21 @@ struct Watch(Budget);
 impl Terminator for Watch {
     fn terminated(&mut self) -> bool {
         self.0.check().is_err()
+    }
+}
+
+#[derive(Clone, Default)]
+struct Lemmas(Arc<Mutex<Clauses>>, i32);
+
+impl Learner for Lemmas {
+    fn learning(&mut self, size: i32) -> bool {
+        size <= self.1
+    }
+
+    fn learn(&mut self, literal: i32) {
+        let mut clauses = lock(&self.0);
+        clauses.literals.push(literal);
+        clauses.len += usize::from(literal == 0);
     }
 }
 
@@ -65,5 +86,37 @@ impl Solver for Cadical {
                 .unwrap_or(if ticks.is_some() { Reason::Timeout } else { Reason::Memory })
                 .into()),
         }
+    }
+}
+
+impl Incremental for Cadical {
+    fn keep(&mut self, _: &[i32]) {
+        self.1.1 = crate::search::ranges::knob("SHARE", 2) as i32;
+        self.0.connect_learner(self.1.clone());
+    }
+
+    fn solve_assuming(
+        &mut self,
+        assumed: &[i32],
+        wanted: usize,
+        effort: Option<Effort>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt> {
+        assumed.iter().for_each(|&literal| self.0.assume(literal));
+        let found = self.solve(wanted, effort, budget);
+        if let Ok(None) = found {
+            let blamed: Vec<_> =
+                assumed.iter().filter(|&&it| self.0.failed(it)).map(|it| -it).collect();
+            lock(&self.1.0).push(&blamed);
+        }
+        found
+    }
+
+    fn learned(&mut self) -> Clauses {
+        std::mem::take(&mut lock(&self.1.0))
+    }
+
+    fn adopt(&mut self, lemmas: &Clauses, budget: &Budget) -> Limited<()> {
+        self.add(lemmas, 0, budget)
     }
 }

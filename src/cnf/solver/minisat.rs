@@ -2,7 +2,7 @@
 
 use ::minisat::sys;
 
-use super::{Solver, steps};
+use super::{Incremental, Solver, steps};
 use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
 use crate::cnf::Clauses;
 
@@ -13,7 +13,7 @@ const PROPAGATIONS: Effort = 6000;
 const BRIEF: Effort = 15;
 
 /// Owns a live solver, from `new` to `drop`.
-pub(super) struct Minisat(*mut sys::minisat_solver_t, Elimination);
+pub(super) struct Minisat(*mut sys::minisat_solver_t, Elimination, Clauses);
 
 #[derive(PartialEq, Eq)]
 enum Elimination {
@@ -31,7 +31,7 @@ unsafe impl Send for Minisat {}
 impl Minisat {
     pub fn new() -> Self {
         // SAFETY: no preconditions.
-        Self(unsafe { sys::minisat_new() }, Elimination::On)
+        Self(unsafe { sys::minisat_new() }, Elimination::On, Clauses::default())
     }
 
     /// One that does not eliminate variables first, and so starts to search at once.
@@ -47,6 +47,11 @@ impl Minisat {
         // SAFETY: the solver is live.
         unsafe { sys::minisat_interrupt(self.0) }
     }
+}
+
+fn packed(literal: i32) -> sys::minisat_Lit {
+    // SAFETY: it only does arithmetic.
+    unsafe { sys::minisat_mkLit_args(literal.abs() - 1, (literal < 0).into()) }
 }
 
 impl Drop for Minisat {
@@ -68,8 +73,7 @@ impl Solver for Minisat {
                 budget.spend(clause.len())?;
                 sys::minisat_addClause_begin(self.0);
                 for &literal in clause {
-                    let literal = sys::minisat_mkLit_args(literal.abs() - 1, (literal < 0).into());
-                    sys::minisat_addClause_addLit(self.0, literal);
+                    sys::minisat_addClause_addLit(self.0, packed(literal));
                 }
                 sys::minisat_addClause_commit(self.0);
             }
@@ -83,6 +87,37 @@ impl Solver for Minisat {
         effort: Option<Effort>,
         budget: &Budget,
     ) -> Result<Option<Vec<bool>>, Halt> {
+        self.solve_assuming(&[], wanted, effort, budget)
+    }
+}
+
+impl Incremental for Minisat {
+    fn keep(&mut self, literals: &[i32]) {
+        for literal in literals {
+            // SAFETY: the solver is live, and the variable is declared.
+            unsafe { sys::minisat_setFrozen(self.0, literal.abs() - 1, true.into()) };
+        }
+    }
+
+    fn learned(&mut self) -> Clauses {
+        std::mem::take(&mut self.2)
+    }
+
+    fn adopt(&mut self, lemmas: &Clauses, budget: &Budget) -> Limited<()> {
+        // SAFETY: the solver is live, and a lemma is over its variables.
+        let is_there = |it: &i32| unsafe { sys::minisat_isEliminated(self.0, it.abs() - 1) == 0 };
+        let mut usable = Clauses::default();
+        lemmas.iter().filter(|it| it.iter().all(is_there)).for_each(|it| usable.push(it));
+        self.add(&usable, 0, budget)
+    }
+
+    fn solve_assuming(
+        &mut self,
+        assumed: &[i32],
+        wanted: usize,
+        effort: Option<Effort>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt> {
         let this = &*self;
         // SAFETY: the solver is live, and the model is read only after a satisfiable result.
         unsafe {
@@ -91,7 +126,9 @@ impl Solver for Minisat {
                 if let Some(steps) = steps(effort, PROPAGATIONS) {
                     sys::minisat_set_prop_budget(this.0, steps);
                 }
-                sys::minisat_limited_solve(this.0, 0, std::ptr::null_mut())
+                sys::minisat_solve_begin(this.0);
+                assumed.iter().for_each(|&it| sys::minisat_solve_addLit(this.0, packed(it)));
+                sys::minisat_limited_solve_commit(this.0)
             };
             // Most calls end sooner than a thread to watch them would start.
             let brief = (this.1 == Elimination::Off)
@@ -113,6 +150,18 @@ impl Solver for Minisat {
                         .collect(),
                 ))
             } else if result == sys::minisat_get_l_False() {
+                // Its account of the failed assumptions is not renewed once the clauses alone fail.
+                let len = if sys::minisat_okay(this.0) == 0 {
+                    0
+                } else {
+                    sys::minisat_conflict_len(this.0)
+                };
+                let blamed = (0..len).map(|at| sys::minisat_conflict_nthLit(this.0, at));
+                let plain = |it| {
+                    (sys::minisat_var(it) + 1) * if sys::minisat_sign(it) == 0 { 1 } else { -1 }
+                };
+                let blamed: Vec<_> = blamed.map(plain).collect();
+                self.2.push(&blamed);
                 Ok(None)
             } else {
                 Err(reason

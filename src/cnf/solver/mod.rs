@@ -25,6 +25,28 @@ pub(crate) trait Solver: Send {
     ) -> Result<Option<Vec<bool>>, Halt>;
 }
 
+/// A linked solver, which can search a part of the space and trade what it learns.
+pub(crate) trait Incremental: Solver {
+    /// Keeps the variables of these literals fit for later clauses, and for being assumed.
+    fn keep(&mut self, literals: &[i32]);
+
+    /// As [`Solver::solve`], among the models in which all of `assumed` hold.
+    fn solve_assuming(
+        &mut self,
+        assumed: &[i32],
+        wanted: usize,
+        effort: Option<Effort>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt>;
+
+    /// Short clauses that it has derived since the last call. If a search found no model, one
+    /// rules out the assumptions that were to blame.
+    fn learned(&mut self) -> Clauses;
+
+    /// Takes in those that it can use of some clauses that follow from its own.
+    fn adopt(&mut self, lemmas: &Clauses, budget: &Budget) -> Limited<()>;
+}
+
 /// `effort` in a solver's own steps, at `rate` for each unit. More than it can count is no limit.
 fn steps(effort: Option<Effort>, rate: Effort) -> Option<i32> {
     effort?.checked_mul(rate)?.try_into().ok()
@@ -41,13 +63,20 @@ pub(crate) fn external(external: &External) -> Box<dyn Solver> {
     Box::new(program::Program::external(external.clone()))
 }
 
-pub(crate) fn named(name: &str) -> Box<dyn Solver> {
+pub(crate) fn linked(name: &str) -> Option<Box<dyn Incremental>> {
     match name {
-        "cadical" => Box::new(cadical::Cadical::new()),
+        "cadical" => Some(Box::new(cadical::Cadical::new())),
         #[cfg(feature = "minisat")]
-        "minisat" => Box::new(minisat::Minisat::plain()),
+        "minisat" => Some(Box::new(minisat::Minisat::plain())),
         #[cfg(feature = "minisat")]
-        "minisat-simp" => Box::new(minisat::Minisat::new()),
-        program => Box::new(program::Program::new(program)),
+        "minisat-simp" => Some(Box::new(minisat::Minisat::new())),
+        _ => None,
+    }
+}
+
+pub(crate) fn named(name: &str) -> Box<dyn Solver> {
+    match linked(name) {
+        Some(solver) => solver,
+        None => Box::new(program::Program::new(name)),
     }
 }

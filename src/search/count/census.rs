@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
-use super::sweep::{Cube, Layer, Space, Visited};
+use super::sweep::{Cube, Layer, Visited};
 use crate::analysis::isomorphism::{Group, Labeller, Table};
 use crate::analysis::{Keep, symmetry};
 use crate::base::budget::{Budget, Halt, Limited, Reason};
@@ -22,6 +22,7 @@ use crate::logic::tuples::Atom;
 use crate::logic::vocabulary::Numbering;
 use crate::search::backend::{self, Model};
 use crate::search::options::Options;
+use crate::search::space::Space;
 
 /// How many instances lex-leader constraints may leave before something stronger is tried.
 const PATIENCE: u64 = 5000;
@@ -30,7 +31,7 @@ const SECOND_PATIENCE: u64 = 2_000_000;
 /// With more atoms to place, the parts of an instance may far outnumber the instances.
 const MOST_LAYERS: usize = 32;
 /// The length of lex-leader constraints where those are all that there is.
-const LONG: u32 = 1000;
+pub(super) const LONG: u32 = 1000;
 const SHARDS: usize = 64;
 
 /// Canonical forms, for many threads.

@@ -10,7 +10,7 @@ use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
 
 use super::census::Forms;
-use super::sweep::{Cube, Space, Visited};
+use super::sweep::{Cube, Visited};
 use super::{Accuracy, Count};
 use crate::analysis::Keep;
 use crate::analysis::isomorphism::{Group, Labeller, Table, Vertex};
@@ -20,6 +20,7 @@ use crate::cnf::enumerator::Enumerator;
 use crate::logic::problem::Problem;
 use crate::search::backend;
 use crate::search::options::Options;
+use crate::search::space::Space;
 
 /// The paper's parameters: the range of a round's sample, and the share of all permutations in the
 /// first round and in each later one. It stops after a round that merges no classes.

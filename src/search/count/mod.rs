@@ -10,9 +10,11 @@ use std::time::{Duration, Instant};
 
 use census::Census;
 use num_bigint::BigUint;
-use sweep::{Cube, Space, Visited};
+use sweep::{Cube, Visited};
 
 use super::options::{Engine, Options};
+use super::ranges;
+use super::space::Space;
 use crate::analysis::Keep;
 use crate::analysis::isomorphism::Group;
 use crate::base::budget::{Budget, Halt, Reason};
@@ -96,11 +98,16 @@ pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Resul
             "counting has its own search, and takes no encoding and no solver",
         ));
     }
+    options.choice()?;
+    if counting.approximate && options.is_ranged() {
+        return Err(Error::input("only an exact count can use ranges or a checkpoint"));
+    }
     let (start, budget, _core) = (Instant::now(), &options.budget(), options.cores.own());
     let (classes, labelled, unpruned, time) = Default::default();
     let mut count = Count { classes, labelled, accuracy: Accuracy::Exact, unpruned, time };
     let counted = match counting.approximate {
         true => estimate::estimate(problem, options, counting.seed, &mut count, budget),
+        false if options.is_ranged() => by_ranges(problem, options, &mut count, budget),
         false => exact(Census::new(problem, options), &mut count, budget),
     };
     match counted {
@@ -123,6 +130,17 @@ fn exact(census: Census, count: &mut Count, budget: &Budget) -> Result<(), Halt>
         (census.classes.load(Relaxed).into(), lock(&census.labelled).clone());
     count.unpruned = unpruned?;
     Ok(())
+}
+
+fn by_ranges(
+    problem: &Problem,
+    options: &Options,
+    count: &mut Count,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    let space =
+        Space::new(problem, options.symmetry(problem).max(census::LONG), Keep::Shapes, budget)?;
+    ranges::count(problem, space, options, [&mut count.classes, &mut count.labelled], budget)
 }
 
 fn unpruned_instances(problem: &Problem, options: &Options, budget: &Budget) -> Result<u64, Halt> {

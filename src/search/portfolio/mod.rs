@@ -105,7 +105,11 @@ impl Search<'_> {
             backend::translate(self.problem, &analysis, choice, false, self.stats, self.budget);
         self.stats.translate =
             start.elapsed() - if earlier.is_empty() { Default::default() } else { waited };
-        let claim = contender::claim(backend?.solve(&analysis, None, self.budget), self.budget)?;
+        let mut backend = backend?;
+        let found = backend.solve(&analysis, None, self.budget);
+        backend.report(self.stats);
+        drop(backend);
+        let claim = contender::claim(found, self.budget)?;
         self.finding(claim.ok_or(Reason::Incomplete)?, || Ok(&analysis))
     }
 

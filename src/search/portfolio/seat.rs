@@ -39,6 +39,8 @@ struct Sizes {
     clauses: Option<usize>,
     assertions: Option<usize>,
     terms: Option<usize>,
+    ranges: Option<usize>,
+    range_clauses: Option<usize>,
     translate: Duration,
     solve: Duration,
 }

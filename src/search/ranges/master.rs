@@ -1,0 +1,156 @@
+//! One search by ranges: the scheduler's orders go to the crew, and what they close to the record.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::checkpoint::Record;
+use super::crew::{Crew, Event};
+use super::protocol::{Goal, Job, Order, Searched};
+use super::scheduler::{Scheduler, Turn};
+use super::tally::Counter;
+use super::threads::Threads;
+use super::vector::Vector;
+use super::{Cluster, PATIENCE};
+use crate::base::budget::{Budget, Effort, Halt};
+use crate::base::error::Error;
+use crate::base::progress::Progress;
+use crate::cnf::Clauses;
+use crate::search::answer::Stats;
+use crate::search::options::Options;
+
+/// The shortest turn and the longest. An idle worker waits for the end of another's turn.
+pub(super) const TURNS: [Effort; 2] = [5, 100];
+
+/// The most literals of lemmas that wait for one worker.
+const LEMMAS: usize = 1 << 14;
+
+pub(super) struct Master {
+    crew: Crew,
+    scheduler: Scheduler,
+    vector: Vector,
+    /// What each worker is yet to be told of what the others learned.
+    lemmas: Vec<Clauses>,
+    found: VecDeque<Vec<bool>>,
+    /// Whether each model is shown, so that no range may be searched twice.
+    is_listing: bool,
+    progress: Progress,
+    /// How many ranges were closed.
+    closed: usize,
+    /// The most clauses that confined a worker.
+    confining: usize,
+}
+
+impl Master {
+    /// Starts on what `record` leaves open. With a `counter` the workers are always threads.
+    pub fn new(
+        job: Job,
+        counter: Option<&Arc<Counter>>,
+        record: &Record,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let settings = &options.ranges;
+        let (cluster, patience) = match settings.cluster.clone().filter(|_| counter.is_none()) {
+            Some(cluster) => (cluster, Some(settings.patience.unwrap_or(PATIENCE))),
+            None => (Arc::new(Threads::new(&options.cores, counter)?) as Arc<dyn Cluster>, None),
+        };
+        let (crew, open) = (Crew::new(cluster, &job, patience), record.ledger.open());
+        let turns =
+            settings.turns.unwrap_or([super::knob("T0", 5) as u32, super::knob("T1", 100) as u32]);
+        Ok(Self {
+            scheduler: Scheduler::new(settings, &job.vector, open, crew.len(), turns),
+            lemmas: vec![Clauses::default(); crew.len()],
+            crew,
+            vector: job.vector,
+            found: VecDeque::new(),
+            is_listing: matches!(job.goal, Goal::Every { .. }) && counter.is_none(),
+            progress: options.progress.clone(),
+            closed: 0,
+            confining: 0,
+        })
+    }
+
+    /// The next model, or none once the closed ranges tile the space. However it ends, the record
+    /// is saved.
+    pub fn next(
+        &mut self,
+        record: &mut Record,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Halt> {
+        let found = self.search(record, budget);
+        // An instance is an answer, whatever became of the file.
+        if let (Err(error), false) = (record.save(), matches!(found, Ok(Some(_)))) {
+            return Err(error.into());
+        }
+        found
+    }
+
+    pub fn report(&self, stats: &mut Stats) {
+        (stats.ranges, stats.range_clauses) = (Some(self.closed), Some(self.confining));
+    }
+
+    fn search(&mut self, record: &mut Record, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
+        while self.found.is_empty() && !record.ledger.is_tiled() {
+            budget.check()?;
+            self.give_orders();
+            record.save_if_due()?;
+            match self.crew.listen()? {
+                None => {}
+                Some((worker, Event::Arrived)) => self.scheduler.arrived(worker),
+                Some((worker, Event::Searched(it))) => self.take_in(worker, *it, record)?,
+                Some((worker, Event::Lost)) => {
+                    if self.scheduler.lost(worker) && self.is_listing {
+                        let why = format!("worker {worker} was lost in the midst of its range");
+                        return Err(Halt::Crashed(Error::limit(why)));
+                    }
+                }
+            }
+        }
+        Ok(self.found.pop_front())
+    }
+
+    fn give_orders(&mut self) {
+        for worker in 0..self.crew.len() {
+            let turn = self.crew.is_free(worker).then(|| self.scheduler.next(worker)).flatten();
+            if let Some(Turn { range, effort, is_continued }) = turn {
+                let lemmas = std::mem::take(&mut self.lemmas[worker]);
+                self.crew.send(worker, &Order::Search { range, effort, is_continued, lemmas });
+            }
+        }
+    }
+
+    fn take_in(
+        &mut self,
+        worker: usize,
+        searched: Searched,
+        record: &mut Record,
+    ) -> Result<(), Halt> {
+        let Searched { reached, models, tally, lemmas, confining } = searched;
+        let closed = self.scheduler.ended(worker, &reached, &self.vector);
+        let closed =
+            closed.ok_or(Error::fault("a worker reported on a range that is not its own"))?;
+        if super::knob("TRACE", 0) == 1 && !closed.is_empty() {
+            let cut = |it: &num_bigint::BigUint| {
+                let mut d = self.vector.digits(it);
+                while d.last() == Some(&0) {
+                    d.pop();
+                }
+                d
+            };
+            eprintln!("{worker} closed {:?} {:?}", cut(&closed.start), cut(&closed.end));
+        }
+        self.closed += usize::from(!closed.is_empty());
+        self.confining = self.confining.max(confining);
+        record.add(closed, tally)?;
+        self.found.extend(models);
+        for (_, waiting) in self.lemmas.iter_mut().enumerate().filter(|it| it.0 != worker) {
+            for clause in lemmas.iter() {
+                if waiting.literals.len() < LEMMAS {
+                    waiting.push(clause);
+                }
+            }
+        }
+        let share = f64::from(record.ledger.share()) / 100.0;
+        self.progress.tell(format!("{share:.2}% closed in {} ranges", self.closed));
+        Ok(())
+    }
+}

@@ -1,0 +1,98 @@
+//! Looking for one model in a range, with a solver that keeps what it learns.
+
+use super::confine::Confinement;
+use super::protocol::Searched;
+use super::vector::{Range, Vector};
+use crate::base::budget::{Budget, Effort, Halt, Reason};
+use crate::base::error::Error;
+use crate::cnf::Clauses;
+use crate::cnf::solver::{self, Incremental};
+
+pub(super) struct Seeker {
+    solver: Box<dyn Incremental>,
+    vector: Vector,
+    primaries: usize,
+    /// The job's own variables. Those after them are activation literals.
+    own: i32,
+    variables: i32,
+    /// Ranges that each lie within the one before, with their activation literals. Those around a
+    /// range stay active, so that what was learned in them still applies.
+    nest: Vec<(Range, i32)>,
+    /// What confines the innermost.
+    confinement: Confinement,
+}
+
+impl Seeker {
+    pub fn new(
+        solver: &str,
+        clauses: &Clauses,
+        vector: Vector,
+        primaries: usize,
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
+        let unknown = || Error::fault(format!("a worker has no solver `{solver}`"));
+        let mut solver = solver::linked(solver).ok_or_else(unknown)?;
+        solver.add(clauses, 0, budget)?;
+        let kept: Vec<_> =
+            vector.cells.iter().take(super::knob("FROZEN", 256)).flatten().copied().collect();
+        solver.keep(&kept);
+        let (own, nest, confinement) = (clauses.variables, Vec::new(), Confinement::default());
+        Ok(Self { solver, vector, primaries, own, variables: own, nest, confinement })
+    }
+
+    pub fn turn(
+        &mut self,
+        range: &Range,
+        effort: Effort,
+        lemmas: &Clauses,
+        budget: &Budget,
+    ) -> Result<Searched, Halt> {
+        self.solver.adopt(lemmas, budget)?;
+        if self.nest.last().is_none_or(|it| it.0 != *range) {
+            self.enter(range, budget)?;
+        }
+        let active = self.nest.iter().map(|it| it.1);
+        let assumed: Vec<_> = self.confinement.literals.iter().copied().chain(active).collect();
+        let (reached, confining) = (range.start.clone(), self.confinement.len());
+        let mut searched = Searched { reached, confining, ..Searched::default() };
+        match self.solver.solve_assuming(&assumed, self.primaries, Some(effort), budget) {
+            Ok(Some(model)) => searched.models.push(model),
+            Ok(None) => searched.reached.clone_from(&range.end),
+            // A worker has no deadline, so this is the end of its turn.
+            Err(Halt::Stopped(Reason::Timeout)) => {}
+            Err(halt) => return Err(halt),
+        }
+        // With every activation literal false the clauses are the job's, so these follow from those.
+        let learned = self.solver.learned();
+        let shared = learned.iter().filter(|clause| clause.iter().all(|it| it.abs() <= self.own));
+        shared.for_each(|clause| searched.lemmas.push(clause));
+        Ok(searched)
+    }
+
+    fn enter(&mut self, range: &Range, budget: &Budget) -> Result<(), Halt> {
+        self.variables += 1;
+        let active = self.variables;
+        let mut clauses = Clauses { variables: active, ..Clauses::default() };
+        let is_left = |it: &mut (Range, i32)| range.start < it.0.start || it.0.end < range.end;
+        while let Some((_, retired)) = self.nest.pop_if(is_left) {
+            clauses.push(&[-retired]);
+        }
+        self.confinement = Confinement::of(&self.vector, range);
+        if super::knob("DIRECT", 1) == 1 {
+            let Confinement { literals, clauses } = &mut self.confinement;
+            clauses.retain(|it| {
+                it.len() > 1 || {
+                    literals.push(it[0]);
+                    false
+                }
+            });
+        }
+        for clause in &self.confinement.clauses {
+            clauses.push(&[&[-active], &clause[..]].concat());
+        }
+        self.nest.push((range.clone(), active));
+        // Its later clauses, and its being assumed, need the literal to stay.
+        self.solver.add(&clauses, active as usize, budget)?;
+        Ok(())
+    }
+}
