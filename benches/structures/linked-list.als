@@ -1,19 +1,13 @@
 // Three ways to say that the cells form one list from `head`.
-sig Cell { next: lone Cell }
-one sig List { head: lone Cell }
+sig Cell { link: lone Cell }
+one sig List { head: one Cell }
 
-fact noGarbage { List.head.*next = Cell }
+fact noGarbage { List.head.*link = Cell }
 
-pred hasNoLoop { no c: Cell | c in c.^next }
-pred hasAnEnd { some Cell implies some c: Cell | no c.next }
-pred isNeverRejoined { no next.(List.head) and all c: Cell | lone next.c }
+pred hasNoLoop { no c: Cell | c in c.^link }
+pred isNeverRejoined { no link.(List.head) and all c: Cell | lone link.c }
+pred hasOneLinkLess { #Cell = plus[#link, 1] }
 
-assert definitionsAgree { (hasNoLoop iff hasAnEnd) and (hasAnEnd iff isNeverRejoined) }
+assert definitionsAgree { (hasNoLoop iff isNeverRejoined) and (isNeverRejoined iff hasOneLinkLess) }
 
-// Reversing every link gives a list of the same cells, which ends where this one starts.
-assert reversalIsAList {
-  hasNoLoop implies all last: Cell | no last.next implies last.*(~next) = Cell
-}
-
-check definitionsAgree for 30 expect 0
-check reversalIsAList for 30 expect 0
+check definitionsAgree for exactly 14 Cell, 6 Int expect 0

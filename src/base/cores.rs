@@ -4,6 +4,9 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+/// The most threads that one search starts, however many cores are claimed.
+pub(crate) const MOST_THREADS: usize = 1024;
+
 /// A number of cores, shared by every search that is given a clone. A search always has one of
 /// its own, and uses more only while the others leave them idle. The default is the machine's.
 #[derive(Clone, Debug, Default)]

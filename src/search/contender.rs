@@ -91,6 +91,12 @@ pub(super) fn claim(
 }
 
 impl Running<'_> {
+    pub fn report(&self, stats: &mut Stats) {
+        if let Self::Bounded(_, backend) = self {
+            backend.report(stats);
+        }
+    }
+
     /// Goes on from where the last turn ended.
     pub fn turn(&mut self, effort: Option<Effort>, budget: &Budget) -> Result<Option<Claim>, Halt> {
         match self {

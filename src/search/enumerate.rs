@@ -126,7 +126,7 @@ impl Instances<'_> {
         // Two instances are the same if the problem's own relations are, whatever the skolems.
         let (problem, budget, declared) =
             (self.problem, &self.budget, self.problem.relations.len());
-        let is_ranged = matches!(self.choice, Choice::Ranges { .. });
+        let is_ranged = self.choice.is_ranged();
         let is_free = self.options.solver.is_none()
             && self.choice.is_linked()
             && !matches!(self.choice, Choice::Smt { .. });

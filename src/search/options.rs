@@ -105,6 +105,10 @@ impl Choice {
         !matches!(self, Self::Smt { encoding, .. } if !encoding.is_bounded())
     }
 
+    pub fn is_ranged(&self) -> bool {
+        matches!(self, Self::Ranges { .. })
+    }
+
     /// Whether the solver is part of this program.
     pub fn is_linked(&self) -> bool {
         match self {

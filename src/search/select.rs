@@ -20,6 +20,9 @@ const LARGE: u64 = 20_000_000;
 /// With no more open tuples than this, Z3 is quicker on quantifiers than on their instances.
 const FEW_TUPLES: u64 = 200;
 
+/// Two for the race, and two at least for a search by ranges.
+pub(super) const MANY_CORES: usize = 4;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Entrant {
     pub contender: Contender,
@@ -136,6 +139,11 @@ impl Lineup {
         }
         entrants.extend(solvers.into_iter().map(|solver| bounded(Choice::Sat { solver }, STAYER)));
         entrants.push(bounded(smt_choice(options, Typing::Untyped, Scoping::Grounded), OUTSIDER));
+        let is_auto = options.engine == Engine::Auto && options.solver.is_none();
+        if is_auto && options.cores.total() >= MANY_CORES {
+            let (solver, options) = (cnf::solver::DEFAULT.to_owned(), options.clone().into());
+            entrants.push(bounded(Choice::Ranges { solver, options }, STAYER));
+        }
         let is_small = Estimates::of(analysis).unrolled <= LARGE;
         let reason = match is_small {
             true => {

@@ -10,6 +10,7 @@ mod limits;
 mod models;
 mod nitpick;
 mod portfolio;
+mod ranges;
 mod server;
 mod solvers;
 mod verbs;

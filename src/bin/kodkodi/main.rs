@@ -1,9 +1,8 @@
 //! The `kodkodi` program, which is also `margay kodkodi`.
 
+#[path = "../shared/allocator.rs"]
+mod allocator;
 mod program;
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() {
     program::run(std::env::args_os().skip(1))

@@ -3,6 +3,7 @@
 //! On one core a turn is an amount of effort, so every run takes the same course. On more it is a
 //! time, after which the process is suspended, and the solver never knows.
 
+use std::num::NonZeroUsize;
 use std::thread::Scope;
 use std::time::{Duration, Instant};
 
@@ -10,14 +11,14 @@ use super::OVERRUN;
 use super::schedule::Schedule;
 use super::seat::{Report, Seat};
 use crate::base::budget::{Budget, Effort, Halt, Reason, resident_memory};
-use crate::base::cores::Core;
+use crate::base::cores::{Core, Cores, MOST_THREADS};
 use crate::base::error::Error;
 use crate::base::fork::{self, Fork};
 use crate::logic::problem::Problem;
 use crate::search::answer::Stats;
 use crate::search::contender::{Claim, Opened};
-use crate::search::options::Options;
-use crate::search::select::Entrant;
+use crate::search::options::{Choice, Options};
+use crate::search::select::{Entrant, MANY_CORES};
 
 /// How often the limits are checked, and idle cores looked for.
 const TICK: Duration = Duration::from_millis(10);
@@ -27,6 +28,9 @@ const SLICE: Effort = 50;
 
 /// How long the search for a proof goes on once no engine is left that could find an instance.
 const LAST_HOPE: Duration = Duration::from_secs(10);
+
+/// How long a race lasts before the cores that it can spare go to a search by ranges.
+const HEAD_START: Duration = Duration::from_secs(1);
 
 pub(super) struct Race<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
@@ -39,6 +43,10 @@ pub(super) struct Race<'scope, 'env> {
     ends: Vec<Option<Instant>>,
     /// The cores in use beyond the search's own.
     spares: Vec<Core>,
+    /// The entrant that searches by ranges, and when it is due, until it starts.
+    ranged: Option<(usize, Instant)>,
+    /// The cores that it has beyond one.
+    lent: Vec<Core>,
     /// The favourite's work so far, until it is seated.
     opened: Option<Opened>,
     /// Why the best-ranked contender that is out went out.
@@ -53,7 +61,9 @@ impl<'scope, 'env> Race<'scope, 'env> {
         entrants: &'env [Entrant],
         opened: Option<Opened>,
     ) -> Self {
-        let schedule = Schedule::new(entrants.iter().map(|it| it.share));
+        let mut schedule = Schedule::new(entrants.iter().map(|it| it.share));
+        let ranged = entrants.iter().position(|it| it.contender.choice.is_ranged());
+        ranged.inspect(|&index| schedule.retire(index));
         let seats = entrants.iter().map(|_| None).collect();
         Self {
             scope,
@@ -64,6 +74,8 @@ impl<'scope, 'env> Race<'scope, 'env> {
             seats,
             ends: vec![None; entrants.len()],
             spares: Vec::new(),
+            ranged: ranged.map(|index| (index, Instant::now() + HEAD_START)),
+            lent: Vec::new(),
             opened,
             failure: None,
         }
@@ -72,6 +84,9 @@ impl<'scope, 'env> Race<'scope, 'env> {
     pub fn retire(&mut self, index: usize, why: Halt) {
         self.schedule.retire(index);
         (self.seats[index], self.ends[index]) = (None, None);
+        if self.entrants[index].contender.choice.is_ranged() {
+            (self.ranged, self.lent) = Default::default();
+        }
         if self.failure.as_ref().is_none_or(|(better, _)| index < *better) {
             self.failure = Some((index, why));
         }
@@ -82,6 +97,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
         let mut last_bounded = self.has_bounded().then(Instant::now);
         loop {
             budget.check()?;
+            self.start_ranges_if_due(budget);
             self.fill_cores(budget);
             if self.has_bounded() {
                 last_bounded = Some(Instant::now());
@@ -122,6 +138,34 @@ impl<'scope, 'env> Race<'scope, 'env> {
     fn has_bounded(&self) -> bool {
         let is_bounded = |it: usize| self.entrants[it].contender.choice.is_bounded();
         (0..self.entrants.len()).any(|it| is_bounded(it) && !self.schedule.is_out(it))
+    }
+
+    /// It takes all cores but two, and has no turns: a suspended search would leave them idle.
+    fn start_ranges_if_due(&mut self, budget: &Budget) {
+        let Some((index, _)) = self.ranged.filter(|it| it.1 <= Instant::now()) else { return };
+        let idle: Vec<_> = std::iter::from_fn(|| self.options.cores.spare()).take(MOST_THREADS).collect();
+        if 1 + self.spares.len() + idle.len() < MANY_CORES || !self.has_bounded() {
+            return;
+        }
+        self.spares.extend(idle);
+        (self.ranged, self.lent) = (None, self.spares.split_off(2));
+        let mut options = self.options.clone();
+        let budget = budget.with_memory(budget.memory() / 2);
+        options.cores = Cores::new(NonZeroUsize::MIN.saturating_add(self.lent.len()));
+        let (problem, mut contender) = (self.problem, self.entrants[index].contender.clone());
+        let start = move |stats: &mut Stats, budget: &Budget| {
+            if let Choice::Ranges { options: own, .. } = &mut contender.choice {
+                *own = options.into();
+            }
+            contender.start(problem, stats, budget)
+        };
+        match Seat::new(self.scope, false, &budget, start) {
+            Ok(seat) => {
+                self.schedule.begin(index, 0);
+                self.seats[index].insert(seat).go(None);
+            }
+            Err(_) => self.lent.clear(),
+        }
     }
 
     fn fill_cores(&mut self, budget: &Budget) {

@@ -76,6 +76,7 @@ fn serve<'a>(
             Ok(running) => running.turn(effort, budget),
             Err(halt) => Err(std::mem::replace(halt, Reason::Incomplete.into())),
         };
+        running.iter().for_each(|it| it.report(&mut stats));
         let report = match turn {
             Ok(claim) => claim.map_or(Report::Unfinished, |claim| Report::Claimed(claim, stats)),
             Err(Halt::Stopped(Reason::Memory) | Halt::TooLarge(_)) => Report::OutOfMemory,

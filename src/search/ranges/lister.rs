@@ -11,7 +11,8 @@ use crate::cnf::Clauses;
 use crate::cnf::enumerator::Enumerator;
 
 /// About how many of the enumerator's steps make a unit of effort, and how many a model is worth.
-const STEPS: usize = 400;
+/// In tests even the smallest problem is to take many turns.
+const STEPS: usize = if cfg!(test) { 1 } else { 400 };
 const STEPS_A_MODEL: usize = 40;
 
 pub(super) struct Lister {

@@ -11,15 +11,12 @@ use super::tally::Counter;
 use super::threads::Threads;
 use super::vector::Vector;
 use super::{Cluster, PATIENCE};
-use crate::base::budget::{Budget, Effort, Halt};
+use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::base::progress::Progress;
 use crate::cnf::Clauses;
 use crate::search::answer::Stats;
 use crate::search::options::Options;
-
-/// The shortest turn and the longest. An idle worker waits for the end of another's turn.
-pub(super) const TURNS: [Effort; 2] = [5, 100];
 
 /// The most literals of lemmas that wait for one worker.
 const LEMMAS: usize = 1 << 14;
@@ -54,10 +51,8 @@ impl Master {
             None => (Arc::new(Threads::new(&options.cores, counter)?) as Arc<dyn Cluster>, None),
         };
         let (crew, open) = (Crew::new(cluster, &job, patience), record.ledger.open());
-        let turns =
-            settings.turns.unwrap_or([super::knob("T0", 5) as u32, super::knob("T1", 100) as u32]);
         Ok(Self {
-            scheduler: Scheduler::new(settings, &job.vector, open, crew.len(), turns),
+            scheduler: Scheduler::new(settings, &job.vector, open, crew.len()),
             lemmas: vec![Clauses::default(); crew.len()],
             crew,
             vector: job.vector,

@@ -30,7 +30,6 @@ use std::time::Duration;
 pub(super) use goals::{Ranged, count};
 pub use worker::Worker;
 
-use crate::base::budget::Effort;
 
 pub(crate) fn knob(name: &str, default: usize) -> usize {
     std::env::var(name).map_or(default, |it| it.parse().unwrap())
@@ -71,8 +70,6 @@ pub struct Ranges {
     /// How long a cluster's worker may be silent before its range goes to another: by default, a
     /// minute.
     pub patience: Option<Duration>,
-    /// The shortest and the longest turn, for tests to make small problems split.
-    pub(crate) turns: Option<[Effort; 2]>,
 }
 
 /// The way to some [`Worker`]s, wherever they run. Each message is for [`Worker::answer`], and what

@@ -40,7 +40,6 @@ pub(super) struct Scheduler {
     partition: Partition,
     parts: Option<usize>,
     rate: f64,
-    turns: [Effort; 2],
     pending: VecDeque<Range>,
     posts: Vec<Option<Post>>,
     /// Whether each worker may be given a range.
@@ -52,13 +51,12 @@ pub(super) struct Scheduler {
 }
 
 impl Scheduler {
-    /// `turns` are the shortest and the longest. No worker is present yet.
+    /// No worker is present yet.
     pub fn new(
         settings: &Ranges,
         vector: &Vector,
         open: Vec<Range>,
         workers: usize,
-        turns: [Effort; 2],
     ) -> Self {
         let parts = settings.parts.map(usize::from);
         let first = match settings.partition {
@@ -70,7 +68,6 @@ impl Scheduler {
             partition: settings.partition,
             parts,
             rate: settings.rate.unwrap_or(RATE),
-            turns,
             pending: open.iter().flat_map(|range| vector.split(range, each)).collect(),
             posts: (0..workers).map(|_| None).collect(),
             present: vec![false; workers],
@@ -97,7 +94,7 @@ impl Scheduler {
             self.posts[worker] = Some(Post { range, since, spent: 0, turn: 0, is_begun: false });
         }
         let post = self.posts[worker].as_mut()?;
-        post.turn = (post.spent / 2).clamp(self.turns[0].into(), self.turns[1].into()) as Effort;
+        post.turn = (post.spent / 2).clamp(super::knob("T0", 5) as u64, super::knob("T1", 100) as u64) as Effort;
         let is_continued = std::mem::replace(&mut post.is_begun, true);
         Some(Turn { range: post.range.clone(), effort: post.turn, is_continued })
     }

@@ -1,1 +1,269 @@
+//! Seeded properties of the parts, and of whole searches against the sequential engine.
 
+#[path = "../../../tests/agreement/generator.rs"]
+#[expect(dead_code, reason = "brute force needs more of it")]
+mod generator;
+
+use std::collections::{BTreeSet, VecDeque};
+use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use fastrand::Rng;
+use num_bigint::BigUint;
+
+use super::confine::Confinement;
+use super::ledger::Ledger;
+use super::scheduler::Scheduler;
+use super::vector::{self, Range, Vector};
+use super::{Cluster, Partition, Ranges, Worker};
+use crate::{Cores, Counting, Engine, Options, Problem, Reason, Source, Verdict};
+
+/// Cells over the variables from 1 up, with either sign.
+fn vector(random: &mut Rng, cells: usize) -> Vector {
+    let mut variables = 1..;
+    let cell = |_| {
+        let literals = variables.by_ref().take(random.usize(1..4));
+        literals.map(|it| if random.bool() { it } else { -it }).collect()
+    };
+    (0..cells).map(cell).collect::<Vec<_>>().into()
+}
+
+fn range(random: &mut Rng, vector: &Vector) -> Range {
+    let size = vector.whole().end;
+    let mut point = || BigUint::from(random.u128(..)).pow(3) % &size;
+    let (a, b) = (point(), point());
+    a.clone().min(b.clone())..a.max(b) + 1_u8
+}
+
+#[test]
+fn splits_tile_their_range_in_equal_parts() {
+    for seed in 0..2000 {
+        let random = &mut Rng::with_seed(seed);
+        let vector = vector(random, seed as usize % 150);
+        let (range, parts) = (range(random, &vector), random.usize(1..70));
+        let len = &range.end - &range.start;
+        let exact = vector::split(&range, parts, &1_u8.into());
+        for split in [&exact, &vector.split(&range, parts)] {
+            assert_eq!(BigUint::from(split.len()), len.clone().min(parts.into()), "seed {seed}");
+            assert_eq!((&split[0].start, &split[split.len() - 1].end), (&range.start, &range.end));
+            assert!(split.iter().all(|it| it.start < it.end), "seed {seed}");
+            assert!(split.windows(2).all(|it| it[0].end == it[1].start), "seed {seed}");
+        }
+        let lens: BTreeSet<_> = exact.iter().map(|it| &it.end - &it.start).collect();
+        assert!(lens.last().unwrap() - lens.first().unwrap() <= 1_u8.into(), "seed {seed}");
+    }
+}
+
+#[test]
+fn clauses_and_cubes_admit_exactly_their_range() {
+    for seed in 0..600 {
+        let random = &mut Rng::with_seed(seed);
+        let vector = vector(random, seed as usize % 6);
+        let range = range(random, &vector);
+        let (confinement, (cube, end)) = (Confinement::of(&vector, &range), vector.first_cube(&range));
+        assert!(range.start < end && end <= range.end);
+        for configuration in (0_u32..).map(BigUint::from).take_while(|it| *it < vector.whole().end) {
+            let digits = vector.digits(&configuration);
+            let cells = vector.cells.iter().zip(&digits);
+            let model: Vec<_> = cells
+                .flat_map(|(cell, &digit)| {
+                    (0..cell.len()).map(move |at| if at == digit { cell[at] } else { -cell[at] })
+                })
+                .collect();
+            let holds = |it: &i32| model.contains(it);
+            let is_admitted = confinement.literals.iter().all(holds)
+                && confinement.clauses.iter().all(|clause| clause.iter().any(holds));
+            assert_eq!(is_admitted, range.contains(&configuration), "seed {seed}");
+            assert_eq!(cube.iter().all(holds), range.start <= configuration && configuration < end);
+            let mut read = Vec::new();
+            vector.least_digits(|it| Some(holds(&it)), &mut read);
+            assert_eq!(vector.configuration(&read), configuration);
+        }
+    }
+}
+
+#[test]
+fn a_ledger_is_tiled_only_when_each_configuration_is_closed_once() {
+    for seed in 0..500 {
+        let random = &mut Rng::with_seed(seed);
+        let mut closed = vec![false; random.usize(1..20)];
+        let mut ledger = Ledger::new(closed.len().into());
+        while closed.contains(&false) {
+            assert!(!ledger.is_tiled());
+            let start = random.usize(..closed.len());
+            let end = start + random.usize(..4);
+            let part = closed.get_mut(start..end).filter(|it| !it.is_empty() && !it.contains(&true));
+            assert_eq!(ledger.close(start.into()..end.into()), part.is_some(), "seed {seed}");
+            part.into_iter().for_each(|it| it.fill(true));
+            let is_open = |at: usize| ledger.open().iter().any(|it| it.contains(&at.into()));
+            assert!((0..closed.len()).all(|at| is_open(at) != closed[at]), "seed {seed}");
+        }
+        assert!(ledger.is_tiled() && ledger.share() == 10_000);
+    }
+}
+
+/// The ranges that one worker is given, if it closes none.
+fn ranges_given(settings: &Ranges, workers: usize) -> BTreeSet<BigUint> {
+    let vector = vector(&mut Rng::with_seed(0), 40);
+    let mut scheduler = Scheduler::new(settings, &vector, vec![vector.whole()], workers);
+    (0..workers).for_each(|worker| scheduler.arrived(worker));
+    let turn = |_| {
+        let range = scheduler.next(0).unwrap().range;
+        scheduler.ended(0, &range.start, &vector);
+        range.end
+    };
+    (0..100).map(turn).collect()
+}
+
+#[test]
+fn each_trigger_splits_and_a_flat_partition_has_neither() {
+    let one = Ranges { parts: NonZeroUsize::new(1), rate: Some(0.0), ..Ranges::default() };
+    let eager = Ranges { rate: Some(10.0), ..one.clone() };
+    assert_eq!(ranges_given(&one, 1).len(), 1);
+    assert_eq!(ranges_given(&one, 2).len(), 2, "an idle worker");
+    assert!(ranges_given(&eager, 1).len() > 2, "rare answers");
+    assert_eq!(ranges_given(&Ranges { partition: Partition::Flat, ..eager }, 2).len(), 1);
+}
+
+fn parse(text: &str) -> Problem {
+    crate::kki::parse(&Source::new("test.kki", text)).next().unwrap().unwrap()
+}
+
+/// Each instance as text, in order, so that one that came twice shows.
+fn listed(problem: &Problem, options: &Options) -> Vec<String> {
+    let answers = crate::instances(problem, options).unwrap();
+    let instances = answers.filter_map(|it| it.unwrap().instance);
+    let mut all: Vec<_> = instances.map(|it| format!("{:?}", Vec::from_iter(it.iter()))).collect();
+    all.sort();
+    all
+}
+
+#[test]
+fn verdicts_instances_and_counts_are_the_sequential_ones() {
+    let mut long_lists = 0;
+    for seed in 0..400 {
+        let (random, text) = (&mut Rng::with_seed(seed), generator::case(seed, &mut BTreeSet::new()).text);
+        let (problem, mut sequential) = (parse(&text), Options::default());
+        (sequential.engine, sequential.symmetry) = (Engine::Sat, random.bool().then_some(0));
+        let cores = Cores::new(NonZeroUsize::new(random.usize(1..8)).unwrap());
+        let mut options = Options { engine: Engine::Ranges, cores, ..sequential.clone() };
+        options.ranges = Ranges {
+            partition: if random.u8(..4) == 0 { Partition::Flat } else { Partition::Recursive },
+            parts: NonZeroUsize::new(random.usize(..6)),
+            rate: random.bool().then_some(1000.0),
+            ..Ranges::default()
+        };
+        let [ours, theirs] = [&options, &sequential].map(|options| {
+            let count = crate::count(&problem, &Counting::default(), options).unwrap();
+            (count.classes, count.labelled, listed(&problem, options))
+        });
+        assert!(ours == theirs, "seed {seed}: {text}");
+        long_lists += usize::from(ours.2.len() > 64);
+        for &solver in crate::cnf::solver::LINKED {
+            options.solver = Some(solver.to_owned());
+            let verdict = crate::solve(&problem, &options).unwrap().verdict;
+            assert_eq!(verdict, if ours.2.is_empty() { Verdict::Unsat } else { Verdict::Sat }, "{text}");
+        }
+    }
+    assert!(long_lists > 10);
+}
+
+/// Nine pigeons in eight holes, unless the last one may share the last hole and does. Either way
+/// it takes many turns, and the instances are in a small part of the space.
+fn pigeons(may_share: bool) -> Problem {
+    let sharing = if may_share { "|| (S0 = s1 && r0.S0 = s2)" } else { "" };
+    parse(&format!(
+        "symmetry_breaking: 0 univ: u17 bounds r0: [{{}}, u9 -> u8@9] bounds s1: {{A16}} bounds s2: {{A3, A8}}
+        solve FUNCTION(r0, u9 -> one univ) && (all [S0: one u8@9] | lone r0.S0 {sharing});"
+    ))
+}
+
+#[test]
+fn what_workers_learn_and_trade_loses_no_instance() {
+    for (workers, &solver) in (2..).zip(crate::cnf::solver::LINKED.iter().cycle()).take(6) {
+        let cores = Cores::new(NonZeroUsize::new(workers).unwrap());
+        let solver = Some(solver.to_owned());
+        let options = Options { engine: Engine::Ranges, cores, solver, ..Options::default() };
+        let unsat = crate::solve(&pigeons(false), &options).unwrap();
+        assert_eq!(unsat.verdict, Verdict::Unsat);
+        assert!(unsat.stats.ranges >= Some(workers));
+        assert_eq!(crate::solve(&pigeons(true), &options).unwrap().verdict, Verdict::Sat);
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Failure {
+    Silence,
+    Garbage,
+    /// It says again what it said last.
+    Echo,
+}
+
+#[derive(Debug, Default)]
+struct Post {
+    worker: Worker,
+    orders: usize,
+    last: Vec<u8>,
+}
+
+/// Workers of which the first `failing` carry out only so many orders.
+#[derive(Debug)]
+struct Unreliable {
+    failure: Failure,
+    failing: usize,
+    orders: usize,
+    posts: Mutex<[Post; 3]>,
+    replies: Mutex<VecDeque<(usize, Vec<u8>)>>,
+}
+
+impl Cluster for Unreliable {
+    fn workers(&self) -> usize {
+        3
+    }
+
+    fn send(&self, worker: usize, message: Vec<u8>) {
+        let post = &mut self.posts.lock().unwrap()[worker];
+        post.orders += 1;
+        match self.failure {
+            _ if worker >= self.failing || post.orders <= self.orders => {
+                post.last = post.worker.answer(&message);
+            }
+            Failure::Silence => return,
+            Failure::Garbage => post.last = vec![0xff; 30],
+            Failure::Echo => {}
+        }
+        self.replies.lock().unwrap().push_back((worker, post.last.clone()));
+    }
+
+    fn receive(&self, wait: Duration) -> Option<(usize, Vec<u8>)> {
+        let reply = self.replies.lock().unwrap().pop_front();
+        if reply.is_none() {
+            std::thread::sleep(wait);
+        }
+        reply
+    }
+}
+
+#[test]
+fn a_dead_or_silent_worker_never_makes_an_unsat() {
+    for failure in [Failure::Silence, Failure::Garbage, Failure::Echo] {
+        for (failing, orders) in [(2, 0), (2, 1), (2, 3), (3, 0), (3, 2)] {
+            let verdict = |may_share| {
+                let (posts, replies) = Default::default();
+                let mut options = Options::default();
+                options.ranges.cluster =
+                    Some(Arc::new(Unreliable { failure, failing, orders, posts, replies }));
+                options.ranges.patience = Some(Duration::from_millis(20));
+                crate::solve(&pigeons(may_share), &options).unwrap().verdict
+            };
+            let context = format!("{failure:?} of {failing} after {orders}");
+            if failing < 3 {
+                assert_eq!([false, true].map(verdict), [Verdict::Unsat, Verdict::Sat], "{context}");
+            } else {
+                assert_eq!(verdict(false), Verdict::Unknown(Reason::Incomplete), "{context}");
+                assert_ne!(verdict(true), Verdict::Unsat, "{context}");
+            }
+        }
+    }
+}

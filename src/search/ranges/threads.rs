@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::tally::Counter;
 use super::{Cluster, Worker};
 use crate::base::budget::Interrupt;
-use crate::base::cores::{Core, Cores};
+use crate::base::cores::{Core, Cores, MOST_THREADS};
 use crate::base::error::Error;
 use crate::base::lock;
 
@@ -26,7 +26,7 @@ pub(super) struct Threads {
 impl Threads {
     /// A worker for the search's own core, and one for each that is idle.
     pub fn new(cores: &Cores, counter: Option<&Arc<Counter>>) -> Result<Self, Error> {
-        let mut spares: Vec<_> = std::iter::from_fn(|| cores.spare()).take(MOST - 1).collect();
+        let mut spares: Vec<_> = std::iter::from_fn(|| cores.spare()).take(cores.total().min(MOST_THREADS) - 1).collect();
         let ((outbox, replies), stop) = (mpsc::channel(), Interrupt::default());
         let (mut inboxes, mut handles) = (Vec::new(), Vec::new());
         for index in 0..=spares.len() {
@@ -51,9 +51,6 @@ impl Threads {
         })
     }
 }
-
-/// However many cores are claimed.
-const MOST: usize = 1024;
 
 struct Outbox(usize, Sender<(usize, Vec<u8>)>);
 

@@ -31,14 +31,6 @@ fn exit(code: Exit, message: &str) -> ! {
     unsafe { libc::_exit(code as i32) }
 }
 
-/// Gives the allocator's free pages back to the system.
-pub fn release_memory() {
-    unsafe extern "C" {
-        safe fn mi_collect(force: bool);
-    }
-    mi_collect(true);
-}
-
 /// Runs `work` on a thread, and calls `tick` now and then until it is done.
 fn watch(work: impl FnOnce() + Send, period: Duration, mut tick: impl FnMut()) -> io::Result<()> {
     let (done, finished) = mpsc::channel::<()>();

@@ -50,7 +50,7 @@ pub fn serve(flags: &Flags) -> io::Error {
                 if is_last {
                     // The other connections' threads give up their pages only as they end.
                     std::thread::sleep(PULSE / 5);
-                    super::release_memory();
+                    crate::allocator::release_memory();
                 }
             };
             if std::thread::Builder::new().spawn_scoped(scope, connection).is_err() {

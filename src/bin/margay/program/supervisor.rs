@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use margay::{Options, Reason};
 
-use crate::terminal::{Exit, Terminal};
+use super::terminal::{Exit, Terminal};
 
 pub const TICK: Duration = Duration::from_millis(50);
 /// How long past a limit the work may take to stop of itself.

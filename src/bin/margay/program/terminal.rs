@@ -1,6 +1,7 @@
 //! Standard output, standard error, the progress line and the exit code.
 
 use std::io::{ErrorKind as IoErrorKind, IsTerminal, Write};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use margay::{Error, ErrorKind, Progress};
@@ -15,6 +16,9 @@ pub enum Exit {
     NoAnswer = 3,
     Fault = 4,
 }
+
+/// What is to be done once all is written, before the process ends with this code.
+pub static LAST_ACT: OnceLock<Box<dyn Fn(Exit) + Send + Sync>> = OnceLock::new();
 
 #[derive(Default)]
 pub struct Terminal {
@@ -33,6 +37,7 @@ impl Terminal {
     /// Ends the process at once, without waiting for a solver to free its memory.
     pub fn exit(&mut self) -> ! {
         self.flush();
+        LAST_ACT.get().inspect(|act| act(self.exit));
         // SAFETY: all output is flushed. Running the solvers' static destructors under a thread
         // that was given up on would not be safe.
         unsafe { libc::_exit(self.exit as i32) }

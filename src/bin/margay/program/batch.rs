@@ -6,9 +6,9 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use margay::report::{Format, Heading};
 use margay::{Answer, Error, Reason, Verdict};
 
-use crate::supervisor::{self, TICK, Watch};
-use crate::terminal::Terminal;
-use crate::verbs::{Task, fail};
+use super::supervisor::{self, TICK, Watch};
+use super::terminal::Terminal;
+use super::verbs::{Task, fail};
 
 /// The most answers that wait, with their problems, for an earlier one.
 const BACKLOG: usize = 256;
@@ -105,7 +105,7 @@ impl Batch {
                 let is_full =
                     answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Unknown(Reason::Memory));
                 if is_full {
-                    crate::kodkodi::release_memory();
+                    crate::allocator::release_memory();
                 }
                 *state = if is_full && *had_company {
                     State::Crowded

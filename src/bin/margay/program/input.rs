@@ -8,8 +8,8 @@ use std::time::Instant;
 use margay::report::Heading;
 use margay::{Error, Problem, Source, alloy};
 
-use crate::arguments::Common;
-use crate::terminal::Terminal;
+use super::arguments::Common;
+use super::terminal::Terminal;
 
 /// The most bytes in a file, so that a device or a runaway pipe cannot fill the memory.
 const LARGEST: u64 = 1 << 30;

@@ -1,12 +1,13 @@
 //! The command line.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use margay::report::Format;
-use margay::{Cores, Encoding, Engine, Options, Target};
+use margay::{Cores, Encoding, Engine, Options, Partition, Target};
 
 /// A relational model finder: Alloy models and Kodkod problems, solved through SAT and SMT.
 #[derive(Parser)]
@@ -23,28 +24,7 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Verb {
     /// Answer every command of a model, or every problem of a `.kki` file
-    Solve {
-        #[command(flatten)]
-        common: Common,
-        /// Enumerate up to N instances, or all
-        #[arg(long, value_name = "N|all", value_parser = instances)]
-        instances: Option<u64>,
-        /// Give one instance of each isomorphism class [default: for up to 20 instances, unless symmetry is 0]
-        #[arg(long, requires = "instances")]
-        distinct: bool,
-        /// Allow isomorphic instances, however few are asked for
-        #[arg(long, conflicts_with = "distinct")]
-        no_distinct: bool,
-        /// After an `unsat`, try this long to prove it for every scope
-        #[arg(long, value_name = "SECONDS", value_parser = seconds, num_args = 0..=1, require_equals = true, default_missing_value = "10", conflicts_with = "instances")]
-        prove: Option<Duration>,
-        /// Explain an `unsat` by a minimal set of constraints, and find a vacuous check
-        #[arg(long)]
-        core: bool,
-        /// How answers are written
-        #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "xml", "kodkodi"]))]
-        format: Format,
-    },
+    Solve(Solve),
     /// Write one problem's translation
     Emit {
         #[command(flatten)]
@@ -88,6 +68,8 @@ pub enum Verb {
         /// How the counts are written
         #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
         format: Format,
+        #[command(flatten)]
+        splitting: Splitting,
     },
     /// Evaluate saved instances, and name what they break
     Check {
@@ -99,6 +81,64 @@ pub enum Verb {
         #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
         format: Format,
     },
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub common: Common,
+    /// Enumerate up to N instances, or all
+    #[arg(long, value_name = "N|all", value_parser = instances)]
+    pub instances: Option<u64>,
+    /// Give one instance of each isomorphism class [default: for up to 20 instances, unless symmetry is 0]
+    #[arg(long, requires = "instances")]
+    pub distinct: bool,
+    /// Allow isomorphic instances, however few are asked for
+    #[arg(long, conflicts_with = "distinct")]
+    pub no_distinct: bool,
+    /// After an `unsat`, try this long to prove it for every scope
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, num_args = 0..=1, require_equals = true, default_missing_value = "10", conflicts_with = "instances")]
+    pub prove: Option<Duration>,
+    /// Explain an `unsat` by a minimal set of constraints, and find a vacuous check
+    #[arg(long)]
+    pub core: bool,
+    /// How answers are written
+    #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "xml", "kodkodi"]))]
+    pub format: Format,
+    #[command(flatten)]
+    splitting: Splitting,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Range search (each implies --engine ranges)")]
+pub struct Splitting {
+    /// Record the closed ranges in this file, and go on from it if it is there
+    #[arg(long, value_name = "PATH")]
+    checkpoint: Option<PathBuf>,
+    /// Split whenever workers are idle or answers are rare, or only at the start [default: recursive]
+    #[arg(long, value_parser = one_of::<Partition>(&["recursive", "flat"]))]
+    partition: Option<Partition>,
+    /// How many parts a split makes [default: by the number of workers]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    parts: Option<u16>,
+    /// Split the oldest range when fewer than this many close in a second [default: 0.1]
+    #[arg(long, value_name = "RATE", value_parser = rate)]
+    split_below: Option<f64>,
+}
+
+impl Splitting {
+    fn apply(&self, options: &mut Options) {
+        let (Self { checkpoint, partition, parts, split_below }, ranges) = (self, &mut options.ranges);
+        ranges.checkpoint.clone_from(checkpoint);
+        ranges.partition = partition.unwrap_or_default();
+        ranges.parts = parts.and_then(|it| NonZeroUsize::new(it.into()));
+        ranges.rate = *split_below;
+        let is_any =
+            checkpoint.is_some() || partition.is_some() || parts.is_some() || split_below.is_some();
+        if is_any && options.engine == Engine::Auto {
+            options.engine = Engine::Ranges;
+        }
+    }
 }
 
 #[derive(Args)]
@@ -122,7 +162,7 @@ pub struct Common {
     solver: Option<String>,
     /// The most cores to keep busy; with 1, every run gives the same output [default: all]
     #[arg(long, value_name = "N")]
-    threads: Option<std::num::NonZeroUsize>,
+    threads: Option<NonZeroUsize>,
     /// The time allowed for each problem, translation included
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
@@ -147,7 +187,7 @@ impl Common {
     /// How many problems are solved at a time.
     pub fn side_by_side(&self, options: &Options) -> usize {
         let is_free =
-            self.engine == Engine::Auto && self.encoding.is_none() && self.solver.is_none();
+            options.engine == Engine::Auto && self.encoding.is_none() && self.solver.is_none();
         if is_free && self.command.is_none() { options.cores.total() } else { 1 }
     }
 
@@ -169,14 +209,17 @@ impl Common {
 impl Verb {
     pub fn options(&self) -> Options {
         let mut options = self.common().options();
-        if let Self::Solve { prove, core, distinct, .. } = self {
+        if let Self::Solve(Solve { prove, core, distinct, .. }) = self {
             (options.prove, options.core, options.distinct) = (*prove, *core, *distinct);
+        }
+        if let Self::Solve(Solve { splitting, .. }) | Self::Count { splitting, .. } = self {
+            splitting.apply(&mut options);
         }
         options
     }
 
     pub fn common(&self) -> &Common {
-        let (Self::Solve { common, .. }
+        let (Self::Solve(Solve { common, .. })
         | Self::Emit { common, .. }
         | Self::Analyze { common, .. }
         | Self::Compare { common, .. }
@@ -208,7 +251,12 @@ fn instances(text: &str) -> Result<u64, &'static str> {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+fn rate(text: &str) -> Result<f64, &'static str> {
+    let rate = text.parse().ok().filter(|it| (0.0..f64::INFINITY).contains(it));
+    rate.ok_or("expected a number that is not negative")
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
     seconds
         .and_then(|it| Duration::try_from_secs_f64(it).ok())

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use margay::report::{self, Format, Heading, Saved};
 use margay::{Accuracy, Answer, Counting, Error, Options, Problem, Reason, Target, Verdict};
 
-use crate::supervisor::supervise;
-use crate::terminal::{Exit, Terminal};
+use super::supervisor::supervise;
+use super::terminal::{Exit, Terminal};
 
 /// Whoever asks for this many instances at most is to read them, and wants no two of one shape.
 const HANDFUL: u64 = 20;

@@ -4,9 +4,9 @@ use std::time::{Duration, Instant};
 
 use margay::{Answer, Encoding, Engine, Error, Options, Verdict, report};
 
-use crate::supervisor::supervise;
-use crate::terminal::{Exit, Terminal};
-use crate::verbs::{Task, fail};
+use super::supervisor::supervise;
+use super::terminal::{Exit, Terminal};
+use super::verbs::{Task, fail};
 
 /// For each row, unless `--timeout` is given: an unscoped search may never end.
 const TIMEOUT: Duration = Duration::from_secs(10);

@@ -1,0 +1,137 @@
+//! Range search from the command line, and its checkpoints.
+
+use std::path::Path;
+use std::time::Duration;
+
+use num_bigint::BigUint;
+use serde_json::Value;
+
+use crate::{command, fixtures, margay, stated_instances, stated_verdict};
+
+const PIGEONS: &str = "fixtures/ranges/pigeons.kki";
+const QUEENS: &str = "fixtures/ranges/queens.kki";
+
+#[test]
+fn ranges_give_the_stated_verdicts_and_instances() {
+    for (_, path) in fixtures("valid") {
+        let flags = ["--engine", "ranges", "--threads", "3", "--symmetry", "0", "--format", "json"];
+        let run = margay(&[&["solve", &path], &flags[..]].concat());
+        assert_eq!(run.verdicts(), [stated_verdict(&path)], "{path}");
+        assert_eq!(run.lines()[0]["engine"], "ranges/cadical");
+        let all = margay(&[&["solve", &path, "--instances", "all"], &flags[..]].concat());
+        let found = all.verdicts().iter().filter(|it| *it == "sat").count();
+        assert_eq!(found, stated_instances(&path), "{path}");
+    }
+}
+
+#[test]
+fn ranges_count_as_the_sequential_engine_does() {
+    for (_, path) in fixtures("counts") {
+        let count = |flags: &[&str]| {
+            let line = &margay(&[&["count", &path, "--format", "json"], flags].concat()).lines()[0];
+            assert_eq!(line["exact"], true);
+            [line["classes"].clone(), line["labelled"].clone()]
+        };
+        assert_eq!(count(&["--parts", "5", "--threads", "3"]), count(&[]), "{path}");
+    }
+}
+
+/// The closed ranges of a checkpoint, which must be whole if it is there.
+fn closed(path: &Path) -> Vec<[BigUint; 2]> {
+    let Ok(text) = std::fs::read_to_string(path) else { return Vec::new() };
+    let contents: Value = serde_json::from_str(text.lines().next().unwrap()).unwrap();
+    let range = |it: &Value| [0, 1].map(|end| it[end].as_str().unwrap().parse().unwrap());
+    contents["closed"].as_array().unwrap().iter().map(range).collect()
+}
+
+/// Kills ten runs, each on its own number of workers and a while after it has closed something, and
+/// gives the last line of one that is left to finish. A range that was closed again would be a fault.
+fn after_ten_kills(verb: &str, file: &str) -> Value {
+    let (folder, random) = (tempfile::tempdir().unwrap(), &mut fastrand::Rng::with_seed(8));
+    let path = &folder.path().join("checkpoint");
+    let arguments = [verb, file, "--checkpoint", path.to_str().unwrap(), "--format", "json"];
+    for _ in 0..10 {
+        let (before, threads) = (closed(path), random.usize(1..5).to_string());
+        let mut child = command(&arguments).args(["--threads", &threads, "--parts", "100"]).spawn().unwrap();
+        while closed(path) == before {
+            assert_eq!(child.try_wait().unwrap(), None, "it ended before it could be killed");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        std::thread::sleep(Duration::from_micros(random.u64(..30_000)));
+        child.kill().unwrap();
+        assert_eq!(child.wait().unwrap().code(), None);
+        let after = closed(path);
+        assert!(before.iter().all(|old| after.iter().any(|new| new[0] <= old[0] && old[1] <= new[1])));
+    }
+    let mut last = margay(&arguments).lines().remove(0);
+    let again = margay(&arguments).lines().remove(0);
+    assert_eq!(again["stats"]["ranges"].as_u64().unwrap_or(0), 0);
+    last["stats"] = again["stats"].clone();
+    assert_eq!(last, again);
+    last
+}
+
+#[test]
+fn a_search_that_is_killed_ten_times_gives_the_verdict() {
+    assert_eq!(after_ten_kills("solve", PIGEONS)["verdict"], "unsat");
+}
+
+/// The queens have no symmetry in their bounds, so a range that was counted twice would show.
+#[test]
+fn a_count_that_is_killed_ten_times_counts_nothing_twice() {
+    let count = after_ten_kills("count", QUEENS);
+    assert_eq!(count["labelled"], stated_instances(QUEENS).to_string());
+}
+
+#[test]
+fn a_checkpoint_of_something_else_is_refused_and_left_as_it_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("checkpoint").display().to_string();
+    let model = "fixtures/ranges/two-checks.als";
+    assert_eq!(margay(&["solve", model, "--checkpoint", &path]).code, 0);
+    assert_eq!(closed(Path::new(&format!("{path}.1"))).len(), 1);
+    let whole = std::fs::read_to_string(&path).unwrap();
+    let refused = |text: &str, arguments: &[&str], why: &str| {
+        std::fs::write(&path, text).unwrap();
+        let run = margay(&[arguments, &["--checkpoint", &path, "--format", "json"]].concat());
+        assert_eq!((run.code, &*run.verdicts()[0]), (2, "error"), "{arguments:?}");
+        assert!(run.stderr.contains(why), "{}", run.stderr);
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), text);
+    };
+    refused(&whole, &["solve", model, "--command", "1"], "another problem");
+    refused(&whole, &["solve", model, "--overflow", "forbid"], "another problem");
+    refused(&whole, &["solve", model, "--symmetry", "0"], "other symmetry breaking");
+    refused(&whole, &["count", model], "another verb");
+    let changed = whole.replace(r#""closed":[["0""#, r#""closed":[["1""#);
+    for damaged in [&changed, &whole[..whole.len() / 2], &whole[..whole.len() - 9], "", "notes"] {
+        refused(damaged, &["solve", model], "damaged");
+    }
+}
+
+#[test]
+fn checkpoints_of_format_1_still_open() {
+    let folder = tempfile::tempdir().unwrap();
+    let resumed = |verb: &str, file: &str, saved: &str| {
+        let path = folder.path().join(saved);
+        std::fs::copy(format!("{}/fixtures/saved/{saved}", env!("CARGO_MANIFEST_DIR")), &path).unwrap();
+        assert!(!closed(&path).is_empty());
+        margay(&[verb, file, "--checkpoint", path.to_str().unwrap(), "--format", "json"]).lines().remove(0)
+    };
+    assert_eq!(resumed("solve", "fixtures/ranges/two-checks.als", "solve.v1.checkpoint")["verdict"], "unsat");
+    let count = resumed("count", "fixtures/ranges/graphs.als", "count.v1.checkpoint");
+    // OEIS A000088, and two to the number of pairs.
+    assert_eq!([&count["classes"], &count["labelled"]], ["1044", "2097152"]);
+}
+
+#[test]
+fn flags_that_do_not_go_with_ranges_are_refused() {
+    for flags in [
+        &["--engine", "sat", "--checkpoint", "unwritten"][..],
+        &["--engine", "ranges", "--solver", "z3"],
+        &["--checkpoint", "unwritten", "--instances", "2"],
+        &["--checkpoint", "no/such/folder"],
+        &["--parts", "0"],
+    ] {
+        assert_eq!(margay(&[&["solve", PIGEONS], flags].concat()).code, 2, "{flags:?}");
+    }
+}
