@@ -23,6 +23,8 @@ pub mod alloy;
 mod analysis;
 mod base;
 mod cnf;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 pub mod kki;
 mod logic;
 pub mod report;

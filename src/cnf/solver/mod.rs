@@ -3,7 +3,7 @@
 mod cadical;
 #[cfg(feature = "minisat")]
 mod minisat;
-mod program;
+pub(crate) mod program;
 
 use super::Clauses;
 use crate::base::budget::{Budget, Effort, Halt, Limited};

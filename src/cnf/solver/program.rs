@@ -26,13 +26,13 @@ static NAMED_FILES: Mutex<()> = Mutex::new(());
 
 /// What a solver's output says.
 #[derive(Default)]
-struct Reply {
+pub(crate) struct Reply {
     verdict: Option<Result<bool, Reason>>,
     literals: Vec<i32>,
 }
 
 impl Reply {
-    fn read(text: &str) -> Self {
+    pub fn read(text: &str) -> Self {
         let mut reply = Self::default();
         for line in text.lines().map(str::trim) {
             match line.strip_prefix("s ").unwrap_or(line) {
@@ -52,7 +52,7 @@ impl Reply {
         reply
     }
 
-    fn read_marked(text: &str, markers: &Markers) -> Self {
+    pub fn read_marked(text: &str, markers: &Markers) -> Self {
         let mut reply = Self::default();
         for line in text.lines() {
             let marked = |marker: &String| !marker.is_empty() && line.starts_with(marker);
@@ -72,6 +72,16 @@ impl Reply {
             }
         }
         reply
+    }
+
+    /// The value of each variable, if together they satisfy `clauses`.
+    pub fn values(&self, clauses: &Clauses) -> Option<Vec<bool>> {
+        let mut values = vec![false; clauses.variables as usize];
+        for &literal in self.literals.iter().filter(|&&it| 0 < it && it <= clauses.variables) {
+            values[literal as usize - 1] = true;
+        }
+        let holds = |&literal: &i32| values[literal.unsigned_abs() as usize - 1] == (literal > 0);
+        clauses.iter().all(|clause| clause.iter().any(holds)).then_some(values)
     }
 }
 
@@ -162,15 +172,9 @@ impl Solver for Program {
         if !verdict? {
             return Ok(None);
         }
-        let mut values = vec![false; self.clauses.variables as usize];
-        for &literal in reply.literals.iter().filter(|&&it| 0 < it && it <= self.clauses.variables)
-        {
-            values[literal as usize - 1] = true;
-        }
-        let holds = |&literal: &i32| values[literal.unsigned_abs() as usize - 1] == (literal > 0);
-        if !self.clauses.iter().all(|clause| clause.iter().any(holds)) {
-            return Err(self.fault("gave values that do not satisfy the clauses"));
-        }
+        let mut values = reply
+            .values(&self.clauses)
+            .ok_or_else(|| self.fault("gave values that do not satisfy the clauses"))?;
         values.truncate(wanted);
         Ok(Some(values))
     }

@@ -1,6 +1,6 @@
 //! SMT solvers: Z3 linked in, and any program that reads SMT-LIB.
 
-mod program;
+pub(crate) mod program;
 mod z3;
 
 use super::Translation;

@@ -20,6 +20,34 @@ pub(super) struct Program {
     pub tuning: Tuning,
 }
 
+/// What a solver's output says.
+pub(crate) enum Reply {
+    /// The values that follow, as far as they can be read.
+    Sat(Vec<bool>),
+    Unsat,
+    Unknown,
+}
+
+impl Reply {
+    /// The verdict must come first: after an error, it could be on other assertions than ours.
+    pub fn read(output: &str) -> Option<Self> {
+        let output = output.trim_start();
+        let (verdict, rest) = output.split_once('\n').unwrap_or((output, ""));
+        match verdict.trim() {
+            "sat" => Some(Self::Sat(values(rest))),
+            "unsat" => Some(Self::Unsat),
+            "unknown" | "timeout" => Some(Self::Unknown),
+            _ => None,
+        }
+    }
+}
+
+fn values(response: &str) -> Vec<bool> {
+    let storage = Storage::new();
+    let pairs = GetValueResponse::parse(&storage, response).map_or(&[][..], |it| it.0);
+    pairs.iter().map_while(|ValuationPair(_, value)| value.to_string().parse().ok()).collect()
+}
+
 impl Program {
     /// Without these cvc5 gives up on most quantified problems.
     fn flags(&self, translation: &Translation) -> &'static [&'static str] {
@@ -58,27 +86,21 @@ impl Solver for Program {
         command.args(self.flags(translation)).arg(input.path());
         let effort = self.tuning.effort.map(|ms| Duration::from_millis(ms.into()));
         let finished = child::run(command, &budget.within(effort))?;
-        // The verdict must come first: after an error, it could be on other assertions than ours.
-        let output = finished.stdout.trim_start();
-        let (verdict, rest) = output.split_once('\n').unwrap_or((output, ""));
-        match verdict.trim() {
-            "sat" => {}
-            "unsat" => return Ok(None),
-            "unknown" | "timeout" => return Err(Reason::Incomplete.into()),
-            _ => {
-                let said =
-                    output.lines().chain(finished.stderr.lines()).next().unwrap_or("no output");
+        let mut values = match Reply::read(&finished.stdout) {
+            Some(Reply::Sat(values)) => values.into_iter(),
+            Some(Reply::Unsat) => return Ok(None),
+            Some(Reply::Unknown) => return Err(Reason::Incomplete.into()),
+            None => {
+                let mut lines = finished.stdout.trim_start().lines().chain(finished.stderr.lines());
+                let said = lines.next().unwrap_or("no output");
                 return Err(
                     self.fault(&format!("gave no SMT-LIB verdict ({}): {said}", finished.status))
                 );
             }
-        }
-        let storage = Storage::new();
-        let pairs = GetValueResponse::parse(&storage, rest).map_or(&[][..], |response| response.0);
-        let mut values = pairs.iter().map(|ValuationPair(_, value)| value.to_string().parse().ok());
+        };
         let answer = |&question| match translation.terms.op(question) {
             Op::Bool(known) => Some(known),
-            _ => values.next()?,
+            _ => values.next(),
         };
         let answers: Option<Vec<bool>> = translation.questions.iter().map(answer).collect();
         answers
