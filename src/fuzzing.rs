@@ -1,7 +1,21 @@
 //! The private readers, for the targets in `fuzz/`. Only `cargo fuzz` compiles this.
 
+use sha2::{Digest, Sha256};
+
 use crate::logic::external::Markers;
+use crate::search::ranges::checkpoint::parse;
 use crate::{cnf, smt};
+
+/// Reads `bytes` as a checkpoint, and their first line again with the sum that makes it whole.
+pub fn checkpoint(bytes: &[u8]) {
+    let _ = parse(bytes);
+    let text = String::from_utf8_lossy(bytes);
+    let line = text.lines().next().unwrap_or_default().trim_end();
+    let sum: String = Sha256::digest(line).iter().map(|it| format!("{it:02x}")).collect();
+    if parse(format!("{line}\n{sum}\n").as_bytes()).is_ok() {
+        assert!(parse(format!("{line}\n{}\n", &sum[1..]).as_bytes()).is_err());
+    }
+}
 
 /// Reads `text` as the output of a SAT solver, plain and marked, and of an SMT solver.
 pub fn solver_output(text: &str) {

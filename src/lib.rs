@@ -31,7 +31,7 @@ pub mod report;
 mod search;
 mod smt;
 
-pub use base::budget::{Interrupt, Reason};
+pub use base::budget::{Interrupt, Limits, Reason};
 pub use base::cores::Cores;
 pub use base::error::{Error, ErrorKind};
 pub use base::progress::Progress;

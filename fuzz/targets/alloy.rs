@@ -5,7 +5,7 @@
 use std::path::Path;
 
 use margay::{Source, alloy};
-use margay_fuzz::show;
+use margay_fuzz::{LIMITS, show};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // A module is sought one directory up for each `/` in the text, and then three more. From this
@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(model) = model.inspect_err(show) else { return };
     model.warnings().iter().for_each(show);
     let mut settings = alloy::Settings::default();
-    settings.unrolls = (bytes.len() % 2 == 0).then_some(2);
+    (settings.unrolls, settings.limits) = (bytes.len().is_multiple_of(2).then_some(2), LIMITS);
     for error in model.commands().filter_map(|command| command.problem(&settings).err()) {
         show(&error);
     }

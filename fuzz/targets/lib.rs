@@ -1,8 +1,13 @@
 //! What the targets share.
 
 use std::hint::black_box;
+use std::time::Duration;
 
-use margay::{Error, ErrorKind};
+use margay::{Error, ErrorKind, Limits};
+
+/// Well within libFuzzer's own, so that it finds whatever does not keep to these.
+pub const LIMITS: Limits =
+    Limits { timeout: Some(Duration::from_millis(200)), memory: Some(400 << 20) };
 
 /// Shows an error as the program does, which tries its spans. Bad input must never be a fault.
 pub fn show(error: &Error) {

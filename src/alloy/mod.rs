@@ -25,6 +25,7 @@ use std::time::Instant;
 use model::Checked;
 use translate::Extent;
 
+use crate::base::budget::Limits;
 use crate::base::error::Error;
 use crate::base::source::Source;
 use crate::logic::problem::{Problem, Scope};
@@ -47,6 +48,8 @@ pub struct Settings {
     /// How often a function may call itself. Deeper calls are false, zero or empty. With `None`,
     /// recursion is an error.
     pub unrolls: Option<u32>,
+    /// What making the problem may take.
+    pub limits: Limits,
 }
 
 impl Model {
@@ -93,12 +96,12 @@ impl Command {
     /// The relational problem whose instances are the command's.
     ///
     /// # Errors
-    /// If its scopes are wrong or too large, or it is temporal, or it needs recursion.
+    /// If its scopes are wrong or too large, or it is temporal, or it needs recursion, or
+    /// making it passes the limits of `settings`.
     pub fn problem(&self, settings: &Settings) -> Result<Problem, Error> {
         let (start, command, settings) = (Instant::now(), self.clone(), *settings);
-        let translated = move |extent| {
-            translate::translate(&command.model, command.own(), extent, settings.unrolls)
-        };
+        let translated =
+            move |extent| translate::translate(&command.model, command.own(), extent, settings);
         let mut problem = translated(Extent::Stated)?;
         problem.scope = Scope::Stated(Arc::new(move || translated(Extent::Any)));
         problem.preparation = start.elapsed();

@@ -6,6 +6,7 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use super::error::Error;
+use super::machine::usable_memory;
 
 /// Why a search ended with no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::IntoStaticStr)]
@@ -35,6 +36,27 @@ impl Interrupt {
     /// Whether [`raise`](Self::raise) was called.
     pub fn is_raised(&self) -> bool {
         self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// What making one problem from its text may take.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    /// The time allowed.
+    pub timeout: Option<Duration>,
+    /// The most bytes that the process may hold, if not the default.
+    pub memory: Option<u64>,
+}
+
+impl Limits {
+    /// The limit on memory. By default it is three quarters of what the machine or the container
+    /// has, and at most half of a cap on address space.
+    pub fn bytes(&self) -> u64 {
+        self.memory.unwrap_or_else(usable_memory)
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.timeout, self.memory, Interrupt::default())
     }
 }
 
@@ -85,12 +107,11 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// With no memory limit given, three quarters of the machine's memory is the limit.
     pub fn new(time: Option<Duration>, memory: Option<u64>, interrupt: Interrupt) -> Self {
         let now = Instant::now();
         Self {
             deadline: time.and_then(|time| now.checked_add(time)),
-            memory: memory.unwrap_or_else(|| physical_memory() / 4 * 3),
+            memory: memory.unwrap_or_else(usable_memory),
             interrupt,
             is_watched_from_outside: false,
             steps: Cell::new(0),
@@ -198,16 +219,4 @@ impl Budget {
 
 pub(crate) fn resident_memory() -> u64 {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
-}
-
-#[cfg(unix)]
-fn physical_memory() -> u64 {
-    // SAFETY: `sysconf` reads a system constant and touches no memory of ours.
-    let read = |name| u64::try_from(unsafe { libc::sysconf(name) }).unwrap_or(u64::MAX);
-    read(libc::_SC_PHYS_PAGES).saturating_mul(read(libc::_SC_PAGESIZE))
-}
-
-#[cfg(not(unix))]
-fn physical_memory() -> u64 {
-    u64::MAX
 }

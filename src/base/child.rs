@@ -2,10 +2,14 @@
 
 use std::io::{Read, Seek};
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::budget::{Budget, Halt};
+use super::budget::{Budget, Halt, Reason, resident_memory};
 use super::error::Error;
+use super::fork::private_memory;
+
+/// Finding a program's processes takes a look at every process, so it is done this often at most.
+const MEMORY_PERIOD: Duration = Duration::from_millis(50);
 
 /// What a program left when it ended.
 pub(crate) struct Finished {
@@ -16,6 +20,17 @@ pub(crate) struct Finished {
 
 /// Kills the program, and what it started, however the wait for it ends.
 struct Running(Child);
+
+impl Running {
+    /// The bytes that the program and what it started hold, where `/proc` tells.
+    fn memory(&self) -> u64 {
+        let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
+        let pids = entries.filter_map(|it| it.file_name().to_str()?.parse().ok());
+        // SAFETY: `getpgid` only asks.
+        let is_ours = |&pid: &libc::pid_t| unsafe { libc::getpgid(pid) } as u32 == self.0.id();
+        pids.filter(is_ours).map(private_memory).sum()
+    }
+}
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -40,15 +55,25 @@ pub(crate) fn run(mut command: Command, budget: &Budget) -> Result<Finished, Hal
     command.stderr(stderr.try_clone().map_err(failed)?);
     tie_to_this_thread(&mut command);
     let mut running = Running(command.spawn().map_err(failed)?);
-    let mut pause = Duration::from_micros(200);
+    let (mut pause, mut measured) = (Duration::from_micros(200), Instant::now());
+    // The output counts too, for it will be read whole.
+    let written =
+        || [&stdout, &stderr].map(|it| it.metadata().map_or(0, |it| it.len())).iter().sum::<u64>();
     let status = loop {
         if let Some(status) = running.0.try_wait().map_err(failed)? {
             break status;
         }
         budget.check()?;
+        if measured.elapsed() >= MEMORY_PERIOD {
+            if resident_memory() + running.memory() + written() > budget.memory() {
+                return Err(Reason::Memory.into());
+            }
+            measured = Instant::now();
+        }
         std::thread::sleep(pause);
         pause = (pause * 2).min(Duration::from_millis(10));
     };
+    budget.reserve(written() as usize, 2)?;
     let read = |file: &mut std::fs::File| {
         let mut bytes = Vec::new();
         file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;

@@ -32,6 +32,8 @@ pub struct Error(Box<Details>);
 #[derive(Clone, Debug)]
 struct Details {
     kind: ErrorKind,
+    /// The limit that stopped the work, if one did.
+    reason: Option<Reason>,
     message: String,
     place: Option<(Source, Span)>,
     /// Parts of the place, with what to say of each.
@@ -42,11 +44,13 @@ struct Details {
 
 /// Bytes of a long line that are quoted on each side of the place.
 const CONTEXT: usize = 2000;
+const MOST_WARNINGS: usize = 100;
 
 impl Error {
     fn new(kind: ErrorKind, message: &str) -> Self {
         Self(Box::new(Details {
             kind,
+            reason: None,
             message: printable(message),
             place: None,
             labels: Vec::new(),
@@ -123,9 +127,22 @@ impl Error {
         }
     }
 
+    /// The first warnings, and one that counts the rest. Showing each takes a pass over the text.
+    pub(crate) fn abridged(mut warnings: Vec<Self>) -> Vec<Self> {
+        if warnings.len() > MOST_WARNINGS + 1 {
+            let rest = warnings.drain(MOST_WARNINGS..).len();
+            warnings.push(Self::warning(format!("{rest} more warnings are not shown")));
+        }
+        warnings
+    }
+
     /// The message with its place, and the help after it.
     pub(crate) fn with_help(&self) -> String {
         self.0.help.as_ref().map_or_else(|| self.to_string(), |help| format!("{self}; {help}"))
+    }
+
+    pub(crate) fn reason(&self) -> Option<Reason> {
+        self.0.reason
     }
 
     /// Whose fault this is.
@@ -190,7 +207,9 @@ impl From<std::io::Error> for Error {
 
 impl From<Reason> for Error {
     fn from(reason: Reason) -> Self {
-        Self::limit(format!("stopped before the end ({reason})"))
+        let mut error = Self::limit(format!("stopped before the end ({reason})"));
+        error.0.reason = Some(reason);
+        error
     }
 }
 

@@ -51,16 +51,11 @@ impl Fork {
         self.is_reaped
     }
 
-    /// The bytes that it holds, less the files that it maps.
     pub fn memory(&self) -> u64 {
-        let statm = std::fs::read_to_string(format!("/proc/{}/statm", self.pid));
-        let pages: Vec<u64> = statm.unwrap_or_default().split(' ').flat_map(str::parse).collect();
-        let [_, resident, files, ..] = pages[..] else { return 0 };
-        // SAFETY: `sysconf` reads a system constant.
-        resident.saturating_sub(files) * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64
+        private_memory(self.pid)
     }
 
-    /// The same less its part of the pages that it shares, which is slower to ask.
+    /// Its memory less its part of the pages that it shares, which is slower to ask.
     pub fn own_memory(&self) -> u64 {
         proportional_memory(&self.pid.to_string()).unwrap_or_else(|| self.memory())
     }
@@ -77,6 +72,15 @@ impl Fork {
             unsafe { libc::kill(self.pid, signal) };
         }
     }
+}
+
+/// The bytes that a process holds, less the files that it maps.
+pub(super) fn private_memory(pid: libc::pid_t) -> u64 {
+    let statm = std::fs::read_to_string(format!("/proc/{pid}/statm"));
+    let pages: Vec<u64> = statm.unwrap_or_default().split(' ').flat_map(str::parse).collect();
+    let [_, resident, files, ..] = pages[..] else { return 0 };
+    // SAFETY: `sysconf` reads a system constant.
+    resident.saturating_sub(files) * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64
 }
 
 /// The bytes that a process, by its name in `/proc`, holds alone, and its part of those it shares.

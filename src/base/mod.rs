@@ -7,6 +7,8 @@ pub(crate) mod dag;
 pub(crate) mod error;
 pub(crate) mod fork;
 pub(crate) mod id;
+mod machine;
+pub(crate) mod nesting;
 pub(crate) mod progress;
 pub(crate) mod source;
 

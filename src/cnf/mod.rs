@@ -58,8 +58,12 @@ impl Translation {
         let (terms, conjuncts) = (&analysis.normal.terms, &analysis.normal.conjuncts);
         let plain = plain_terms(terms);
         let (first, rest): (Vec<_>, Vec<_>) = conjuncts.iter().partition(|&&it| plain[it]);
+        // Each tuple of a bound takes a cell, and then an entry in its relation's matrix.
+        let tuples = terms.relations.iter().map(|it| it.upper.len()).sum();
+        budget.reserve(tuples, size_of::<Lit>() + size_of::<(K, Lit)>())?;
         let (mut primaries, mut rounds) = (Primaries::new(analysis), 0);
         let (mut translator, mut roots, groups) = loop {
+            budget.reserve(tuples, size_of::<(K, Lit)>())?;
             let mut translator =
                 Translator::<K>::new(analysis, &primaries, primaries.circuit(sharing), budget);
             let roots =

@@ -1,6 +1,7 @@
 //! Kodkodi's tokens, and a cursor over them.
 
 use crate::base::error::Error;
+use crate::base::nesting::Nesting;
 use crate::base::source::{Source, Span};
 use crate::logic::graph::Type;
 use crate::logic::tuples::Atom;
@@ -136,11 +137,19 @@ pub(super) struct Tokens<'s> {
     pub next: Token<'s>,
     /// The span of the token before `next`.
     pub previous: Span,
+    pub nesting: Nesting,
 }
 
 impl<'s> Tokens<'s> {
     pub fn new(source: &'s Source) -> Self {
-        Self { source, next: scan(source.text(), 0), previous: Span::default() }
+        let (previous, nesting) = Default::default();
+        Self { source, next: scan(source.text(), 0), previous, nesting }
+    }
+
+    /// Goes a level deeper, and returns the level to come back to.
+    pub fn descend(&mut self) -> Result<Nesting, Error> {
+        let inner = self.locate(self.nesting.deeper(), self.next.span)?;
+        Ok(std::mem::replace(&mut self.nesting, inner))
     }
 
     pub fn advance(&mut self) -> Token<'s> {

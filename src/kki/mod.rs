@@ -13,6 +13,7 @@ use std::io;
 pub use split::split;
 pub(crate) use writer::names;
 
+use crate::base::budget::Limits;
 use crate::base::error::Error;
 use crate::base::source::Source;
 use crate::logic::problem::Problem;
@@ -27,8 +28,17 @@ use crate::logic::problem::Problem;
 /// assert_eq!(error.to_string(), "two.kki:1:42: relation `s0` has no bounds");
 /// ```
 pub fn parse(source: &Source) -> impl Iterator<Item = Result<Problem, Error>> {
+    parse_within(source, Limits::default())
+}
+
+/// As [`parse`]. A problem that takes more than `limits` to read is an error of the kind
+/// [`Limit`](crate::ErrorKind::Limit).
+pub fn parse_within(
+    source: &Source,
+    limits: Limits,
+) -> impl Iterator<Item = Result<Problem, Error>> {
     let mut tokens = lexer::Tokens::new(source);
-    std::iter::from_fn(move || parser::next_problem(&mut tokens))
+    std::iter::from_fn(move || parser::next_problem(&mut tokens, &limits.budget()))
 }
 
 /// Writes `problem` so that [`parse`] and Kodkodi read the same problem back.

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Kind, Tokens};
 use super::terms::Terms;
 use super::tuples::TupleReader;
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::logic::external::{External, Markers};
@@ -16,13 +17,13 @@ use crate::logic::problem::{Problem, Relation, Settings};
 const OPTIONS: [&str; 7] =
     ["solver", "symmetry_breaking", "sharing", "bit_width", "skolem_depth", "flatten", "delay"];
 
-pub(super) fn next_problem(tokens: &mut Tokens) -> Option<Result<Problem, Error>> {
+pub(super) fn next_problem(tokens: &mut Tokens, budget: &Budget) -> Option<Result<Problem, Error>> {
     while tokens.take(";") {}
     if tokens.next.kind == Kind::End {
         return None;
     }
     let start = tokens.clone();
-    let problem = problem(tokens);
+    let problem = problem(tokens, budget);
     if problem.is_err() {
         *tokens = start;
         skip_problem(tokens);
@@ -43,7 +44,7 @@ fn skip_problem(tokens: &mut Tokens) {
     }
 }
 
-fn problem(tokens: &mut Tokens) -> Result<Problem, Error> {
+fn problem(tokens: &mut Tokens, budget: &Budget) -> Result<Problem, Error> {
     let (settings, external, delay) = options(tokens)?;
     let Kind::Atoms { start: 0, len } = tokens.next.kind else {
         return Err(tokens.unexpected("a universe such as `u10`"));
@@ -54,13 +55,19 @@ fn problem(tokens: &mut Tokens) -> Result<Problem, Error> {
     problem.source = Some(tokens.source.clone());
     let (mut registers, mut made) = (FxHashMap::default(), 0);
     loop {
-        let mut reader =
-            TupleReader { tokens, problem: &problem, registers: &mut registers, made: &mut made };
+        let mut reader = TupleReader {
+            tokens,
+            problem: &problem,
+            registers: &mut registers,
+            made: &mut made,
+            budget,
+        };
         if matches!(reader.tokens.next.kind, Kind::TupleRegister(_) | Kind::SetRegister(_)) {
             reader.assignment()?;
         } else if reader.tokens.take("bounds") {
             for (relation, span) in bounds(&mut reader)? {
-                tokens.locate(problem.bound(relation), span)?;
+                let paid = budget.spend(relation.upper.len()).map_err(Error::from);
+                tokens.locate(paid.and_then(|()| problem.bound(relation)), span)?;
             }
         } else if reader.tokens.take("int_bounds") {
             let ints = int_bounds(&mut reader)?;
@@ -69,7 +76,7 @@ fn problem(tokens: &mut Tokens) -> Result<Problem, Error> {
             break;
         }
     }
-    Terms::new(tokens, &mut problem).registers_and_solve()?;
+    Terms::new(tokens, &mut problem, budget).registers_and_solve()?;
     Ok(problem)
 }
 

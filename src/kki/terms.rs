@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Kind, Token, Tokens};
+use crate::base::budget::Budget;
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::base::source::Span;
@@ -72,6 +73,7 @@ fn meaning(operator: &str, on_ints: bool) -> Op {
 pub(super) struct Terms<'a, 's> {
     tokens: &'a mut Tokens<'s>,
     problem: &'a mut Problem,
+    budget: &'a Budget,
     /// A variable is known by its name alone, so a register's free variables are captured where
     /// the register is used.
     variables: FxHashMap<&'s str, VarId>,
@@ -85,9 +87,9 @@ pub(super) struct Terms<'a, 's> {
 }
 
 impl<'a, 's> Terms<'a, 's> {
-    pub fn new(tokens: &'a mut Tokens<'s>, problem: &'a mut Problem) -> Self {
+    pub fn new(tokens: &'a mut Tokens<'s>, problem: &'a mut Problem, budget: &'a Budget) -> Self {
         let (variables, registers, in_scope, loose) = Default::default();
-        Self { tokens, problem, variables, registers, in_scope, loose, conjunction: None }
+        Self { tokens, problem, budget, variables, registers, in_scope, loose, conjunction: None }
     }
 
     pub fn registers_and_solve(mut self) -> Result<(), Error> {
@@ -135,7 +137,17 @@ impl<'a, 's> Terms<'a, 's> {
     }
 
     fn node(&mut self, op: Op, args: &[NodeId], span: Span) -> Result<NodeId, Error> {
-        self.tokens.locate(self.problem.node(op, args), span)
+        self.tokens.locate(self.problem.node_within(op, args, self.budget), span)
+    }
+
+    fn nested(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<NodeId, Error>,
+    ) -> Result<NodeId, Error> {
+        let outer = self.tokens.descend()?;
+        let node = deep(|| read(self));
+        self.tokens.nesting = outer;
+        node
     }
 
     fn formula(&mut self) -> Result<NodeId, Error> {
@@ -149,7 +161,7 @@ impl<'a, 's> Terms<'a, 's> {
     /// A term whose operators all have at least the level `floor`.
     fn term(&mut self, floor: u8) -> Result<NodeId, Error> {
         let start = self.tokens.next.span;
-        let mut left = deep(|| self.prefix())?;
+        let mut left = self.nested(Self::prefix)?;
         while let Some(level) = level(self.tokens.next.text).filter(|&level| level >= floor) {
             let left_span = self.tokens.since(start);
             let Token { text: operator, span, .. } = self.tokens.advance();
@@ -172,8 +184,8 @@ impl<'a, 's> Terms<'a, 's> {
                     self.chain(op, operator, (left, left_span))?
                 }
                 _ => {
-                    let right =
-                        deep(|| self.term(if op == Op::Implies { level } else { level + 1 }))?;
+                    let right = self
+                        .nested(|it| it.term(if op == Op::Implies { level } else { level + 1 }))?;
                     let args =
                         if matches!(operator, ">" | ">=") { [right, left] } else { [left, right] };
                     self.node(op, &args, span)?
@@ -213,9 +225,9 @@ impl<'a, 's> Terms<'a, 's> {
 
     /// Terms between commas, and the bracket that closes them.
     fn list(&mut self, close: &str) -> Result<Vec<NodeId>, Error> {
-        let mut terms = vec![deep(|| self.term(0))?];
+        let mut terms = vec![self.nested(|it| it.term(0))?];
         while self.tokens.take(",") {
-            terms.push(deep(|| self.term(0))?);
+            terms.push(self.nested(|it| it.term(0))?);
         }
         self.tokens.expect(close).map(|()| terms)
     }
@@ -299,7 +311,7 @@ impl<'a, 's> Terms<'a, 's> {
                 (Op::TotalOrder, args)
             }
             (_, "^" | "*" | "~" | "-" | "abs" | "sgn") => {
-                let operand = deep(|| self.prefix())?;
+                let operand = self.nested(Self::prefix)?;
                 let op = match text {
                     "^" => Op::Closure,
                     "*" => Op::ReflexiveClosure,

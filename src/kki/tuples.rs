@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Kind, Token, Tokens};
+use crate::base::budget::Budget;
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::base::source::Span;
@@ -16,10 +17,8 @@ pub(super) struct TupleReader<'a, 's> {
     pub registers: &'a mut FxHashMap<&'s str, TupleSet>,
     /// The atoms in all the sets that this problem has made so far.
     pub made: &'a mut usize,
+    pub budget: &'a Budget,
 }
-
-/// Sets are written far shorter than they are, so their total has a limit as well as each one.
-const MOST_MADE: usize = 4 * crate::logic::MAX_BOUND;
 
 impl TupleReader<'_, '_> {
     pub fn assignment(&mut self) -> Result<(), Error> {
@@ -53,12 +52,17 @@ impl TupleReader<'_, '_> {
 
     fn charge(&mut self, set: &TupleSet, start: Span) -> Result<(), Error> {
         *self.made += set.len() * set.arity();
-        if *self.made <= MOST_MADE {
-            return Ok(());
-        }
-        let message =
-            format!("the sets of this problem are too large: together they pass {MOST_MADE} atoms");
-        Err(self.tokens.error(message, self.tokens.since(start)))
+        self.tokens.locate(TupleSet::check_total(*self.made), self.tokens.since(start))?;
+        self.spend(set, start)
+    }
+
+    /// Pays for a pass over the set.
+    fn spend(&self, set: &TupleSet, span: Span) -> Result<(), Error> {
+        self.tokens.locate(self.budget.spend(1 + set.len()).map_err(Error::from), span)
+    }
+
+    fn reserve(&self, arity: usize, len: usize, start: Span) -> Result<(), Error> {
+        self.tokens.locate(TupleSet::reserve(arity, len, self.budget), self.tokens.since(start))
     }
 
     /// Here and below, `arity` only settles what `{}`, `none` and `all` mean.
@@ -80,7 +84,11 @@ impl TupleReader<'_, '_> {
                 self.charge(&parts[0], start)?;
             }
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { TupleSet::union(arity, &parts) })
+        if parts.len() == 1 {
+            return Ok(parts.remove(0));
+        }
+        self.reserve(arity, size, self.tokens.previous)?;
+        Ok(TupleSet::union(arity, &parts))
     }
 
     fn intersection(&mut self, arity: usize) -> Result<TupleSet, Error> {
@@ -100,14 +108,21 @@ impl TupleReader<'_, '_> {
         let mut left = self.projection(arity)?;
         while self.tokens.take("->") {
             let right = self.projection(arity.saturating_sub(left.arity()).max(1))?;
-            left = self.tokens.locate(left.product(&right), self.tokens.since(start))?;
+            left = self.times(&left, &right, start)?;
         }
         self.charge(&left, start)?;
         Ok(left)
     }
 
+    fn times(&self, left: &TupleSet, right: &TupleSet, start: Span) -> Result<TupleSet, Error> {
+        self.reserve(left.arity() + right.arity(), left.len().saturating_mul(right.len()), start)?;
+        Ok(left.product_of_any_size(right))
+    }
+
     fn projection(&mut self, arity: usize) -> Result<TupleSet, Error> {
+        let outer = self.tokens.descend()?;
         let mut set = deep(|| self.leaf(arity))?;
+        self.tokens.nesting = outer;
         while self.tokens.take("[") {
             let start = self.tokens.next.span;
             let column =
@@ -116,6 +131,7 @@ impl TupleReader<'_, '_> {
                 let message = format!("a set of arity {} has no such column", set.arity());
                 return Err(self.tokens.error(message, self.tokens.since(start)));
             };
+            self.spend(&set, start)?;
             set = set.project(&[column]);
             self.tokens.expect("]")?;
         }
@@ -176,6 +192,7 @@ impl TupleReader<'_, '_> {
         }
         while self.tokens.take(",") {
             atoms.extend(self.tuple_of_arity(arity)?);
+            self.tokens.locate(self.budget.spend(arity).map_err(Error::from), start)?;
         }
         Ok(TupleSet::from_flat(arity, atoms))
     }
@@ -189,10 +206,7 @@ impl TupleReader<'_, '_> {
         let distance = tuple.iter().zip(last).fold(0_i64, |distance, (&from, &to)| {
             distance.saturating_mul(universe.into()).saturating_add(i64::from(to) - i64::from(from))
         });
-        self.tokens.locate(
-            TupleSet::check_size(last.len(), (distance as usize).saturating_add(1)),
-            span,
-        )?;
+        self.reserve(last.len(), (distance as usize).saturating_add(1), span)?;
         let mut atoms = tuple.clone();
         for _ in 0..distance {
             for atom in tuple.iter_mut().rev() {
@@ -213,7 +227,7 @@ impl TupleReader<'_, '_> {
         }
         let mut sides = low.iter().zip(high).map(|(&low, &high)| TupleSet::atoms(low..=high));
         let first = sides.next().expect("a tuple has an atom");
-        self.tokens.locate(sides.try_fold(first, |area, side| area.product(&side)), span)
+        sides.try_fold(first, |area, side| self.times(&area, &side, span))
     }
 
     fn tuple_of_arity(&mut self, arity: usize) -> Result<Vec<Atom>, Error> {

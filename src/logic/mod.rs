@@ -17,3 +17,5 @@ pub(crate) const MAX_UNIVERSE: u32 = 1 << 24;
 pub(crate) const MAX_ARITY: usize = 40;
 /// The most atoms, over all its tuples, in one bound.
 pub(crate) const MAX_BOUND: usize = 1 << 26;
+/// The most atoms in all the sets that a problem's text makes, for those are far shorter written.
+pub(crate) const MAX_TOTAL: usize = 4 * MAX_BOUND;

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{MAX_ARITY, MAX_BOUND};
+use super::{MAX_ARITY, MAX_BOUND, MAX_TOTAL};
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 
 /// An element of the universe, numbered from 0.
@@ -97,6 +98,21 @@ impl TupleSet {
             )));
         }
         Ok(())
+    }
+
+    pub(crate) fn check_total(atoms: usize) -> Result<(), Error> {
+        if atoms > MAX_TOTAL {
+            return Err(Error::input(format!(
+                "the sets of this problem are too large: together they pass {MAX_TOTAL} atoms"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Refuses, before it is made, a set that is too large or that the memory has no room for.
+    pub(crate) fn reserve(arity: usize, len: usize, budget: &Budget) -> Result<(), Error> {
+        Self::check_size(arity, len)?;
+        Ok(budget.reserve(len, arity * size_of::<Atom>())?)
     }
 
     /// The length of each tuple.

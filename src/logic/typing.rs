@@ -3,6 +3,7 @@
 use super::MAX_ARITY;
 use super::graph::{Binder, Multiplicity, NodeId, Op, Type};
 use super::problem::Problem;
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 
 fn describe(ty: Type) -> String {
@@ -43,6 +44,18 @@ impl Problem {
     pub(crate) fn node(&mut self, op: Op, args: &[NodeId]) -> Result<NodeId, Error> {
         let ty = self.type_of(op, args)?;
         Ok(self.graph.intern(op, args, ty))
+    }
+
+    /// The same, paid for. A node lists its free variables, so a short text can make very large ones.
+    pub(crate) fn node_within(
+        &mut self,
+        op: Op,
+        args: &[NodeId],
+        budget: &Budget,
+    ) -> Result<NodeId, Error> {
+        let node = self.node(op, args)?;
+        budget.spend(1 + args.len() + self.graph.free(node).len())?;
+        Ok(node)
     }
 
     pub(crate) fn expect_type(&self, node: NodeId, wanted: Type) -> Result<(), Error> {

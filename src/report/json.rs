@@ -150,10 +150,13 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
 }
 
 pub(super) fn error(heading: &Heading, error: &Error) -> String {
-    line(
-        heading,
-        json!({ "verdict": "error", "message": error.to_string(), "stats": stats(&Stats::default()) }),
-    )
+    let mut fields = match error.reason() {
+        Some(reason) => json!({ "verdict": "unknown", "reason": reason.to_string() }),
+        None => json!({ "verdict": "error" }),
+    };
+    (fields["message"], fields["stats"]) =
+        (json!(error.to_string()), json!(stats(&Stats::default())));
+    line(heading, fields)
 }
 
 pub(super) fn check(heading: &Heading, broken: &[Error]) -> String {

@@ -44,7 +44,7 @@ pub struct Options {
     pub solver: Option<String>,
     /// The time allowed, translation included.
     pub timeout: Option<Duration>,
-    /// The most bytes that the process may hold. The default is three quarters of the machine's.
+    /// The most bytes that the process may hold. The default is that of [`Limits`](crate::Limits).
     pub memory: Option<u64>,
     /// The length of symmetry-breaking constraints, in place of the problem's own. With 0 no
     /// instance is left out.

@@ -58,6 +58,7 @@ pub(super) fn load(source: &Source, path: &Path) -> Result<(Checked, Modules), E
         warnings,
         mutable,
         enum_orders,
+        expansions: 0,
     };
     for name in BUILT_IN {
         let sig = model

@@ -139,6 +139,8 @@ pub(super) struct Checked {
     pub mutable: Option<Span>,
     /// For each order on an enumeration: that, and the fields for its first member and its steps.
     pub enum_orders: Vec<(SigId, [FieldId; 2])>,
+    /// How often macros have been expanded.
+    expansions: usize,
 }
 
 impl Checked {

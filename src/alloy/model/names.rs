@@ -1,6 +1,6 @@
 //! What a name may mean in a module: its own declarations, and those of the modules that it opens.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::load::Loaded;
@@ -62,16 +62,11 @@ impl Modules {
     }
 
     /// The module, those that it opens, and those that they open in public.
-    fn visible(&self, module: ModuleId) -> Vec<ModuleId> {
-        let (mut found, mut next) = (vec![module], 0);
-        while let Some(&opener) = found.get(next) {
-            for open in
-                self.all[opener].opens.iter().filter(|open| opener == module || !open.is_private)
-            {
-                if !found.contains(&open.module) {
-                    found.push(open.module);
-                }
-            }
+    fn visible(&self, module: ModuleId) -> IndexSet<ModuleId, FxBuildHasher> {
+        let (mut found, mut next) = (IndexSet::from_iter([module]), 0);
+        while let Some(&opener) = found.get_index(next) {
+            let opens = self.all[opener].opens.iter();
+            found.extend(opens.filter(|it| opener == module || !it.is_private).map(|it| it.module));
             next += 1;
         }
         found

@@ -7,6 +7,10 @@ use super::{Checked, INT, NONE, SigId, UNIV};
 /// A product. One that can hold no tuple has `none` in every column.
 pub(in crate::alloy) type Row = SmallVec<[SigId; 3]>;
 
+/// A type with more rows is widened: a product of unions has exponentially many, and types are
+/// compared row by row.
+const MOST_ROWS: usize = 2048;
+
 /// While a name is overloaded, its type may have several arities and also be that of a formula.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(in crate::alloy) struct Type {
@@ -86,20 +90,37 @@ impl Checked {
 
     /// The type of the rows, less those that others cover.
     pub(super) fn type_of_rows(&self, rows: impl IntoIterator<Item = Row>) -> Type {
+        self.with_rows(Type::default(), rows)
+    }
+
+    fn with_rows(&self, mut ty: Type, rows: impl IntoIterator<Item = Row>) -> Type {
         let lies_in = |a: &Row, b: &Row| {
             a.len() == b.len() && a.iter().zip(b).all(|(&a, &b)| self.extends(a, b))
         };
-        let mut ty = Type::default();
         for mut row in rows {
             if row.contains(&NONE) {
                 row.fill(NONE);
             }
             if !ty.rows.iter().any(|old| lies_in(&row, old)) {
+                if ty.rows.len() >= MOST_ROWS {
+                    let arity = row.len();
+                    let alike = ty.rows.iter().filter(|old| old.len() == arity);
+                    row = alike.fold(row, |all, old| self.covering(&all, old));
+                }
                 ty.rows.retain(|old| !lies_in(old, &row));
                 ty.rows.push(row);
             }
         }
         ty
+    }
+
+    /// The least row that covers two of one arity.
+    fn covering(&self, a: &Row, b: &Row) -> Row {
+        let above = |(&a, &b)| {
+            let mut ancestors = std::iter::successors(Some(a), |&it| self.parent(it));
+            if a == NONE { b } else { ancestors.find(|&it| self.extends(b, it)).unwrap_or(UNIV) }
+        };
+        a.iter().zip(b).map(above).collect()
     }
 
     /// The type of what `combine` makes of each row of `a` with each of `b`.
@@ -118,7 +139,7 @@ impl Checked {
     pub(super) fn either(&self, a: &Type, b: &Type) -> Type {
         Type {
             is_formula: a.is_formula || b.is_formula,
-            ..self.type_of_rows(a.rows.iter().chain(&b.rows).cloned())
+            ..self.with_rows(a.clone(), b.rows.iter().cloned())
         }
     }
 

@@ -61,5 +61,5 @@ pub(super) fn of(model: &Checked, roots: &[ExprId]) -> Vec<Error> {
             );
         }
     }
-    found.into_values().collect()
+    Error::abridged(found.into_values().collect())
 }

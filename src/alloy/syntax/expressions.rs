@@ -3,7 +3,6 @@
 use super::lexer::Kind;
 use super::tokens::{Parsed, Parser};
 use super::{Declaration, Name, Open, Operator, Quantifier, Shape, TermId};
-use crate::base::deep;
 use crate::base::source::Span;
 use crate::logic::graph::{IntBinary, Multiplicity};
 
@@ -75,8 +74,8 @@ impl Parser<'_> {
     /// An expression of operators that bind at least as tightly as `level`.
     fn binding(&mut self, level: u8) -> Parsed<TermId> {
         let start = self.here();
-        let mut left = deep(|| self.operand())?;
-        while let Some(longer) = deep(|| self.extended(left, level, start))? {
+        let mut left = self.nested(Self::operand)?;
+        while let Some(longer) = self.nested(|it| it.extended(left, level, start))? {
             left = longer;
         }
         Ok(left)
@@ -302,7 +301,7 @@ impl Parser<'_> {
         let name = self.new_name()?;
         self.expect("=")?;
         let value = self.expression()?;
-        let body = if self.eat(",") { deep(|| self.bindings(start))? } else { self.body()? };
+        let body = if self.eat(",") { self.nested(|it| it.bindings(start))? } else { self.body()? };
         Ok(self.term(Shape::Let(name, value, body), start))
     }
 

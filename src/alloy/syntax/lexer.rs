@@ -21,6 +21,9 @@ pub(super) struct Token {
     pub span: Span,
 }
 
+/// The most in one file, whose tree is made before its expressions can be counted.
+const MOST_TOKENS: usize = 4_000_000;
+
 /// The longer first.
 const SYMBOLS: [&str; 40] = [
     "<=>", ">>>", "=>", "=<", "<=", ">=", "->", "<:", ":>", "<<", ">>", "++", "&&", "||", "{", "}",
@@ -213,9 +216,15 @@ pub(super) fn tokenize(source: &Source) -> Result<Vec<Token>, Error> {
     let mut tokens = Vec::new();
     for Range { mut start, end } in code(source) {
         while let Some(first) = source.text()[start..end].chars().next() {
-            let refuse =
-                |why| Error::input(why).at(source, Span { start, end: start + first.len_utf8() });
+            let refuse = |why: &str| {
+                Error::input(why).at(source, Span { start, end: start + first.len_utf8() })
+            };
             let (kind, length) = next(&source.text()[start..end], first).map_err(refuse)?;
+            if kind.is_some() && tokens.len() == MOST_TOKENS {
+                return Err(refuse(&format!(
+                    "a file may have {MOST_TOKENS} words and symbols at most"
+                )));
+            }
             tokens
                 .extend(kind.map(|kind| Token { kind, span: Span { start, end: start + length } }));
             start += length;

@@ -10,8 +10,8 @@ use crate::base::source::{Source, Span};
 
 /// The tree of `source`, with its spans moved on by `base`.
 pub(in crate::alloy) fn parse(source: &Source, base: usize) -> Parsed<File> {
-    let mut parser =
-        Parser { source, base, tokens: tokenize(source)?, position: 0, file: File::default() };
+    let (position, nesting, file) = Default::default();
+    let mut parser = Parser { source, base, tokens: tokenize(source)?, position, nesting, file };
     let path = Name { text: "util/integer".to_owned(), span: parser.here() };
     parser.file.opens.push(Open {
         path,

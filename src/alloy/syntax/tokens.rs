@@ -2,7 +2,9 @@
 
 use super::lexer::{Kind, TEMPORAL_WORDS, Token};
 use super::{File, Name, Operator, Shape, Term, TermId};
+use crate::base::deep;
 use crate::base::error::Error;
+use crate::base::nesting::Nesting;
 use crate::base::source::{Source, Span};
 
 pub(super) type Parsed<T> = Result<T, Error>;
@@ -13,6 +15,7 @@ pub(super) struct Parser<'a> {
     pub base: usize,
     pub tokens: Vec<Token>,
     pub position: usize,
+    pub nesting: Nesting,
     pub file: File,
 }
 
@@ -110,6 +113,14 @@ impl Parser<'_> {
         let Kind::Number(number) = self.ahead(0) else { return Err(self.expected("a number")) };
         self.position += 1;
         Ok(number)
+    }
+
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let (outer, span) = (self.nesting, self.tokens[self.position].span);
+        self.nesting = outer.deeper().map_err(|error| error.at(self.source, span))?;
+        let read = deep(|| read(self));
+        self.nesting = outer;
+        read
     }
 
     /// One item or more.

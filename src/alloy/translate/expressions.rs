@@ -27,7 +27,7 @@ impl Translator<'_> {
                 format!("a command may have {MOST_STEPS} expressions at most, calls inlined"),
                 span,
             )),
-            false => Ok(()),
+            false => Ok(self.budget.spend(1 + self.callers.len() / 16)?),
         }
     }
 

@@ -14,8 +14,10 @@ use atoms::Atoms;
 use rustc_hash::{FxHashMap, FxHashSet};
 use scopes::Scopes;
 
+use super::Settings;
 use super::model::{self, Checked, Command, ExprId, Field, FunctionId, STRING, Sig, Var};
 use super::syntax::{Operator, Quantifier};
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::base::source::Span;
@@ -41,6 +43,7 @@ struct Translator<'a> {
     command: &'a Command,
     extent: Extent,
     unrolls: Option<u32>,
+    budget: Budget,
     scopes: Scopes,
     atoms: Atoms,
     problem: Problem,
@@ -67,8 +70,9 @@ pub(super) fn translate(
     model: &Checked,
     command: &Command,
     extent: Extent,
-    unrolls: Option<u32>,
+    settings: Settings,
 ) -> Result<Problem, Error> {
+    let budget = settings.limits.budget();
     if let Some(span) = model.mutable {
         return Err(temporal(model, span));
     }
@@ -95,7 +99,8 @@ pub(super) fn translate(
         model,
         command,
         extent,
-        unrolls,
+        unrolls: settings.unrolls,
+        budget,
         scopes,
         atoms,
         problem,
@@ -177,7 +182,7 @@ fn strings(model: &Checked, command: &Command, scope: u32) -> BTreeSet<String> {
 
 impl Translator<'_> {
     fn node(&mut self, op: Op, args: &[NodeId]) -> Made {
-        self.problem.node(op, args)
+        self.problem.node_within(op, args, &self.budget)
     }
 
     fn require(&mut self, formula: NodeId, span: Span) {
@@ -270,6 +275,8 @@ impl Translator<'_> {
                 self.command.span,
             )
         };
-        self.large_literals.iter().map(literal).chain(largest.map(scope)).collect()
+        let mut warnings = Error::abridged(self.large_literals.iter().map(literal).collect());
+        warnings.extend(largest.map(scope));
+        warnings
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::scopes::Scopes;
 use super::{Extent, Made, Translator};
+use crate::alloy::model::types::Row;
 use crate::alloy::model::{Checked, Command, FieldId, INT, NONE, SEQ_INT, STRING, SigId, UNIV};
 use crate::alloy::syntax::Parents;
 use crate::base::error::Error;
@@ -65,15 +66,47 @@ impl Translator<'_> {
         Ok((id, self.node(Op::Relation(id), &[])?))
     }
 
-    fn possible(&self, sig: SigId) -> Result<TupleSet, Error> {
+    /// How many atoms the signature may have.
+    fn size(&self, sig: SigId) -> Result<usize, Error> {
         if self.atoms.upper[sig].max() >= Some(self.atoms.first_integer) {
             self.check_integers()?;
         }
+        Ok(self.atoms.upper[sig].len() as usize)
+    }
+
+    fn possible(&self, sig: SigId) -> Result<TupleSet, Error> {
+        TupleSet::reserve(1, self.size(sig)?, &self.budget)?;
         Ok(TupleSet::atoms(&self.atoms.upper[sig]))
+    }
+
+    /// The products whose union is the upper bound of a field's relation.
+    fn rows<'m>(&self, model: &'m Checked, id: FieldId) -> &'m [Row] {
+        let field = &model.fields[id];
+        &if self.is_single(field.sig) { &model.exprs[field.bound].ty } else { &field.ty }.rows
+    }
+
+    fn tuples_in(&self, rows: &[Row]) -> Result<usize, Error> {
+        let times = |all: usize, &sig: &SigId| self.size(sig).map(|it| all.saturating_mul(it));
+        rows.iter()
+            .try_fold(0, |all: usize, row| Ok(all.saturating_add(row.iter().try_fold(1, times)?)))
+    }
+
+    /// Refuses bounds that are too large before any of them is made.
+    fn check_sizes(&self) -> Result<(), Error> {
+        let model = self.model;
+        let mut total = model.declared().map(|it| self.size(it)).sum::<Result<usize, _>>()?;
+        for (id, field) in model.fields.entries() {
+            let rows = self.rows(model, id);
+            let (arity, len) = (rows[0].len(), self.tuples_in(rows)?);
+            TupleSet::check_size(arity, len).map_err(|it| it.at(&model.source, field.span))?;
+            total += arity * len;
+        }
+        TupleSet::check_total(total).map_err(|it| it.at(&model.source, self.command.span))
     }
 
     pub(super) fn bind_relations(&mut self, strings: BTreeSet<String>) -> Result<(), Error> {
         let model = self.model;
+        self.check_sizes()?;
         for sig in model.declared() {
             let (id, node) = self.relation(
                 &model.sigs[sig].name,
@@ -106,17 +139,18 @@ impl Translator<'_> {
     fn bind_field(&mut self, id: FieldId) -> Made {
         let (model, field) = (self.model, &self.model.fields[id]);
         let (owner, is_single) = (&model.sigs[field.sig], self.is_single(field.sig));
-        let ty = if is_single { &model.exprs[field.bound].ty } else { &field.ty };
-        let arity = ty.rows[0].len();
-        let product = |row: &[SigId]| {
+        let rows = self.rows(model, id);
+        let (arity, len) = (rows[0].len(), self.tuples_in(rows)?);
+        TupleSet::reserve(arity, len, &self.budget)?;
+        let product = |row: &Row| {
             row[1..]
                 .iter()
                 .try_fold(self.possible(row[0])?, |all, &it| all.product(&self.possible(it)?))
         };
-        let rows = ty.rows.iter().map(|row| product(row)).collect::<Result<Vec<_>, _>>()?;
-        TupleSet::check_size(arity, rows.iter().map(TupleSet::len).sum())?;
+        let parts = rows.iter().map(product).collect::<Result<Vec<_>, _>>()?;
+        TupleSet::reserve(arity, len, &self.budget)?;
         let (lower, upper) = self.enum_order(id).map_or_else(
-            || (TupleSet::empty(arity), TupleSet::union(arity, &rows)),
+            || (TupleSet::empty(arity), TupleSet::union(arity, &parts)),
             |it| (it.clone(), it),
         );
         let (relation, node) =

@@ -19,36 +19,47 @@ struct Partition {
 
 impl Partition {
     /// Parts atoms that have different colours, and those that have one from those that have none.
-    fn refine(&mut self, coloured: impl IntoIterator<Item = (Atom, usize)>) {
+    fn refine(
+        &mut self,
+        coloured: impl IntoIterator<Item = (Atom, usize)>,
+        budget: &Budget,
+    ) -> Limited<()> {
         let mut renamed = FxHashMap::default();
         for (atom, colour) in coloured {
+            budget.spend(1)?;
             let class = self.class_of.entry(atom).or_insert(0);
             *class = *renamed.entry((*class, colour)).or_insert_with(|| {
                 self.classes += 1;
                 self.classes
             });
         }
+        Ok(())
     }
 
-    fn refine_by_bound(&mut self, bound: &TupleSet) {
+    fn refine_by_bound(&mut self, bound: &TupleSet, budget: &Budget) -> Limited<()> {
         let columns = columns_of(bound);
         let product = product_size(&columns);
         for (column, atoms) in columns.iter().enumerate() {
             if product == bound.len() as u64 {
-                self.refine(atoms.iter().map(|atom| (atom, 0)));
+                self.refine(atoms.iter().map(|atom| (atom, 0)), budget)?;
                 continue;
             }
             let mut rests: FxHashMap<Atom, Vec<Atom>> = FxHashMap::default();
             for tuple in bound.iter() {
+                budget.spend(1)?;
                 let rest = tuple[..column].iter().chain(&tuple[column + 1..]);
                 rests.entry(tuple[column]).or_default().extend(rest);
             }
             let mut colours = FxHashMap::default();
-            self.refine(rests.iter().map(|(&atom, rest)| {
-                let fresh = colours.len();
-                (atom, *colours.entry(rest).or_insert(fresh))
-            }));
+            self.refine(
+                rests.iter().map(|(&atom, rest)| {
+                    let fresh = colours.len();
+                    (atom, *colours.entry(rest).or_insert(fresh))
+                }),
+                budget,
+            )?;
         }
+        Ok(())
     }
 }
 
@@ -59,7 +70,7 @@ pub(crate) fn of(problem: &Problem, budget: &Budget) -> Limited<Vec<Vec<Atom>>> 
     for bound in problem.relations.iter().flat_map(|relation| [&relation.lower, &relation.upper]) {
         if !bound.is_empty() && seen.insert(bound) {
             budget.spend(bound.len())?;
-            partition.refine_by_bound(bound);
+            partition.refine_by_bound(bound, budget)?;
         }
     }
     let mut bounded: Vec<Atom> = partition.class_of.keys().copied().collect();
@@ -69,13 +80,13 @@ pub(crate) fn of(problem: &Problem, budget: &Budget) -> Limited<Vec<Vec<Atom>>> 
         if let Op::Atoms { start, len } = graph.op(node) {
             let from = |atom: Atom| bounded.partition_point(|&it| it < atom);
             let named = &bounded[from(start)..from(start + len)];
-            budget.spend(named.len())?;
-            partition.refine(named.iter().map(|&atom| (atom, 0)));
+            partition.refine(named.iter().map(|&atom| (atom, 0)), budget)?;
         }
     }
-    partition.refine(problem.ints.values().map(|&atom| (atom, atom as usize)));
+    partition.refine(problem.ints.values().map(|&atom| (atom, atom as usize)), budget)?;
     let mut classes = indexmap::IndexMap::<usize, Vec<Atom>>::new();
     for atom in bounded {
+        budget.spend(1)?;
         classes.entry(partition.class_of[&atom]).or_default().push(atom);
     }
     Ok(classes.into_values().filter(|class| class.len() > 1).collect())

@@ -4,9 +4,6 @@ use std::io::{BufWriter, Write};
 use std::process::Command;
 use std::time::Duration;
 
-use smtlib_lowlevel::Storage;
-use smtlib_lowlevel::ast::{GetValueResponse, ValuationPair};
-
 use super::{Solver, Tuning};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::base::child;
@@ -42,10 +39,41 @@ impl Reply {
     }
 }
 
-fn values(response: &str) -> Vec<bool> {
-    let storage = Storage::new();
-    let pairs = GetValueResponse::parse(&storage, response).map_or(&[][..], |it| it.0);
-    pairs.iter().map_while(|ValuationPair(_, value)| value.to_string().parse().ok()).collect()
+/// The value that ends each pair in the reply to `get-value`. The terms before them are passed over
+/// by their brackets, so no reply is too deep, and none too broken, to read.
+fn values(mut response: &str) -> Vec<bool> {
+    let (mut values, mut depth, mut last) = (Vec::new(), 0_usize, "");
+    while let Some((token, rest)) = token(response) {
+        response = rest;
+        match (token, depth) {
+            ("(", _) => depth += 1,
+            (")", 2) => match last.parse() {
+                Ok(value) => {
+                    values.push(value);
+                    depth = 1;
+                }
+                Err(_) => break,
+            },
+            (_, 0 | 1) => break,
+            (")", _) => depth -= 1,
+            _ => {}
+        }
+        last = token;
+    }
+    values
+}
+
+/// The first token of SMT-LIB text, and what follows it.
+fn token(text: &str) -> Option<(&str, &str)> {
+    let mut text = text.trim_start();
+    while text.starts_with(';') {
+        text = text.split_once('\n')?.1.trim_start();
+    }
+    Some(text.split_at(match text.chars().next()? {
+        '(' | ')' => 1,
+        quote @ ('|' | '"') => text[1..].find(quote)? + 2,
+        _ => text.find(|it: char| it.is_whitespace() || "()|\";".contains(it))?,
+    }))
 }
 
 impl Program {

@@ -10,6 +10,18 @@ use crate::base::source::Span;
 
 /// The most macros that may be expanded one inside another.
 const DEEPEST_MACRO: usize = 64;
+/// The most uses of macros in a model. A macro that only passes its argument on makes no
+/// expression, so the limit on those does not bound this.
+const MOST_EXPANSIONS: usize = 2_000_000;
+
+/// How many macros that still lack arguments the values hold. Each is copied with them.
+fn macros_in(values: &[Value]) -> usize {
+    let own = |value: &Value| match value {
+        Value::Macro(_, _, given) => 1 + macros_in(given),
+        _ => 0,
+    };
+    values.iter().map(own).sum()
+}
 
 impl<'a> Checker<'a> {
     pub(super) fn named(&mut self, name: &Name) -> Made<Value<'a>> {
@@ -135,7 +147,13 @@ impl<'a> Checker<'a> {
         arguments: Vec<Value<'a>>,
         span: Span,
     ) -> Made<Value<'a>> {
-        if arguments.len() < own.parameters.len() {
+        let is_complete = arguments.len() == own.parameters.len();
+        self.model.expansions += usize::from(is_complete) + macros_in(&arguments);
+        if self.model.expansions > MOST_EXPANSIONS {
+            let why = format!("macros may be expanded {MOST_EXPANSIONS} times at most");
+            return Err(self.model.error(why, span));
+        }
+        if !is_complete {
             return Ok(Value::Macro(module, own, arguments));
         }
         if self.macro_depth == DEEPEST_MACRO {
