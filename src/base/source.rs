@@ -133,11 +133,17 @@ fn is_japanese(bytes: &[u8]) -> bool {
     text.is_some_and(|text| text.contains(|it| ('ぁ'..='ヶ').contains(&it)))
 }
 
-/// `text` with each control character written as an escape, so that it cannot steer a terminal.
+/// Whether a character can steer a terminal, break a line, or reorder the text around it.
+pub(crate) fn steers(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` with each character that [`steers`] written as an escape.
 pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        if character.is_control() {
+        if steers(character) {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);

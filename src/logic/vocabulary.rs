@@ -76,7 +76,7 @@ pub(crate) enum Numbering {
 }
 
 impl Vocabulary {
-    fn depth(&self, signature: &Signature) -> usize {
+    pub fn depth(&self, signature: &Signature) -> usize {
         std::iter::successors(Some(signature), |it| Some(&self.signatures[*it.parents.first()?]))
             .count()
     }

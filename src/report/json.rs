@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::Heading;
 use crate::base::error::Error;
+use crate::base::source::steers;
 use crate::logic::instance::Instance;
 use crate::logic::tuples::Atom;
 use crate::search::answer::{Answer, Stats, Unbounded, Verdict};
@@ -33,7 +34,23 @@ pub(super) fn line(heading: &Heading, body: impl Serialize) -> String {
         label: heading.label(),
         body,
     };
-    serde_json::to_string(&line).expect("every key is a string") + "\n"
+    inert(serde_json::to_string(&line).expect("every key is a string")) + "\n"
+}
+
+/// The same JSON with escapes for the characters that steer, of which JSON demands only some.
+fn inert(json: String) -> String {
+    if json.is_ascii() && !json.contains('\u{7f}') {
+        return json;
+    }
+    let mut text = String::with_capacity(json.len());
+    for character in json.chars() {
+        if steers(character) {
+            text += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            text.push(character);
+        }
+    }
+    text
 }
 
 /// Serializes as the sequence that a function yields, so that a large instance is never copied.

@@ -1,10 +1,11 @@
-//! Answers and analyses as text for people, as JSON, as Alloy's XML, and in Kodkodi's format.
+//! Answers and analyses as text for people, as JSON, as Alloy's XML, as pictures, and in Kodkodi's format.
 
 mod analysis;
 mod comparison;
 mod count;
 mod json;
 mod kodkodi;
+mod picture;
 mod saved;
 mod tables;
 mod text;
@@ -16,10 +17,12 @@ pub use analysis::analysis;
 pub use comparison::comparison;
 pub use count::count;
 pub use kodkodi::Kodkodi;
+pub use picture::page::Page;
 pub use saved::{Saved, read_instances};
 
 use crate::alloy::Command;
 use crate::base::error::Error;
+use crate::base::source::printable;
 use crate::logic::problem::Problem;
 use crate::search::answer::Answer;
 
@@ -37,6 +40,10 @@ pub enum Format {
     Kodkodi,
     /// A document for Alloy's visualizer, for each instance of a model.
     Xml,
+    /// A digraph for Graphviz, for each instance.
+    Dot,
+    /// A web page. [`answer`] gives a whole one for its answer; a [`Page`] collects many.
+    Html,
 }
 
 /// Which answer of a file is being reported.
@@ -71,7 +78,7 @@ impl Heading {
 impl std::fmt::Display for Heading {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         if self.command.is_some() {
-            write!(f, "{} {}", self.kind(), self.label())
+            write!(f, "{} {}", self.kind(), printable(&self.label()))
         } else {
             f.write_str(&self.label())
         }
@@ -90,6 +97,15 @@ pub fn answer(format: Format, heading: &Heading, problem: &Problem, answer: &Ans
             })
         }
         Format::Kodkodi => Kodkodi::default().answer(heading, problem, answer),
+        Format::Dot => answer
+            .instance
+            .as_ref()
+            .map_or_else(String::new, |it| picture::dot::instance(heading, problem, it)),
+        Format::Html => {
+            let mut page = Page::default();
+            page.add(problem.source.as_ref().map_or("", |it| it.name()), heading, problem, answer);
+            page.to_string()
+        }
     }
 }
 

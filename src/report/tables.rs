@@ -11,14 +11,18 @@ use crate::logic::vocabulary::{Named, Vocabulary};
 /// A cell that would be wider than this has a line for each tuple.
 const WIDEST_CELL: usize = 32;
 
-/// The tuples as text, in the order of their atoms' names, with numbers in their own order.
-fn shown<'a>(named: &Named, tuples: impl Iterator<Item = &'a [Atom]>) -> Vec<String> {
+/// A key that sorts tuples by their atoms' names, with numbers in their own order.
+pub(super) fn reading_order<'a>(named: &'a Named, tuple: &[Atom]) -> impl Ord + use<'a> {
     let key = |atom: &Atom| {
         let (stem, number) = named.atoms[atom].rsplit_once('$').unwrap_or(("", &named.atoms[atom]));
         (stem, number.parse::<i64>().ok(), *atom)
     };
+    tuple.iter().map(key).collect::<Vec<_>>()
+}
+
+fn shown<'a>(named: &Named, tuples: impl Iterator<Item = &'a [Atom]>) -> Vec<String> {
     let mut tuples: Vec<_> = tuples.collect();
-    tuples.sort_by_cached_key(|tuple| tuple.iter().map(key).collect::<Vec<_>>());
+    tuples.sort_by_cached_key(|tuple| reading_order(named, tuple));
     tuples
         .iter()
         .map(|tuple| {

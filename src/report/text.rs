@@ -39,7 +39,8 @@ pub(super) fn set(name: &str, tuples: impl IntoIterator<Item = String>) -> Strin
     text + "}\n"
 }
 
-pub(super) fn verdict(heading: &Heading, answer: &Answer) -> String {
+/// The verdict in words, such as `sat, counterexample found`.
+pub(super) fn outcome(heading: &Heading, answer: &Answer) -> String {
     let (thing, bounds) = match &heading.command {
         Some(command) => (if command.is_check() { "counterexample" } else { "instance" }, "scope"),
         None => ("instance", "bounds"),
@@ -74,23 +75,38 @@ pub(super) fn verdict(heading: &Heading, answer: &Answer) -> String {
             _ => verdict += ", against its `expect`",
         }
     }
+    verdict
+}
+
+pub(super) fn verdict(heading: &Heading, answer: &Answer) -> String {
     format!(
-        "{heading}: {verdict} ({}, {})\n",
+        "{heading}: {} ({}, {})\n",
+        outcome(heading, answer),
         printable(&answer.engine),
         time(answer.stats.translate + answer.stats.solve)
     )
 }
 
-fn core(core: &Core) -> String {
-    let mut text = String::new();
-    if core.is_vacuous == Some(true) {
-        text += "  the check passed vacuously: the facts alone have no instance at this scope\n";
-    }
-    text += match (core.conjuncts.is_empty(), core.is_minimal) {
-        (true, _) => "  the bounds alone allow no instance\n",
-        (false, true) => "  minimal core, in which each constraint is needed:\n",
-        (false, false) => "  core, which may not be minimal since a limit was reached:\n",
+/// The lines that go before a core's conjuncts.
+pub(super) fn core_remarks(core: &Core) -> impl Iterator<Item = &'static str> {
+    let vacuous = "the check passed vacuously: the facts alone have no instance at this scope";
+    let title = match (core.conjuncts.is_empty(), core.is_minimal) {
+        (true, _) => "the bounds alone allow no instance",
+        (false, true) => "minimal core, in which each constraint is needed:",
+        (false, false) => "core, which may not be minimal since a limit was reached:",
     };
+    (core.is_vacuous == Some(true)).then_some(vacuous).into_iter().chain([title])
+}
+
+/// What a proof for every scope leaves open.
+pub(super) fn any_size(heading: &Heading, problem: &Problem) -> String {
+    let sort = if heading.command.is_some() { "signature" } else { "sort" };
+    let width = problem.forbidden_past.unwrap_or(problem.settings.bit_width);
+    format!("each {sort} may have any finite size, but the bit width stays {width}")
+}
+
+fn core(core: &Core) -> String {
+    let mut text: String = core_remarks(core).map(|line| format!("  {line}\n")).collect();
     for conjunct in &core.conjuncts {
         let Some(Place { file, line, column, text: written }) = &conjunct.place else {
             text += &format!("    constraint {}\n", conjunct.constraint + 1);
@@ -106,12 +122,7 @@ fn core(core: &Core) -> String {
 pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> String {
     let mut text = verdict(heading, answer);
     if let Some(Unbounded::Unsat { names, .. }) = &answer.unbounded {
-        let (sort, width) = (
-            if heading.command.is_some() { "signature" } else { "sort" },
-            problem.forbidden_past.unwrap_or(problem.settings.bit_width),
-        );
-        text +=
-            &format!("  each {sort} may have any finite size, but the bit width stays {width}\n");
+        text += &format!("  {}\n", any_size(heading, problem));
         text.extend(
             (!names.is_empty())
                 .then(|| set("atoms that stay", names.iter().map(|name| printable(name)))),

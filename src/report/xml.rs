@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Heading;
+use crate::base::source::steers;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::TupleSet;
 use crate::logic::vocabulary::{Named, Vocabulary};
@@ -19,8 +20,8 @@ impl fmt::Display for Escaped<'_> {
             '<' => f.write_str("&lt;"),
             '>' => f.write_str("&gt;"),
             '"' => f.write_str("&quot;"),
-            '\t' | '\n' | '\u{7f}'..='\u{9f}' => write!(f, "&#x{:04x};", u32::from(character)),
-            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => f.write_char('\u{fffd}'),
+            '\0'..'\t' | '\u{b}'..' ' | '\u{fffe}' | '\u{ffff}' => f.write_char('\u{fffd}'),
+            _ if steers(character) => write!(f, "&#x{:04x};", u32::from(character)),
             _ => f.write_char(character),
         })
     }
