@@ -97,15 +97,6 @@ impl Enumerator {
         Self { leading: literals.iter().map(|&it| packed(it)).collect(), ..self }
     }
 
-    /// For each variable, how many of a search's first `conflicts` it had a part in.
-    pub fn activity(clauses: &Clauses, conflicts: u64, budget: &Budget) -> Limited<Vec<u32>> {
-        let mut search = Self { most_conflicts: conflicts, ..Self::new(clauses, &[], budget)? };
-        match search.advance(budget) {
-            Ok(_) | Err(Reason::Incomplete) => Ok(search.trail.order.bumps()),
-            Err(reason) => Err(reason),
-        }
-    }
-
     /// Starts again, on the models in which all of `cube` holds.
     pub fn enter(&mut self, cube: &[i32]) {
         // Cubes in a row start alike, so their decisions stay. The last level may have a conflict.

@@ -12,7 +12,6 @@ struct Link {
     sooner: Var,
     stamp: u64,
     queue: usize,
-    bumps: u32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -51,24 +50,17 @@ impl Order {
         self.links[var as usize].stamp
     }
 
-    /// How often each variable was bumped.
-    pub fn bumps(&self) -> Vec<u32> {
-        self.links.iter().map(|it| it.bumps).collect()
-    }
-
     fn push_front(&mut self, var: Var) {
         let queue = self.links[var as usize].queue;
         let later = std::mem::replace(&mut self.queues[queue].front, var);
         self.clock += 1;
-        let link = &mut self.links[var as usize];
-        *link = Link { later, sooner: NONE, stamp: self.clock, ..*link };
+        self.links[var as usize] = Link { later, sooner: NONE, stamp: self.clock, queue };
         self.links[later as usize].sooner = var;
     }
 
     /// Moves a variable that has a value to the front.
     pub fn bump(&mut self, var: Var) {
-        let Link { later, sooner, queue, bumps, .. } = self.links[var as usize];
-        self.links[var as usize].bumps = bumps.saturating_add(1);
+        let Link { later, sooner, queue, .. } = self.links[var as usize];
         if sooner == NONE {
             return;
         }

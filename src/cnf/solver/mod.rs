@@ -5,6 +5,8 @@ mod cadical;
 mod minisat;
 pub(crate) mod program;
 
+pub(crate) use cadical::contention;
+
 use super::Clauses;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
 use crate::logic::external::External;

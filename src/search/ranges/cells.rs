@@ -1,13 +1,14 @@
 //! Which tuples make the cells of the vector, and in what order.
 
-use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::vector::{Cell, Vector};
 use crate::analysis::Analysis;
-use crate::base::budget::{Budget, Limited};
-use crate::cnf::enumerator::Enumerator;
-use crate::cnf::{self, Presence, Translation};
+use crate::base::budget::{Budget, Halt};
+use crate::cnf::{self, Presence, Translation, solver};
 use crate::logic::graph::RelId;
 
 /// No search cuts deeper than this.
@@ -15,7 +16,7 @@ const MOST_CELLS: usize = 256;
 
 /// A cell as the problem knows it, whatever the variables' numbers: a relation, and the positions
 /// in its upper bound of tuples that exclude each other.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Row(usize, Vec<usize>);
 
 /// Every cell that the first `relations` offer, in the order that symmetry breaking compares them.
@@ -38,7 +39,10 @@ pub(super) fn rows(analysis: &Analysis, translation: &Translation, relations: us
             positions.retain(|&it| match translation.presence((id, it)) {
                 Presence::Known(false) => false,
                 Presence::Literal(literal) if used.insert(literal.abs()) => true,
-                _ => std::mem::replace(&mut is_whole, false) && is_whole,
+                _ => {
+                    is_whole = false;
+                    false
+                }
             });
             if is_total && is_whole {
                 positions.pop();
@@ -68,23 +72,37 @@ pub(super) fn leading(mut rows: Vec<Row>) -> Vec<Row> {
     rows
 }
 
-/// The rows that a short search's conflicts are most about.
+/// The rows' tuples, from the one that a short search's conflicts are most about, for a verdict.
+/// Those of one row that stay next to each other stay one cell.
+///
+/// A cut helps only if the solver would have had to try both sides. Whole rows are poor at that:
+/// their early tuples are mostly settled by symmetry breaking, and one side keeps all of the work.
 pub(super) fn contested(
-    mut rows: Vec<Row>,
+    rows: Vec<Row>,
     translation: &Translation,
     budget: &Budget,
-) -> Limited<Vec<Row>> {
-    let probe = super::knob("PROBE", 2000);
-    if probe > 0 {
-        let activity = Enumerator::activity(&translation.clauses, probe as u64, budget)?;
-        let score = |row: &Row| {
-            let cell = cell(translation, row);
-            let sum: u64 =
-                cell.iter().map(|it| u64::from(activity[it.unsigned_abs() as usize])).sum();
-            let sum = if super::knob("MEAN", 1) == 1 { sum * 16 / cell.len() as u64 } else { sum };
-            std::cmp::Reverse(sum)
-        };
-        rows.sort_by_cached_key(score);
+) -> Result<Vec<Row>, Halt> {
+    let contention = solver::contention(&translation.clauses, budget)?;
+    let mut tuples = Vec::new();
+    for (index, row) in rows.iter().enumerate() {
+        for (literal, &position) in cell(translation, row).iter().zip(&row.1) {
+            tuples.push((Reverse(contention[literal.unsigned_abs() as usize]), index, position));
+        }
     }
-    Ok(leading(rows))
+    tuples.sort_unstable();
+    let part = |it: &[(_, usize, usize)]| Row(rows[it[0].1].0, it.iter().map(|it| it.2).collect());
+    Ok(tuples.chunk_by(|a, b| a.1 == b.1).take(MOST_CELLS).map(part).collect())
+}
+
+/// Whether each of `cells` is a part of one of `rows`, and no tuple comes twice.
+pub(super) fn are_parts(cells: &[Row], rows: &[Row]) -> bool {
+    let mut owners = FxHashMap::default();
+    for (index, Row(relation, positions)) in rows.iter().enumerate() {
+        owners.extend(positions.iter().map(|&it| ((*relation, it), index)));
+    }
+    cells.len() <= MOST_CELLS
+        && cells.iter().all(|Row(relation, positions)| {
+            let mut owners = positions.iter().map(|&it| owners.remove(&(*relation, it)));
+            owners.next().flatten().is_some_and(|first| owners.all(|it| it == Some(first)))
+        })
 }

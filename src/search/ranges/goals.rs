@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use num_bigint::BigUint;
-use rustc_hash::FxHashSet;
 
 use super::cells::{self, Row};
 use super::checkpoint::{self, Record};
@@ -26,7 +25,7 @@ use crate::search::space::Space;
 fn prepare(
     translation: &Translation,
     rows: Vec<Row>,
-    order: impl FnOnce(Vec<Row>) -> Limited<Vec<Row>>,
+    order: impl FnOnce(Vec<Row>) -> Result<Vec<Row>, Halt>,
     identity: impl FnOnce() -> Limited<Identity>,
     options: &Options,
     budget: &Budget,
@@ -40,8 +39,7 @@ fn prepare(
     let rows = match &saved {
         None => order(rows)?,
         Some(saved) => {
-            let mut rows: FxHashSet<_> = rows.into_iter().collect();
-            let has_other_cells = !saved.cells.iter().all(|it| rows.remove(it));
+            let has_other_cells = !cells::are_parts(&saved.cells, &rows);
             let other_cells = has_other_cells.then_some("is over other cells");
             if let Some(why) = identity.difference(&saved.of).or(other_cells) {
                 return Err(checkpoint::refusal(path, why).into());

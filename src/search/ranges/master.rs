@@ -19,7 +19,7 @@ use crate::search::answer::Stats;
 use crate::search::options::Options;
 
 /// The most literals of lemmas that wait for one worker.
-const LEMMAS: usize = 1 << 14;
+const LEMMAS: usize = 1 << 20;
 
 pub(super) struct Master {
     crew: Crew,

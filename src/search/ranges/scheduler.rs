@@ -42,6 +42,8 @@ pub(super) struct Scheduler {
     rate: f64,
     pending: VecDeque<Range>,
     posts: Vec<Option<Post>>,
+    /// Where each worker's last closed range ended.
+    stops: Vec<Option<BigUint>>,
     /// Whether each worker may be given a range.
     present: Vec<bool>,
     /// The effort of all turns so far.
@@ -61,15 +63,16 @@ impl Scheduler {
         let parts = settings.parts.map(usize::from);
         let first = match settings.partition {
             Partition::Flat => parts.unwrap_or(FLAT_PARTS * workers),
-            Partition::Recursive => parts.unwrap_or(workers),
+            Partition::Recursive => parts.unwrap_or(workers * super::knob("FIRST", 1)),
         };
         let each = first.div_ceil(open.len().max(1));
         Self {
             partition: settings.partition,
             parts,
-            rate: settings.rate.unwrap_or(RATE),
+            rate: settings.rate.unwrap_or(RATE * super::knob("RATE", 1) as f64),
             pending: open.iter().flat_map(|range| vector.split(range, each)).collect(),
             posts: (0..workers).map(|_| None).collect(),
+            stops: vec![None; workers],
             present: vec![false; workers],
             clock: 0,
             answers: VecDeque::from([0; WINDOW]),
@@ -90,13 +93,34 @@ impl Scheduler {
     /// turns, since that is when others are soon idle.
     pub fn next(&mut self, worker: usize) -> Option<Turn> {
         if self.posts[worker].is_none() && self.present[worker] {
-            let (range, since) = (self.pending.pop_front()?, self.clock);
+            let (range, since) = (self.take_pending(worker)?, self.clock);
             self.posts[worker] = Some(Post { range, since, spent: 0, turn: 0, is_begun: false });
         }
         let post = self.posts[worker].as_mut()?;
         post.turn = (post.spent / 2).clamp(super::knob("T0", 5) as u64, super::knob("T1", 100) as u64) as Effort;
         let is_continued = std::mem::replace(&mut post.is_begun, true);
         Some(Turn { range: post.range.clone(), effort: post.turn, is_continued })
+    }
+
+    /// What a worker learned is of most use next door, so it goes on where it stopped if it can.
+    /// Otherwise it takes the largest range, which leaves the others their neighbours.
+    fn take_pending(&mut self, worker: usize) -> Option<Range> {
+        if super::knob("NEAR", 1) == 0 { return self.pending.pop_front(); }
+        let next_door = self.pending.iter().position(|it| Some(&it.start) == self.stops[worker].as_ref());
+        let at = next_door.or_else(|| {
+            // The middle of the longest run, or its start if nobody is coming to it.
+            self.pending.make_contiguous().sort_by(|a, b| a.start.cmp(&b.start));
+            let mut best = None;
+            let mut at = 0;
+            for run in self.pending.as_slices().0.chunk_by(|a, b| a.end == b.start) {
+                let is_claimed = self.posts.iter().flatten().any(|it| it.range.end == run[0].start);
+                let skipped = if is_claimed { run.len() / 2 } else { 0 };
+                best = best.max(Some((run.len() - skipped, at + skipped)));
+                at += run.len();
+            }
+            best.map(|it| it.1)
+        })?;
+        self.pending.remove(at)
     }
 
     /// Ends a turn in which the worker closed its range up to `reached`, and returns that part. If
@@ -110,7 +134,7 @@ impl Scheduler {
         post.spent += u64::from(post.turn);
         self.clock += u64::from(post.turn);
         if post.range.is_empty() {
-            self.posts[worker] = None;
+            (self.posts[worker], self.stops[worker]) = (None, Some(reached.clone()));
         }
         if !closed.is_empty() {
             self.answered();
@@ -137,9 +161,9 @@ impl Scheduler {
             (workers - self.posts.iter().flatten().count()).saturating_sub(self.pending.len());
         let seconds = (self.clock - self.answers[0]) as f64 / 1000.0 / workers as f64;
         let parts = if older < idle {
-            idle + 1
+            (idle + 1).max(super::knob("IDLE", 2))
         } else if older == 0 && self.rate * seconds > WINDOW as f64 {
-            workers.max(2)
+            super::knob("SLOW", 2)
         } else {
             return;
         };
