@@ -3,10 +3,10 @@
 #![no_main]
 
 use margay::{Source, kki};
-use margay_fuzz::{LIMITS, show};
+use margay_fuzz::{limits, show};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for problem in kki::parse_within(&Source::decode("fuzz.kki", bytes), LIMITS) {
+    for problem in kki::parse_within(&Source::decode("fuzz.kki", bytes), limits()) {
         let Ok(problem) = problem.inspect_err(show) else { continue };
         // A short text can have bounds that take long to write.
         let mut buffer = [0; 1 << 16];

@@ -6,8 +6,11 @@ use std::time::Duration;
 use margay::{Error, ErrorKind, Limits};
 
 /// Well within libFuzzer's own, so that it finds whatever does not keep to these.
-pub const LIMITS: Limits =
-    Limits { timeout: Some(Duration::from_millis(200)), memory: Some(400 << 20) };
+pub fn limits() -> Limits {
+    let mut limits = Limits::default();
+    (limits.timeout, limits.memory) = (Some(Duration::from_millis(200)), Some(400 << 20));
+    limits
+}
 
 /// Shows an error as the program does, which tries its spans. Bad input must never be a fault.
 pub fn show(error: &Error) {

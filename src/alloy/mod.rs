@@ -59,7 +59,21 @@ impl Model {
     /// # Errors
     /// The first error of syntax, of naming or of types, or a module that cannot be read.
     pub fn read(source: &Source, path: &Path) -> Result<Self, Error> {
-        Ok(Self(Arc::new(Checked::read(source, path)?)))
+        Self::read_within(source, path, Limits::default())
+    }
+
+    /// As [`read`](Self::read).
+    ///
+    /// # Errors
+    /// Also one of the kind [`Limit`](crate::ErrorKind::Limit), if reading takes more than `limits`.
+    pub fn read_within(source: &Source, path: &Path, limits: Limits) -> Result<Self, Error> {
+        Ok(Self(Arc::new(Checked::read(source, path, limits.budget())?)))
+    }
+
+    /// The files of the modules that it opens, other than the built-in ones.
+    pub fn opened(&self) -> impl Iterator<Item = &Path> {
+        let files = self.0.source.files().skip(1).filter(|it| !it.is_built_in());
+        files.map(|it| Path::new(it.name()))
     }
 
     /// What is allowed but looks like a slip, such as a join that is always empty.

@@ -39,22 +39,18 @@ impl Interrupt {
     }
 }
 
-/// What making one problem from its text may take.
+/// What reading a text, or making one problem from it, may take.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Limits {
     /// The time allowed.
     pub timeout: Option<Duration>,
-    /// The most bytes that the process may hold, if not the default.
+    /// The most bytes that the process may hold: by default, three quarters of what the machine
+    /// or the container has, and at most half of a cap on address space.
     pub memory: Option<u64>,
 }
 
 impl Limits {
-    /// The limit on memory. By default it is three quarters of what the machine or the container
-    /// has, and at most half of a cap on address space.
-    pub fn bytes(&self) -> u64 {
-        self.memory.unwrap_or_else(usable_memory)
-    }
-
     pub(crate) fn budget(&self) -> Budget {
         Budget::new(self.timeout, self.memory, Interrupt::default())
     }

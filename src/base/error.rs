@@ -145,6 +145,11 @@ impl Error {
         self.0.reason
     }
 
+    /// The name of the source that it is in, if it has a place.
+    pub fn file(&self) -> Option<&str> {
+        self.0.place.as_ref().map(|it| it.0.name())
+    }
+
     /// Whose fault this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

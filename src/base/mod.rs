@@ -5,6 +5,7 @@ pub(crate) mod child;
 pub(crate) mod cores;
 pub(crate) mod dag;
 pub(crate) mod error;
+mod file;
 pub(crate) mod fork;
 pub(crate) mod id;
 mod machine;

@@ -17,8 +17,10 @@ use crate::search::core::{Conjunct, Core, Place};
 pub(super) const VERSION: u32 = 1;
 
 #[derive(Serialize)]
-struct Line<T> {
+struct Line<'a, T> {
     format: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<&'a str>,
     index: usize,
     kind: &'static str,
     label: String,
@@ -29,6 +31,7 @@ struct Line<T> {
 pub(super) fn line(heading: &Heading, body: impl Serialize) -> String {
     let line = Line {
         format: VERSION,
+        file: heading.file.as_deref(),
         index: heading.index,
         kind: heading.kind(),
         label: heading.label(),

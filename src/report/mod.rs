@@ -50,6 +50,8 @@ pub enum Format {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Heading {
+    /// The file, if the answers of several go together. JSON then names it.
+    pub file: Option<String>,
     /// The command, if the problem comes from a model.
     pub command: Option<Command>,
     /// The problem's position in its file, from 0.

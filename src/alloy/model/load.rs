@@ -10,12 +10,12 @@ use super::paths::{beside, nearby};
 use super::types::Type;
 use super::{BUILT_IN, Checked, INT, SEQ_INT, Sig, SigId, UNIV, Var};
 use crate::alloy::syntax::{self, File, Name, Open, Parents, Qualifiers};
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::id::{Id, IdVec};
 use crate::base::source::{Source, Span};
 
 const MOST_MODULES: usize = 2000;
-const LARGEST_FILE: u64 = 1 << 30;
 
 macro_rules! library {
     ($($name:literal),*) => { [$((concat!("util/", $name), include_str!(concat!("../util/", $name, ".als")))),*] };
@@ -41,8 +41,8 @@ struct Loader {
     openers: IdVec<Module, Option<ModuleId>>,
 }
 
-pub(super) fn load(source: &Source, path: &Path) -> Result<(Checked, Modules), Error> {
-    let tree = syntax::parse(source, 0)?;
+pub(super) fn load(source: &Source, path: &Path, budget: Budget) -> Result<(Checked, Modules), Error> {
+    let tree = syntax::parse(source, 0, &budget)?;
     let (sigs, fields, functions, vars, exprs, facts, commands, warnings, enum_orders) =
         Default::default();
     let (source, mutable) = (source.clone(), None);
@@ -71,7 +71,7 @@ pub(super) fn load(source: &Source, path: &Path) -> Result<(Checked, Modules), E
     }
     let mut loader = Loader {
         model,
-        modules: Modules::default(),
+        modules: Modules { files: IdVec::default(), all: IdVec::default(), budget },
         known: FxHashMap::default(),
         openers: IdVec::default(),
     };
@@ -158,7 +158,7 @@ impl Loader {
         let found = opener
             .as_ref()
             .filter(|_| path.is_none() && !is_ours)
-            .and_then(|it| nearby(it, &wanted.text));
+            .and_then(|it| nearby(it, &wanted.text, &self.modules.budget));
         if let Some(found) = &found {
             let warning = Error::warning(format!(
                 "`{}` is not where its path says, so it is read from {}",
@@ -177,14 +177,8 @@ impl Loader {
         }
         let refuse = |why: String| self.model.error(why, wanted.span);
         let source = match (&path, LIBRARY.iter().find(|it| it.0 == wanted.text)) {
-            (Some(path), _) if path.metadata().is_ok_and(|it| it.len() > LARGEST_FILE) => {
-                return Err(refuse(format!("{} is larger than 1 GiB", path.display())));
-            }
-            (Some(path), _) => {
-                let bytes = std::fs::read(path)
-                    .map_err(|error| refuse(format!("cannot read {}: {error}", path.display())))?;
-                Source::decode(path.display().to_string(), &bytes)
-            }
+            (Some(path), _) => Source::open_within(path, &self.modules.budget)
+                .map_err(|error| error.at(&self.model.source, wanted.span))?,
             (None, Some((name, text))) => Source::built_in(name, text),
             (None, None) => {
                 let error = refuse(format!(
@@ -195,7 +189,7 @@ impl Loader {
                 return Err(error.suggesting(&wanted.text, LIBRARY.iter().map(|it| it.0)));
             }
         };
-        let tree = syntax::parse(&source, self.model.source.end())?;
+        let tree = syntax::parse(&source, self.model.source.end(), &self.modules.budget)?;
         self.model.source = self.model.source.followed_by(source);
         let file = self.modules.files.push(Loaded { tree, path });
         self.known.insert(key, file);

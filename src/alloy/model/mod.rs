@@ -17,6 +17,7 @@ use std::path::Path;
 use types::Type;
 
 use super::syntax::{Operator, Parents, Qualifiers, Quantifier, Scope, Sizes};
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::id::{Id, IdVec};
 use crate::base::source::{Source, Span};
@@ -145,8 +146,8 @@ pub(super) struct Checked {
 
 impl Checked {
     /// Reads `source`, and the modules that it opens from beside `path`.
-    pub fn read(source: &Source, path: &Path) -> Result<Self, Error> {
-        let (mut model, mut modules) = load::load(source, path)?;
+    pub fn read(source: &Source, path: &Path, budget: Budget) -> Result<Self, Error> {
+        let (mut model, mut modules) = load::load(source, path, budget)?;
         declare::declare(&mut model, &mut modules)?;
         Ok(model)
     }

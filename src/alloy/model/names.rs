@@ -6,6 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::load::Loaded;
 use super::{BUILT_IN, Checked, ExprId, FieldId, FunctionId, SigId};
 use crate::alloy::syntax::{File, Macro, Name};
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::id::{Id, IdVec};
 
@@ -40,10 +41,11 @@ impl Module {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Modules {
     pub files: IdVec<Loaded>,
     pub all: IdVec<Module>,
+    /// What reading and checking them may take.
+    pub budget: Budget,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::alloy::syntax;
+use crate::base::budget::Budget;
 use crate::base::source::Source;
 
 /// How far up, how far down and among how many entries a misplaced module is looked for.
@@ -32,7 +33,7 @@ pub(super) fn beside(file: &Path, own: &str, wanted: &str) -> PathBuf {
 
 /// The one nearest file whose `module` line states the path `wanted`, if that starts with `examples/`
 /// or `book/`. Alloy takes those from its own jar, so models that open them lie anywhere.
-pub(super) fn nearby(file: &Path, wanted: &str) -> Option<PathBuf> {
+pub(super) fn nearby(file: &Path, wanted: &str, budget: &Budget) -> Option<PathBuf> {
     let (_, name) = wanted
         .rsplit_once('/')
         .filter(|_| wanted.starts_with("examples/") || wanted.starts_with("book/"))?;
@@ -43,7 +44,7 @@ pub(super) fn nearby(file: &Path, wanted: &str) -> Option<PathBuf> {
             .filter(|it| it.is_file() && it.len() <= LARGEST_CANDIDATE)
             .and_then(|_| std::fs::read(path).ok());
         bytes.is_some_and(|bytes| {
-            syntax::parse(&Source::decode("", &bytes), 0).is_ok_and(|tree| tree.name == wanted)
+            syntax::parse(&Source::decode("", &bytes), 0, budget).is_ok_and(|tree| tree.name == wanted)
         })
     };
     let (file, name) = (std::path::absolute(file).ok()?, format!("{name}.als"));

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::source::{Source, Span};
 
@@ -212,7 +213,7 @@ fn code(source: &Source) -> Vec<Range<usize>> {
 }
 
 /// The tokens, and last of all an end.
-pub(super) fn tokenize(source: &Source) -> Result<Vec<Token>, Error> {
+pub(super) fn tokenize(source: &Source, budget: &Budget) -> Result<Vec<Token>, Error> {
     let mut tokens = Vec::new();
     for Range { mut start, end } in code(source) {
         while let Some(first) = source.text()[start..end].chars().next() {
@@ -220,6 +221,7 @@ pub(super) fn tokenize(source: &Source) -> Result<Vec<Token>, Error> {
                 Error::input(why).at(source, Span { start, end: start + first.len_utf8() })
             };
             let (kind, length) = next(&source.text()[start..end], first).map_err(refuse)?;
+            budget.spend(1)?;
             if kind.is_some() && tokens.len() == MOST_TOKENS {
                 return Err(refuse(&format!(
                     "a file may have {MOST_TOKENS} words and symbols at most"

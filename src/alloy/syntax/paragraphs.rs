@@ -6,12 +6,14 @@ use super::{
     Command, Declaration, File, Function, Goal, Macro, Name, Open, Parents, Qualifiers, Scope,
     Shape, Signature, Sizes,
 };
+use crate::base::budget::Budget;
 use crate::base::source::{Source, Span};
 
 /// The tree of `source`, with its spans moved on by `base`.
-pub(in crate::alloy) fn parse(source: &Source, base: usize) -> Parsed<File> {
+pub(in crate::alloy) fn parse(source: &Source, base: usize, budget: &Budget) -> Parsed<File> {
     let (position, nesting, file) = Default::default();
-    let mut parser = Parser { source, base, tokens: tokenize(source)?, position, nesting, file };
+    let tokens = tokenize(source, budget)?;
+    let mut parser = Parser { source, base, tokens, position, nesting, file, budget };
     let path = Name { text: "util/integer".to_owned(), span: parser.here() };
     parser.file.opens.push(Open {
         path,

@@ -2,6 +2,7 @@
 
 use super::lexer::{Kind, TEMPORAL_WORDS, Token};
 use super::{File, Name, Operator, Shape, Term, TermId};
+use crate::base::budget::Budget;
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::base::nesting::Nesting;
@@ -17,6 +18,7 @@ pub(super) struct Parser<'a> {
     pub position: usize,
     pub nesting: Nesting,
     pub file: File,
+    pub budget: &'a Budget,
 }
 
 impl Parser<'_> {
@@ -118,6 +120,7 @@ impl Parser<'_> {
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let (outer, span) = (self.nesting, self.tokens[self.position].span);
         self.nesting = outer.deeper().map_err(|error| error.at(self.source, span))?;
+        self.budget.spend(1)?;
         let read = deep(|| read(self));
         self.nesting = outer;
         read

@@ -2,16 +2,62 @@
 
 #[path = "../shared/allocator.rs"]
 mod allocator;
+mod documents;
 #[path = "../kodkodi/program/mod.rs"]
 mod kodkodi;
 mod program;
+mod watch;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser, Subcommand};
+
+const AFTER_HELP: &str = "Examples:
+  margay solve model.als                               # every command
+  margay solve model.als --watch                       # and again whenever it is saved
+  margay solve model.als --format html -o model.html   # pictures
+  margay solve --help                                  # a verb's flags
+
+`margay kodkodi [-flags]` is Kodkodi's command line: see `margay kodkodi -help`.
+
+Exit codes: 0 answered, 1 not as hoped, 2 bad input, 3 no answer, 4 our fault.";
+
+/// A relational model finder: Alloy models and Kodkod problems, solved through SAT and SMT.
+#[derive(Parser)]
+#[command(version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    request: Request,
+    /// Start again whenever a file, or a module that it opens, is saved
+    #[arg(long, global = true, display_order = 100)]
+    watch: bool,
+}
+
+#[derive(Subcommand)]
+enum Request {
+    #[command(flatten)]
+    Verb(Box<program::Verb>),
+    /// Write a shell's script for completing this program's arguments
+    #[command(after_help = "Examples:\n  source <(margay completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual page
+    #[command(after_help = "Examples:\n  margay manual | man -l -")]
+    Manual,
+}
 
 fn main() {
     if std::env::args_os().nth(1).is_some_and(|it| it == "kodkodi") {
         kodkodi::run(std::env::args_os().skip(2));
     }
-    let verb = program::Arguments::parse().verb;
-    program::run(&verb, &verb.options())
+    let Arguments { request, watch } = Arguments::parse();
+    let document = match request {
+        Request::Verb(verb) if watch => watch::run(&verb),
+        Request::Verb(verb) => program::run(&verb, &verb.options()),
+        Request::Completions { shell } => documents::completions(shell, Arguments::command()),
+        Request::Manual => documents::manual(Arguments::command()),
+    };
+    let mut terminal = program::terminal::Terminal::default();
+    terminal.print(&document);
+    terminal.exit()
 }

@@ -6,6 +6,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use atomic_write_file::AtomicWriteFile;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -184,10 +185,7 @@ impl Record {
 /// The new file is on the disk before it takes the old one's name, so a crash leaves one or the other.
 fn replace(path: &Path, contents: &Contents) -> io::Result<()> {
     let json = serde_json::to_string(contents)?;
-    let mut draft = tempfile::Builder::new()
-        .prefix(".checkpoint-")
-        .make_in(path.parent().unwrap_or(path), |it| std::fs::File::create_new(it))?;
+    let mut draft = AtomicWriteFile::open(path)?;
     draft.write_all(format!("{json}\n{}\n", hex(&Sha256::digest(&json))).as_bytes())?;
-    draft.as_file().sync_data()?;
-    draft.persist(path).map(drop).map_err(|it| it.error)
+    draft.commit()
 }

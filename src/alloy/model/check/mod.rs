@@ -12,6 +12,9 @@ use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::logic::graph::Multiplicity;
 
+/// What checking one term is counted as, for the types that it compares.
+const STEPS: usize = 64;
+
 /// Where a term stands, which decides what its names may mean.
 #[derive(Clone, Copy)]
 pub(super) enum Place {
@@ -169,6 +172,7 @@ impl<'a> Checker<'a> {
     }
 
     fn value(&mut self, term: TermId) -> Made<Value<'a>> {
+        self.modules.budget.spend(STEPS)?;
         let (syntax::Term { shape, span }, outer) =
             (&self.modules.tree(self.module).terms[term], self.locals.len());
         let expr = match *shape {

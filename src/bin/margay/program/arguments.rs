@@ -1,31 +1,23 @@
 //! The command line.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Subcommand};
 use margay::report::Format;
-use margay::{Cores, Encoding, Engine, Options, Partition, Target};
+use margay::{Cores, Encoding, Engine, Limits, Options, Partition, Target};
 
-/// A relational model finder: Alloy models and Kodkod problems, solved through SAT and SMT.
-#[derive(Parser)]
-#[command(
-    version,
-    after_help = "`margay kodkodi [-flags]` is Kodkodi's command line: see `margay kodkodi -help`.\n\n\
-                  Exit codes: 0 answered, 1 not as hoped, 2 bad input, 3 no answer, 4 our fault."
-)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub verb: Verb,
-}
+use super::examples;
 
 #[derive(Subcommand)]
 pub enum Verb {
     /// Answer every command of a model, or every problem of a `.kki` file
+    #[command(after_help = examples::SOLVE)]
     Solve(Solve),
     /// Write one problem's translation
+    #[command(after_help = examples::EMIT)]
     Emit {
         #[command(flatten)]
         common: Common,
@@ -37,6 +29,7 @@ pub enum Verb {
         output: Option<PathBuf>,
     },
     /// Show the sorts, functions and symmetries of each problem, and the engine that would answer
+    #[command(after_help = examples::ANALYZE)]
     Analyze {
         #[command(flatten)]
         common: Common,
@@ -45,6 +38,7 @@ pub enum Verb {
         format: Format,
     },
     /// Run the CNF pipeline and all twelve encodings, for 10 s each unless --timeout is given
+    #[command(after_help = examples::COMPARE)]
     Compare {
         #[command(flatten)]
         common: Common,
@@ -53,6 +47,7 @@ pub enum Verb {
         format: Format,
     },
     /// Count one problem's instances, up to isomorphism and labelled
+    #[command(after_help = examples::COUNT)]
     Count {
         #[command(flatten)]
         common: Common,
@@ -72,6 +67,7 @@ pub enum Verb {
         splitting: Splitting,
     },
     /// Evaluate saved instances, and name what they break
+    #[command(after_help = examples::CHECK)]
     Check {
         #[command(flatten)]
         common: Common,
@@ -87,6 +83,12 @@ pub enum Verb {
 pub struct Solve {
     #[command(flatten)]
     pub common: Common,
+    /// More files, each answered in turn, with a summary at the end
+    #[arg(value_name = "FILE", conflicts_with = "checkpoint")]
+    more: Vec<PathBuf>,
+    /// Write the results to this file, which is replaced only when the run ends
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
     /// Enumerate up to N instances, or all
     #[arg(long, value_name = "N|all", value_parser = instances)]
     pub instances: Option<u64>,
@@ -103,7 +105,7 @@ pub struct Solve {
     #[arg(long)]
     pub core: bool,
     /// How answers are written
-    #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "xml", "kodkodi"]))]
+    #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json", "xml", "kodkodi", "dot", "html"]))]
     pub format: Format,
     #[command(flatten)]
     splitting: Splitting,
@@ -144,7 +146,7 @@ impl Splitting {
 #[derive(Args)]
 pub struct Common {
     /// An `.als`, `.md` or `.kki` file, or `-` for standard input
-    pub file: PathBuf,
+    file: PathBuf,
     /// The input's language, where its name does not tell
     #[arg(long, value_parser = ["kki", "als"])]
     pub input: Option<String>,
@@ -191,6 +193,12 @@ impl Common {
         if is_free && self.command.is_none() { options.cores.total() } else { 1 }
     }
 
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        (limits.timeout, limits.memory) = (self.timeout, self.memory);
+        limits
+    }
+
     fn options(&self) -> Options {
         let mut options = Options::default();
         options.engine = self.engine;
@@ -216,6 +224,11 @@ impl Verb {
             splitting.apply(&mut options);
         }
         options
+    }
+
+    pub fn files(&self) -> Vec<&Path> {
+        let more = if let Self::Solve(solve) = self { &solve.more[..] } else { &[] };
+        std::iter::once(&self.common().file).chain(more).map(|it| &**it).collect()
     }
 
     pub fn common(&self) -> &Common {

@@ -1,6 +1,5 @@
 //! Reading files, and the problems that the command line picks from them.
 
-use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
@@ -11,30 +10,9 @@ use margay::{Error, Problem, Source, alloy};
 use super::arguments::Common;
 use super::terminal::Terminal;
 
-/// The most bytes in a file, so that a device or a runaway pipe cannot fill the memory.
-const LARGEST: u64 = 1 << 30;
-
-pub fn read(terminal: &mut Terminal, path: &Path) -> Source {
-    let is_stdin = path == Path::new("-");
-    let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
-    let mut bytes = Vec::new();
-    let read = match is_stdin {
-        true => std::io::stdin().take(LARGEST + 1).read_to_end(&mut bytes),
-        false => std::fs::File::open(path)
-            .and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes)),
-    };
-    match read {
-        Ok(size) if size as u64 > LARGEST => {
-            terminal.refuse(&format!("{name} is larger than 1 GiB"))
-        }
-        Ok(_) => Source::decode(name, &bytes),
-        Err(error) => terminal.refuse(&format!("cannot read {name}: {error}")),
-    }
-}
-
 type Deferred = Box<dyn FnOnce() -> Result<Problem, Error>>;
 
-/// The file that the command line names.
+/// A file that the command line names.
 pub enum Input {
     Model(alloy::Model),
     Problems(Source),
@@ -60,18 +38,13 @@ impl Wanted {
 }
 
 impl Input {
-    pub fn read(terminal: &mut Terminal, common: &Common) -> Self {
-        let extension = common.file.extension().map(|it| it.to_string_lossy().to_lowercase());
-        let source = read(terminal, &common.file);
-        if !matches!(common.input.as_deref().or(extension.as_deref()), Some("als" | "md")) {
-            return Self::Problems(source);
+    pub fn read(path: &Path, common: &Common) -> Result<Self, Error> {
+        let extension = path.extension().map(|it| it.to_string_lossy().to_lowercase());
+        let source = Source::open(path, common.limits())?;
+        match common.input.as_deref().or(extension.as_deref()) {
+            Some("als" | "md") => alloy::Model::read_within(&source, path, common.limits()).map(Self::Model),
+            _ => Ok(Self::Problems(source)),
         }
-        let model = alloy::Model::read(&source, &common.file).unwrap_or_else(|error| {
-            terminal.error(&error);
-            terminal.exit()
-        });
-        model.warnings().iter().for_each(|warning| terminal.warn(warning));
-        Self::Model(model)
     }
 
     /// The numbers of the commands that have a label.
@@ -89,7 +62,7 @@ impl Input {
         mut each: impl FnMut(&mut Terminal, Heading, Result<Problem, Error>) -> ControlFlow<()>,
     ) {
         let mut settings = alloy::Settings::default();
-        settings.unrolls = common.unrolls;
+        (settings.unrolls, settings.limits) = (common.unrolls, common.limits());
         let entries: Box<dyn Iterator<Item = (_, Deferred)>> = match self {
             Self::Model(model) => Box::new(
                 model
@@ -97,7 +70,7 @@ impl Input {
                     .map(|it| (Some(it.clone()), Box::new(move || it.problem(&settings)) as _)),
             ),
             Self::Problems(source) => {
-                Box::new(margay::kki::parse(source).map(|it| (None, Box::new(|| it) as _)))
+                Box::new(margay::kki::parse_within(source, common.limits()).map(|it| (None, Box::new(|| it) as _)))
             }
         };
         let (mut heading, mut start, mut is_found) = (Heading::default(), Instant::now(), false);
@@ -130,10 +103,10 @@ impl Input {
         }
         match (self, wanted) {
             _ if is_found => {}
-            _ if heading.index == 0 => terminal.refuse("the input holds no problem"),
+            _ if heading.index == 0 => terminal.complain("the input holds no problem"),
             (Self::Model(model), Wanted::Label(label)) => {
                 let labels: Vec<_> = model.commands().map(|it| it.label().to_owned()).collect();
-                terminal.refuse(&format!(
+                terminal.complain(&format!(
                     "there is no command `{label}`: the labels are {}",
                     labels.join(", ")
                 ));
@@ -144,7 +117,7 @@ impl Input {
                     Wanted::Number(number) => number.to_string(),
                     _ => "of that label".to_owned(),
                 };
-                terminal.refuse(&format!(
+                terminal.complain(&format!(
                     "there is no {kind} {name}: they are numbered from 0 to {}",
                     heading.index - 1
                 ));

@@ -3,22 +3,26 @@
 pub mod arguments;
 mod batch;
 mod compare;
-mod input;
+mod draft;
+mod examples;
+pub mod input;
+mod summary;
 mod supervisor;
 pub mod terminal;
 mod verbs;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use arguments::{Arguments, Verb};
+pub use arguments::Verb;
 use arguments::Solve;
 use batch::Batch;
 use input::{Input, Wanted};
 use margay::report::{self, Format};
-use margay::{Interrupt, Options, Problem};
+use margay::{Interrupt, Options, Problem, Source};
 use terminal::{Exit, Terminal};
 use verbs::Task;
 
@@ -45,18 +49,23 @@ fn handle_signals_and_panics(interrupt: Interrupt) {
     }));
 }
 
-fn carry_out(terminal: &mut Terminal, verb: &Verb, options: &Options) {
+/// `file` is the input's name, if there are others.
+fn carry_out(terminal: &mut Terminal, input: &Input, file: Option<&str>, verb: &Verb, options: &Options) {
     let common = verb.common();
-    let (input, given) =
-        (Input::read(terminal, common), common.command.as_deref().map(Wanted::given));
-    if let (Verb::Solve(Solve { format: Format::Xml, .. }), Input::Problems(_)) = (verb, &input) {
-        terminal.refuse("`--format xml` is for Alloy models only");
+    let given = common.command.as_deref().map(Wanted::given);
+    match (verb, input) {
+        (_, Input::Model(model)) => model.warnings().iter().for_each(|it| terminal.warn(it)),
+        (Verb::Solve(Solve { format: Format::Xml, .. }), _) => {
+            return terminal.complain("`--format xml` is for Alloy models only");
+        }
+        _ => {}
     }
     let mut on_problems =
         |wanted: &Wanted, format, act: &mut dyn FnMut(&mut Terminal, &mut Batch, Task)| {
             let mut batch = Batch::new(common.side_by_side(options));
             let mut is_first = true;
-            input.for_each(terminal, common, wanted, |terminal, heading, problem| {
+            input.for_each(terminal, common, wanted, |terminal, mut heading, problem| {
+                heading.file = file.map(str::to_owned);
                 let mut options = options.clone();
                 options.progress = Default::default();
                 if let (Some(path), false) = (&mut options.ranges.checkpoint, is_first) {
@@ -84,10 +93,6 @@ fn carry_out(terminal: &mut Terminal, verb: &Verb, options: &Options) {
                 }
             });
             batch.finish(terminal);
-            if options.interrupt.is_raised() {
-                terminal.raise(Exit::NoAnswer);
-                terminal.exit();
-            }
         };
     let wanted = given.clone().unwrap_or(Wanted::All);
     match *verb {
@@ -114,7 +119,8 @@ fn carry_out(terminal: &mut Terminal, verb: &Verb, options: &Options) {
             })
         }
         Verb::Check { ref instance, format, .. } => {
-            for (index, saved) in read_saved(instance, &input, given) {
+            let all = read_saved(instance, input, given, common.limits()).into_iter();
+            for (index, saved) in all.take_while(|_| !options.interrupt.is_raised()) {
                 on_problems(&index, format, &mut |terminal, _, task| {
                     saved.iter().for_each(|it| task.clone().check(terminal, it.clone()))
                 });
@@ -126,12 +132,13 @@ fn carry_out(terminal: &mut Terminal, verb: &Verb, options: &Options) {
 /// The saved instances to check, by problem. With `--command`, those of that problem if there are
 /// any, else all of them, taken as that problem's.
 fn read_saved(
-    path: &std::path::Path,
+    path: &Path,
     input: &Input,
     given: Option<Wanted>,
+    limits: margay::Limits,
 ) -> BTreeMap<Wanted, Vec<report::Saved>> {
     let (terminal, mut all) = (&mut Terminal::default(), BTreeMap::<_, Vec<_>>::new());
-    let read = report::read_instances(&input::read(terminal, path)).unwrap_or_else(|error| {
+    let read = Source::open(path, limits).and_then(|it| report::read_instances(&it)).unwrap_or_else(|error| {
         terminal.error(&error);
         terminal.exit()
     });
@@ -157,12 +164,48 @@ fn read_saved(
     )])
 }
 
+fn each_file(terminal: &mut Terminal, verb: &Verb, options: &Options) {
+    let files = verb.files();
+    let format = if let Verb::Solve(solve) = verb { solve.format } else { Format::Text };
+    for path in files.iter().take_while(|_| !options.interrupt.is_raised()) {
+        let name = path.display().to_string();
+        let file = Some(&*name).filter(|_| files.len() > 1);
+        match (file.map(|it| format!("== {} ==", terminal::escaped(it))), format) {
+            (None, _) | (_, Format::Json) => {}
+            (Some(title), Format::Text) => terminal.print(format!("{title}\n").as_bytes()),
+            (Some(title), _) => terminal.note(&title),
+        }
+        terminal.summary.begin(name.clone());
+        match Input::read(path, verb.common()) {
+            Ok(input) => carry_out(terminal, &input, file, verb, options),
+            Err(error) => terminal.failure(None, &error),
+        }
+    }
+    if options.interrupt.is_raised() {
+        terminal.raise(Exit::NoAnswer);
+    }
+    if files.len() > 1 {
+        terminal.note(&terminal.summary.to_string());
+    }
+}
+
 pub fn run(verb: &Verb, options: &Options) -> ! {
     let mut terminal = Terminal::default();
     handle_signals_and_panics(options.interrupt.clone());
-    match options.engine_name() {
-        Ok(_) => carry_out(&mut terminal, verb, options),
-        Err(error) => terminal.error(&error),
+    if let Err(error) = options.engine_name() {
+        terminal.error(&error);
+        terminal.exit();
     }
+    if let Verb::Solve(Solve { output, format, .. }) = verb {
+        if let Some(path) = output.as_deref().filter(|&it| it != Path::new("-")) {
+            let real = path.canonicalize().ok();
+            if real.is_some() && verb.files().iter().any(|it| it.canonicalize().ok() == real) {
+                terminal.refuse("the output would replace an input");
+            }
+            terminal.divert(path);
+        }
+        terminal.page = (*format == Format::Html).then(Default::default);
+    }
+    each_file(&mut terminal, verb, options);
     terminal.exit()
 }

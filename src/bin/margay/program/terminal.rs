@@ -1,10 +1,15 @@
 //! Standard output, standard error, the progress line and the exit code.
 
 use std::io::{ErrorKind as IoErrorKind, IsTerminal, Write};
+use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use margay::report::{Heading, Page};
 use margay::{Error, ErrorKind, Progress};
+
+use super::draft::Draft;
+use super::summary::Summary;
 
 /// The exit codes. The highest that applies is the one given.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,6 +22,22 @@ pub enum Exit {
     Fault = 4,
 }
 
+impl Exit {
+    pub fn of(error: &Error) -> Self {
+        match error.kind() {
+            ErrorKind::Limit => Self::NoAnswer,
+            ErrorKind::Fault => Self::Fault,
+            _ => Self::BadInput,
+        }
+    }
+}
+
+/// A user's text with nothing in it that steers a terminal.
+pub fn escaped(text: &str) -> String {
+    let steers = |it: char| it.is_control() || matches!(it, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars().map(|it| if steers(it) { it.escape_default().collect() } else { it.to_string() }).collect()
+}
+
 /// What is to be done once all is written, before the process ends with this code.
 pub static LAST_ACT: OnceLock<Box<dyn Fn(Exit) + Send + Sync>> = OnceLock::new();
 
@@ -27,6 +48,12 @@ pub struct Terminal {
     /// Results that are yet to be written.
     unwritten: Vec<u8>,
     warnings: std::collections::HashSet<String>,
+    /// Where results go, if not to standard output.
+    draft: Option<Draft>,
+    has_results: bool,
+    /// What collects the results, if they are to be one page.
+    pub page: Option<Page>,
+    pub summary: Summary,
 }
 
 impl Terminal {
@@ -36,11 +63,27 @@ impl Terminal {
 
     /// Ends the process at once, without waiting for a solver to free its memory.
     pub fn exit(&mut self) -> ! {
+        if let Some(page) = self.page.take() {
+            self.print(page.to_string().as_bytes());
+        }
         self.flush();
+        // A run that failed with nothing to show leaves the old file.
+        let is_worth_keeping = self.has_results || self.exit < Exit::BadInput;
+        if let Some(Err(error)) = self.draft.take().filter(|_| is_worth_keeping).map(Draft::commit) {
+            self.error(&error.into());
+        }
         LAST_ACT.get().inspect(|act| act(self.exit));
         // SAFETY: all output is flushed. Running the solvers' static destructors under a thread
         // that was given up on would not be safe.
         unsafe { libc::_exit(self.exit as i32) }
+    }
+
+    /// Sends the results to a file, which appears when the run ends.
+    pub fn divert(&mut self, path: &Path) {
+        match Draft::new(path) {
+            Ok(draft) => self.draft = Some(draft),
+            Err(error) => self.refuse(&format!("cannot write the output: {error}")),
+        }
     }
 
     /// Results are written by `flush`, before anything else is shown, and once there are many.
@@ -57,11 +100,15 @@ impl Terminal {
             return;
         }
         let (mut out, bytes) = (std::io::stdout().lock(), std::mem::take(&mut self.unwritten));
+        let out: &mut dyn Write = if let Some(draft) = &mut self.draft { draft } else { &mut out };
         match out.write_all(&bytes).and_then(|()| out.flush()) {
-            Ok(()) => {}
+            Ok(()) => self.has_results = true,
             // The reader has seen enough.
             Err(error) if error.kind() == IoErrorKind::BrokenPipe => self.exit(),
-            Err(error) => self.refuse(&format!("cannot write the output: {error}")),
+            Err(error) => {
+                self.draft = None;
+                self.refuse(&format!("cannot write the output: {error}"))
+            }
         }
     }
 
@@ -80,18 +127,25 @@ impl Terminal {
 
     pub fn error(&mut self, error: &Error) {
         self.note(&error.render(true));
-        self.raise(match error.kind() {
-            ErrorKind::Limit => Exit::NoAnswer,
-            ErrorKind::Fault => Exit::Fault,
-            _ => Exit::BadInput,
-        });
+        self.raise(Exit::of(error));
+    }
+
+    /// The error of a problem or, with no heading, of a whole file.
+    pub fn failure(&mut self, heading: Option<&Heading>, error: &Error) {
+        self.error(error);
+        self.summary.count(Exit::of(error));
+        self.page.iter_mut().for_each(|page| page.add_error(self.summary.file(), heading, error));
+    }
+
+    /// Says that the command line does not fit the file.
+    pub fn complain(&mut self, message: &str) {
+        self.note(&format!("error: {}", escaped(message)));
+        self.raise(Exit::BadInput);
+        self.summary.count(Exit::BadInput);
     }
 
     pub fn refuse(&mut self, message: &str) -> ! {
-        let escaped =
-            |it: char| if it.is_control() { it.escape_default().collect() } else { it.to_string() };
-        self.note(&format!("error: {}", message.chars().map(escaped).collect::<String>()));
-        self.raise(Exit::BadInput);
+        self.complain(message);
         self.exit()
     }
 

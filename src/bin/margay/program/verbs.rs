@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use margay::report::{self, Format, Heading, Saved};
 use margay::{Accuracy, Answer, Counting, Error, Options, Problem, Reason, Target, Verdict};
 
+use super::draft::Draft;
 use super::supervisor::supervise;
 use super::terminal::{Exit, Terminal};
 
@@ -25,7 +26,7 @@ pub struct Task {
 }
 
 pub fn fail(terminal: &mut Terminal, format: Format, heading: &Heading, error: &Error) {
-    terminal.error(error);
+    terminal.failure(Some(heading), error);
     terminal.print(report::error(format, heading, error).as_bytes());
 }
 
@@ -41,8 +42,10 @@ impl Task {
     pub fn show(&self, terminal: &mut Terminal, heading: &Heading, answer: &Result<Answer, Error>) {
         match answer {
             Ok(answer) => {
-                terminal
-                    .print(report::answer(self.format, heading, &self.problem, answer).as_bytes());
+                match &mut terminal.page {
+                    Some(page) => page.add(terminal.summary.file(), heading, &self.problem, answer),
+                    None => terminal.print(report::answer(self.format, heading, &self.problem, answer).as_bytes()),
+                }
                 self.remark(terminal, heading, answer);
             }
             Err(error) => fail(terminal, self.format, heading, error),
@@ -81,23 +84,27 @@ impl Task {
     /// What an answer means for the exit code, and what its format has no room for.
     fn remark(&self, terminal: &mut Terminal, heading: &Heading, answer: &Answer) {
         let is_unknown = matches!(answer.verdict, Verdict::Unknown(_));
-        if self.format == Format::Xml || (self.format == Format::Kodkodi && is_unknown) {
+        let has_no_verdict = matches!(self.format, Format::Xml | Format::Dot);
+        if has_no_verdict || self.format == Format::Html || (self.format == Format::Kodkodi && is_unknown) {
             terminal.note(report::verdict(heading, answer).trim_end());
         }
-        if self.format == Format::Xml && answer.core.is_some() {
+        if has_no_verdict && answer.core.is_some() {
             let text = report::answer(Format::Text, heading, &self.problem, answer);
             terminal.note(text.split_once('\n').unwrap_or_default().1.trim_end());
         }
         if is_unknown {
             terminal.raise(Exit::NoAnswer);
+            terminal.summary.count(Exit::NoAnswer);
             return answer.explanation.iter().for_each(|why| terminal.error(why));
         }
-        let Some(command) = heading.command.as_ref().filter(|_| heading.earlier <= Some(0)) else {
+        if heading.earlier > Some(0) {
             return;
-        };
-        if command.expects_instance() != (answer.verdict == Verdict::Sat) {
-            terminal.raise(Exit::NotAsHoped);
         }
+        let Some(command) = &heading.command else { return terminal.summary.count(Exit::Answered) };
+        let is_hoped = command.expects_instance() == (answer.verdict == Verdict::Sat);
+        let outcome = if is_hoped { Exit::Answered } else { Exit::NotAsHoped };
+        terminal.raise(outcome);
+        terminal.summary.count(outcome);
         let warning = answer
             .instance
             .as_ref()
@@ -162,39 +169,19 @@ impl Task {
             let write = |out: &mut dyn Write| {
                 let mut out = BufWriter::with_capacity(1 << 16, out);
                 margay::emit(&task.problem, target, &task.options, &mut out)?;
-                Ok(out.flush()?)
+                out.flush().map_err(Error::from)
             };
             match output.filter(|path| path != Path::new("-")) {
                 None => write(pipe)?,
-                Some(path) => replace(&path, write)?,
+                Some(path) => {
+                    let mut draft = Draft::new(&path)?;
+                    write(&mut draft)?;
+                    draft.commit()?;
+                }
             }
             Ok(Exit::Answered)
         });
     }
-}
-
-/// Writes a file whole or not at all, so that a failure leaves what was there.
-fn replace(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let named = |error: io::Error| {
-        io::Error::new(error.kind(), format!("{}: {}", path.display(), error.kind()))
-    };
-    let existing = std::fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|it| !it.is_file()) {
-        return write(&mut std::fs::File::create(path).map_err(named)?);
-    }
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let create = |path: &Path| std::fs::File::create_new(path);
-    let mut draft =
-        tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create).map_err(named)?;
-    write(draft.as_file_mut())?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions()).map_err(named)?;
-    }
-    draft.persist(&path).map_err(|failure| named(failure.error))?;
-    Ok(())
 }
 
 enum Piece {
