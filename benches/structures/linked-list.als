@@ -1,12 +1,13 @@
-// Three ways to say that the cells form one list from `head`.
+// Three ways to say that the cells after `head` form a list with an end. Other cells are garbage.
 sig Cell { link: lone Cell }
 one sig List { head: one Cell }
 
-fact noGarbage { List.head.*link = Cell }
+fun live: set Cell { List.head.*link }
+fun links: Cell -> Cell { live <: link }
 
-pred hasNoLoop { no c: Cell | c in c.^link }
-pred isNeverRejoined { no link.(List.head) and all c: Cell | lone link.c }
-pred hasOneLinkLess { #Cell = plus[#link, 1] }
+pred hasNoLoop { no c: live | c in c.^link }
+pred isNeverRejoined { no links.(List.head) and all c: Cell | lone links.c }
+pred hasOneLinkLess { #live = plus[#links.Cell, 1] }
 
 assert definitionsAgree { (hasNoLoop iff isNeverRejoined) and (isNeverRejoined iff hasOneLinkLess) }
 
