@@ -22,5 +22,5 @@ fact isBinomial {
 // The ranks of the roots are the bits of the size, so an even heap has no tree of one node.
 assert evenHeapsHaveNoSingleton { Heap.head.rank != first }
 
-check evenHeapsHaveNoSingleton for exactly 14 Node, 5 Rank expect 0
-run isFull { Heap.head.rank = first } for exactly 23 Node, 5 Rank expect 1
+check evenHeapsHaveNoSingleton for exactly 18 Node, 5 Rank expect 0
+run isFull { Heap.head.rank = first } for exactly 27 Node, 5 Rank expect 1

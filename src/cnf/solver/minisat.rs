@@ -92,11 +92,13 @@ impl Solver for Minisat {
 }
 
 impl Incremental for Minisat {
-    fn keep(&mut self, literals: &[i32]) {
-        for literal in literals {
+    fn begin(&mut self, clauses: &Clauses, kept: &[i32], budget: &Budget) -> Limited<()> {
+        self.add(clauses, 0, budget)?;
+        for literal in kept {
             // SAFETY: the solver is live, and the variable is declared.
             unsafe { sys::minisat_setFrozen(self.0, literal.abs() - 1, true.into()) };
         }
+        Ok(())
     }
 
     fn learned(&mut self) -> Clauses {

@@ -29,8 +29,9 @@ pub(crate) trait Solver: Send {
 
 /// A linked solver, which can search a part of the space and trade what it learns.
 pub(crate) trait Incremental: Solver {
-    /// Keeps the variables of these literals fit for later clauses, and for being assumed.
-    fn keep(&mut self, literals: &[i32]);
+    /// The first call. The variables of `kept` stay fit for later clauses and for being assumed, and
+    /// the earlier ones are assumed more often.
+    fn begin(&mut self, clauses: &Clauses, kept: &[i32], budget: &Budget) -> Limited<()>;
 
     /// As [`Solver::solve`], among the models in which all of `assumed` hold.
     fn solve_assuming(

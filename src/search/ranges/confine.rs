@@ -5,8 +5,8 @@ use super::vector::{Range, Vector};
 /// What holds of just the assignments whose configuration is in a range.
 #[derive(Debug, Default)]
 pub(super) struct Confinement {
-    /// The digits that both ends share. They are assumed one by one, so that what is learned from
-    /// them is of use in other ranges.
+    /// Mostly the digits that both ends share. They are assumed one by one, so that what is learned
+    /// from them is of use in other ranges.
     pub literals: Vec<i32>,
     /// The rest, for an activation literal.
     pub clauses: Vec<Vec<i32>>,
@@ -44,7 +44,10 @@ impl Confinement {
     }
 
     fn add(&mut self, guard: &[i32], rest: &[i32]) {
-        self.clauses.push([guard, rest].concat());
+        match (guard, rest) {
+            ([], &[literal]) => self.literals.push(literal),
+            _ => self.clauses.push([guard, rest].concat()),
+        }
     }
 
     /// How many clauses it comes to, with one for each literal.

@@ -52,7 +52,7 @@ impl Master {
         };
         let (crew, open) = (Crew::new(cluster, &job, patience), record.ledger.open());
         Ok(Self {
-            scheduler: Scheduler::new(settings, &job.vector, open, crew.len()),
+            scheduler: Scheduler::new(settings, &job.goal, &job.vector, open, crew.len()),
             lemmas: vec![Clauses::default(); crew.len()],
             crew,
             vector: job.vector,
@@ -123,16 +123,6 @@ impl Master {
         let closed = self.scheduler.ended(worker, &reached, &self.vector);
         let closed =
             closed.ok_or(Error::fault("a worker reported on a range that is not its own"))?;
-        if super::knob("TRACE", 0) == 1 && !closed.is_empty() {
-            let cut = |it: &num_bigint::BigUint| {
-                let mut d = self.vector.digits(it);
-                while d.last() == Some(&0) {
-                    d.pop();
-                }
-                d
-            };
-            eprintln!("{worker} closed {:?} {:?}", cut(&closed.start), cut(&closed.end));
-        }
         self.closed += usize::from(!closed.is_empty());
         self.confining = self.confining.max(confining);
         record.add(closed, tally)?;

@@ -10,6 +10,7 @@ mod identity;
 mod ledger;
 mod lister;
 mod master;
+mod pending;
 mod protocol;
 mod scheduler;
 mod seeker;
@@ -29,11 +30,6 @@ use std::time::Duration;
 
 pub(super) use goals::{Ranged, count};
 pub use worker::Worker;
-
-
-pub(crate) fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
-}
 
 /// How long a cluster's worker may be silent, unless that is set.
 const PATIENCE: Duration = Duration::from_secs(60);

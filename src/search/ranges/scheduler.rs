@@ -2,15 +2,23 @@
 //! threads, a cluster and a simulation all take their orders from it alike.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 
 use num_bigint::BigUint;
 
+use super::pending::Pending;
+use super::protocol::Goal;
 use super::vector::{Range, Vector};
 use super::{Partition, Ranges};
 use crate::base::budget::Effort;
 
 /// How many ranges a flat partition has for each worker, unless that is set.
 const FLAT_PARTS: usize = 8;
+/// How many a recursive search for a verdict starts with, for each worker and at most. A solver
+/// refutes many short cubes in a row sooner than one range that covers them.
+const FIRST_PARTS: (usize, usize) = (256, 4096);
+/// The effort of a turn. In tests even small problems are to take many.
+const TURNS: RangeInclusive<u64> = if cfg!(test) { 5..=100 } else { 50..=300 };
 /// The `unsat` answers a second below which the oldest range is split, unless that is set.
 const RATE: f64 = 0.1;
 /// The rate is taken over this many answers.
@@ -40,7 +48,7 @@ pub(super) struct Scheduler {
     partition: Partition,
     parts: Option<usize>,
     rate: f64,
-    pending: VecDeque<Range>,
+    pending: Pending,
     posts: Vec<Option<Post>>,
     /// Where each worker's last closed range ended.
     stops: Vec<Option<BigUint>>,
@@ -56,21 +64,27 @@ impl Scheduler {
     /// No worker is present yet.
     pub fn new(
         settings: &Ranges,
+        goal: &Goal,
         vector: &Vector,
         open: Vec<Range>,
         workers: usize,
     ) -> Self {
         let parts = settings.parts.map(usize::from);
-        let first = match settings.partition {
-            Partition::Flat => parts.unwrap_or(FLAT_PARTS * workers),
-            Partition::Recursive => parts.unwrap_or(workers * super::knob("FIRST", 1)),
-        };
+        let first = parts.unwrap_or(match (settings.partition, goal) {
+            (Partition::Flat, _) => FLAT_PARTS * workers,
+            (Partition::Recursive, Goal::Every { .. }) => workers,
+            (Partition::Recursive, Goal::Verdict { .. }) => {
+                (FIRST_PARTS.0 * workers).min(FIRST_PARTS.1).max(workers)
+            }
+        });
         let each = first.div_ceil(open.len().max(1));
+        let mut pending = Pending::default();
+        pending.extend(open.iter().flat_map(|range| vector.split(range, each)));
         Self {
             partition: settings.partition,
             parts,
-            rate: settings.rate.unwrap_or(RATE * super::knob("RATE", 1) as f64),
-            pending: open.iter().flat_map(|range| vector.split(range, each)).collect(),
+            rate: settings.rate.unwrap_or(RATE),
+            pending,
             posts: (0..workers).map(|_| None).collect(),
             stops: vec![None; workers],
             present: vec![false; workers],
@@ -86,41 +100,23 @@ impl Scheduler {
     /// Its range goes back among those that wait. Says whether it had one.
     pub fn lost(&mut self, worker: usize) -> bool {
         self.present[worker] = false;
-        self.posts[worker].take().map(|post| self.pending.push_front(post.range)).is_some()
+        self.posts[worker].take().map(|post| self.pending.extend([post.range])).is_some()
     }
 
     /// The next turn of a worker that is not in one. A range that is new or newly split gets short
     /// turns, since that is when others are soon idle.
     pub fn next(&mut self, worker: usize) -> Option<Turn> {
         if self.posts[worker].is_none() && self.present[worker] {
-            let (range, since) = (self.take_pending(worker)?, self.clock);
+            let is_awaited =
+                |start: &BigUint| self.posts.iter().flatten().any(|it| it.range.end == *start);
+            let (range, since) =
+                (self.pending.take(self.stops[worker].as_ref(), is_awaited)?, self.clock);
             self.posts[worker] = Some(Post { range, since, spent: 0, turn: 0, is_begun: false });
         }
         let post = self.posts[worker].as_mut()?;
-        post.turn = (post.spent / 2).clamp(super::knob("T0", 5) as u64, super::knob("T1", 100) as u64) as Effort;
+        post.turn = (post.spent / 2).clamp(*TURNS.start(), *TURNS.end()) as Effort;
         let is_continued = std::mem::replace(&mut post.is_begun, true);
         Some(Turn { range: post.range.clone(), effort: post.turn, is_continued })
-    }
-
-    /// What a worker learned is of most use next door, so it goes on where it stopped if it can.
-    /// Otherwise it takes the largest range, which leaves the others their neighbours.
-    fn take_pending(&mut self, worker: usize) -> Option<Range> {
-        if super::knob("NEAR", 1) == 0 { return self.pending.pop_front(); }
-        let next_door = self.pending.iter().position(|it| Some(&it.start) == self.stops[worker].as_ref());
-        let at = next_door.or_else(|| {
-            // The middle of the longest run, or its start if nobody is coming to it.
-            self.pending.make_contiguous().sort_by(|a, b| a.start.cmp(&b.start));
-            let mut best = None;
-            let mut at = 0;
-            for run in self.pending.as_slices().0.chunk_by(|a, b| a.end == b.start) {
-                let is_claimed = self.posts.iter().flatten().any(|it| it.range.end == run[0].start);
-                let skipped = if is_claimed { run.len() / 2 } else { 0 };
-                best = best.max(Some((run.len() - skipped, at + skipped)));
-                at += run.len();
-            }
-            best.map(|it| it.1)
-        })?;
-        self.pending.remove(at)
     }
 
     /// Ends a turn in which the worker closed its range up to `reached`, and returns that part. If
@@ -161,14 +157,14 @@ impl Scheduler {
             (workers - self.posts.iter().flatten().count()).saturating_sub(self.pending.len());
         let seconds = (self.clock - self.answers[0]) as f64 / 1000.0 / workers as f64;
         let parts = if older < idle {
-            (idle + 1).max(super::knob("IDLE", 2))
+            idle + 1
         } else if older == 0 && self.rate * seconds > WINDOW as f64 {
-            super::knob("SLOW", 2)
+            2
         } else {
             return;
         };
         let mut parts = vector.split(&post.range, self.parts.unwrap_or(parts).max(2));
-        parts.drain(1..).rev().for_each(|range| self.pending.push_front(range));
+        self.pending.extend(parts.drain(1..));
         let post = self.posts[worker].as_mut().expect("it was there above");
         (post.range, post.since, post.spent) = (parts.remove(0), self.clock, 0);
         if older >= idle {

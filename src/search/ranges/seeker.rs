@@ -32,10 +32,7 @@ impl Seeker {
     ) -> Result<Self, Halt> {
         let unknown = || Error::fault(format!("a worker has no solver `{solver}`"));
         let mut solver = solver::linked(solver).ok_or_else(unknown)?;
-        solver.add(clauses, 0, budget)?;
-        let kept: Vec<_> =
-            vector.cells.iter().take(super::knob("FROZEN", 256)).flatten().copied().collect();
-        solver.keep(&kept);
+        solver.begin(clauses, &vector.cells.concat(), budget)?;
         let (own, nest, confinement) = (clauses.variables, Vec::new(), Confinement::default());
         Ok(Self { solver, vector, primaries, own, variables: own, nest, confinement })
     }
@@ -78,15 +75,6 @@ impl Seeker {
             clauses.push(&[-retired]);
         }
         self.confinement = Confinement::of(&self.vector, range);
-        if super::knob("DIRECT", 1) == 1 {
-            let Confinement { literals, clauses } = &mut self.confinement;
-            clauses.retain(|it| {
-                it.len() > 1 || {
-                    literals.push(it[0]);
-                    false
-                }
-            });
-        }
         for clause in &self.confinement.clauses {
             clauses.push(&[&[-active], &clause[..]].concat());
         }

@@ -14,6 +14,7 @@ use num_bigint::BigUint;
 
 use super::confine::Confinement;
 use super::ledger::Ledger;
+use super::protocol::Goal;
 use super::scheduler::Scheduler;
 use super::vector::{self, Range, Vector};
 use super::{Cluster, Partition, Ranges, Worker};
@@ -106,7 +107,7 @@ fn a_ledger_is_tiled_only_when_each_configuration_is_closed_once() {
 /// The ranges that one worker is given, if it closes none.
 fn ranges_given(settings: &Ranges, workers: usize) -> BTreeSet<BigUint> {
     let vector = vector(&mut Rng::with_seed(0), 40);
-    let mut scheduler = Scheduler::new(settings, &vector, vec![vector.whole()], workers);
+    let mut scheduler = Scheduler::new(settings, &Goal::Every { projected: Vec::new() }, &vector, vec![vector.whole()], workers);
     (0..workers).for_each(|worker| scheduler.arrived(worker));
     let turn = |_| {
         let range = scheduler.next(0).unwrap().range;
