@@ -19,6 +19,10 @@
 
 #![warn(missing_docs)]
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 pub mod alloy;
 mod analysis;
 mod base;

@@ -13,8 +13,10 @@ mod matrix;
 mod measure;
 mod models;
 mod process;
+mod ranges;
 mod scaling;
 mod selector;
+mod simulation;
 mod table;
 
 use std::path::PathBuf;
@@ -47,6 +49,8 @@ enum Table {
     Kodkodi,
     /// Counting, beside Ganak, ApproxMC and Kodkod
     Counts,
+    /// Range search on threads, over MPI and in a simulation
+    Ranges,
     /// Proofs for every scope
     Proofs,
     /// The problems on which the Astra thesis has SMT ahead
@@ -142,6 +146,7 @@ fn main() {
         }
         Table::Kodkodi => kodkodi::table(&bench),
         Table::Counts => counts::table(&bench, &corpus),
+        Table::Ranges => ranges::table(&bench, &wanted(ranges::entries(problems))),
         Table::Scaling => scaling::table(),
         Table::Models => models::speed(&bench, &commands(), every),
         Table::Processes => models::processes(&bench, &commands(), every),

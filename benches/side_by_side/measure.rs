@@ -35,6 +35,8 @@ pub struct Timing {
     pub total: Option<f64>,
     pub clauses: Option<f64>,
     pub megabytes: Option<f64>,
+    pub ranges: Option<f64>,
+    pub range_clauses: Option<f64>,
 }
 
 /// A run shorter than this many ms is repeated, on both sides, to warm up and to shed noise.
@@ -80,6 +82,8 @@ impl Timing {
             total: verdict.and(stat("translate_ms")).zip(stat("solve_ms")).map(|(a, b)| a + b),
             clauses: stat("clauses"),
             megabytes: None,
+            ranges: stat("ranges"),
+            range_clauses: stat("range_clauses"),
         }
     }
 }

@@ -55,7 +55,7 @@ fn kki_round_trips() {
 #[test]
 fn analyses_match_their_snapshots() {
     for (name, path) in fixtures("valid") {
-        snapshot(&format!("analyze-{name}"), &margay(&["analyze", &path]).stdout);
+        snapshot(&format!("analyze-{name}"), &margay(&["analyze", &path, "--threads", "2"]).stdout);
     }
 }
 

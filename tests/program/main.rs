@@ -1,12 +1,16 @@
 //! The program, as users run it.
 
+#[cfg(target_os = "linux")]
+mod ceilings;
 mod cores;
 mod corpus;
 mod counting;
 mod encodings;
 mod fixtures;
+mod habits;
 mod kodkodi;
 mod limits;
+mod manual;
 mod models;
 mod nitpick;
 mod portfolio;

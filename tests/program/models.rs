@@ -197,7 +197,7 @@ fn results_are_in_the_models_terms() {
     );
     snapshot(
         "model-analysis",
-        &margay(&["analyze", "fixtures/declarations/multiplicities.als"]).stdout,
+        &margay(&["analyze", "fixtures/declarations/multiplicities.als", "--threads", "2"]).stdout,
     );
 }
 

@@ -135,3 +135,13 @@ fn flags_that_do_not_go_with_ranges_are_refused() {
         assert_eq!(margay(&[&["solve", PIGEONS], flags].concat()).code, 2, "{flags:?}");
     }
 }
+
+#[test]
+fn auto_searches_by_ranges_only_with_cores_to_spare() {
+    for (threads, is_ranged) in [("3", false), ("4", true)] {
+        let run = margay(&["analyze", PIGEONS, "--threads", threads, "--format", "json"]);
+        assert_eq!(run.lines()[0]["choice"]["others"].to_string().contains("ranges/"), is_ranged);
+    }
+    let run = margay(&["solve", PIGEONS, "--threads", "5", "--format", "json"]);
+    assert_eq!(run.verdicts(), ["unsat"]);
+}

@@ -1,0 +1,143 @@
+//! What any good command line does: help, several files, output files, pipes, colour, watching.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::fd::{FromRawFd, OwnedFd};
+use std::process::{Command, Stdio};
+use std::ptr::null_mut;
+
+use crate::limits::ENDLESS_SEARCH;
+use crate::{command, finish, margay, skipped};
+
+const VERBS: [&str; 6] = ["solve", "emit", "analyze", "compare", "count", "check"];
+const FOLDERS: &str = "examples/folders.als";
+
+#[test]
+fn each_verb_has_examples_completions_and_a_section_of_the_manual() {
+    let manual = margay(&["manual"]).stdout;
+    let scripts = ["bash", "zsh", "fish"].map(|shell| margay(&["completions", shell]).stdout);
+    for verb in VERBS {
+        let help = margay(&[verb, "--help"]).stdout;
+        assert!(help.split_once("Examples:").unwrap().1.contains(&format!("margay {verb} ")));
+        assert!(manual.contains(&format!(".SH \"MARGAY {}\"", verb.to_uppercase())));
+        assert!(scripts.iter().all(|it| it.contains(verb)));
+    }
+}
+
+#[test]
+fn bash_completes_a_flag() {
+    let script = margay(&["completions", "bash"]).stdout
+        + "COMP_WORDS=(margay solve --check); COMP_CWORD=2; _margay margay --check solve; echo $COMPREPLY";
+    let output = Command::new("bash").args(["-c", &script]).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "--checkpoint\n");
+}
+
+#[test]
+fn the_manual_page_renders_with_no_warning() {
+    let page = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&page, margay(&["manual"]).stdout).unwrap();
+    let Ok(output) = Command::new("groff").args(["-man", "-ww", "-Tascii"]).arg(page.path()).output() else {
+        return skipped("no groff");
+    };
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+    assert!(String::from_utf8_lossy(&output.stdout).contains("margay solve model.als --watch"));
+}
+
+#[test]
+fn several_files_are_all_answered_and_summed_up() {
+    let run = margay(&["solve", FOLDERS, "missing.als", "examples/seating.kki", "--format", "json"]);
+    let files: Vec<_> = run.lines().iter().map(|it| it["file"].clone()).collect();
+    assert_eq!(files, [FOLDERS, FOLDERS, "examples/seating.kki"]);
+    assert!(run.stderr.ends_with("missing.als: 1 refused\n3 files: 3 passed, 1 refused\n"), "{}", run.stderr);
+    assert_eq!(run.code, 2);
+    assert_eq!(margay(&["solve", FOLDERS, "--format", "json"]).lines()[0].get("file"), None);
+}
+
+#[test]
+fn an_output_file_is_replaced_whole_or_not_at_all() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = &folder.path().join("answers").display().to_string();
+    let held = || std::fs::read_to_string(path).unwrap();
+    std::fs::write(path, "old").unwrap();
+    assert_eq!((margay(&["solve", "missing.als", "-o", path]).code, &*held()), (2, "old"));
+    assert_eq!((margay(&["solve", path, "-o", path]).code, &*held()), (2, "old"));
+
+    // The error on standard error shows that the first answer has been written.
+    let mut killed = command(&["solve", "-", "--engine", "sat", "-o", path]).spawn().unwrap();
+    write!(killed.stdin.take().unwrap(), "univ: u1 solve true; univ: u1 solve r9; {ENDLESS_SEARCH}").unwrap();
+    killed.stderr.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    killed.kill().unwrap();
+    killed.wait().unwrap();
+    assert_eq!(held(), "old");
+
+    let run = margay(&["solve", FOLDERS, "--format", "json", "-o", path]);
+    assert_eq!((run.code, &*run.stdout, held().lines().count()), (0, "", 2));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let endless = "symmetry_breaking: 0 univ: u30 bounds r0: [{}, u30 -> u30] solve some r0;";
+    for arguments in [&["solve", "-", "--instances", "all"][..], &["emit", "-", "--to", "cnf"], &["manual"]] {
+        let mut child = command(arguments).spawn().unwrap();
+        drop(child.stdout.take());
+        let _ = child.stdin.take().unwrap().write_all(endless.as_bytes());
+        let run = finish(child);
+        assert_eq!((run.code, &*run.stderr), (0, ""), "{arguments:?}");
+    }
+}
+
+/// What a terminal gets on standard error.
+fn on_a_terminal(mut command: Command) -> String {
+    let (mut screen, mut line, mut bytes) = (0, 0, Vec::new());
+    // SAFETY: `openpty` writes only the two descriptors, which nothing else then owns.
+    let (mut screen, line) = unsafe {
+        assert_eq!(libc::openpty(&mut screen, &mut line, null_mut(), null_mut(), null_mut()), 0);
+        for end in [screen, line] {
+            libc::fcntl(end, libc::F_SETFD, libc::FD_CLOEXEC);
+        }
+        (std::fs::File::from_raw_fd(screen), OwnedFd::from_raw_fd(line))
+    };
+    let mut child = command.env("TERM", "xterm").stdout(Stdio::null()).stderr(line).spawn().unwrap();
+    drop(command);
+    // On Linux the end of a terminal's output is an error.
+    let _ = screen.read_to_end(&mut bytes);
+    child.wait().unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+#[test]
+fn colour_is_only_for_a_terminal_and_never_under_no_color() {
+    let free = || {
+        let mut command = command(&["solve", "missing.als"]);
+        command.env_remove("NO_COLOR").env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
+        command
+    };
+    assert!(on_a_terminal(free()).contains("\x1b["));
+    for plain in [finish(free().spawn().unwrap()).stderr, on_a_terminal(command(&["solve", "missing.als"]))] {
+        assert!(plain.contains("missing.als") && !plain.contains('\x1b'), "{plain:?}");
+    }
+}
+
+#[test]
+fn a_terminal_shows_the_share_of_the_ranges_that_is_closed() {
+    let file = tempfile::NamedTempFile::with_suffix(".kki").unwrap();
+    std::fs::write(&file, ENDLESS_SEARCH).unwrap();
+    let mut command = command(&["solve", "--engine", "ranges", "--solver", "cadical", "--timeout", "5"]);
+    command.arg(file.path());
+    assert!(on_a_terminal(command).contains("% closed in "));
+}
+
+#[test]
+fn watching_answers_again_when_an_opened_module_is_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let [model, module] = ["model.als", "rules.als"].map(|it| folder.path().join(it));
+    std::fs::write(&model, "open rules run { some A }").unwrap();
+    std::fs::write(&module, "module rules sig A {}").unwrap();
+    let mut child = command(&["solve", "--watch", "--format", "json"]).arg(model).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.next().unwrap().contains(r#""verdict":"sat""#));
+    std::fs::write(&module, "module rules sig A {} fact { no A }").unwrap();
+    assert!(lines.next().unwrap().contains(r#""verdict":"unsat""#));
+    drop(lines);
+    assert_eq!(finish(child).code, 0, "it ends when its reader does");
+    assert_eq!(margay(&["solve", "-", "--watch"]).code, 2);
+}
