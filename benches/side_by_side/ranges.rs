@@ -28,7 +28,9 @@ pub fn entries(mut problems: Vec<Entry>) -> Vec<Entry> {
     files.sort();
     for file in files {
         let source = margay::Source::open(&file, Default::default()).unwrap();
-        for (index, it) in margay::alloy::Model::read(&source, &file).unwrap().commands().enumerate() {
+        for (index, it) in
+            margay::alloy::Model::read(&source, &file).unwrap().commands().enumerate()
+        {
             problems.push(Entry {
                 name: format!("{} {}", file.file_stem().unwrap().display(), it.label()),
                 file: file.clone(),
@@ -45,13 +47,20 @@ pub fn entries(mut problems: Vec<Entry>) -> Vec<Entry> {
 fn build_mpi_program() -> PathBuf {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args("build --locked --release --manifest-path mpi/Cargo.toml --target-dir target".split(' '));
+    cargo.args(
+        "build --locked --release --manifest-path mpi/Cargo.toml --target-dir target".split(' '),
+    );
     assert!(cargo.current_dir(root).status().unwrap().success());
     root.join("target/release/margay-mpi")
 }
 
 fn timed(command: &mut Command, entry: &Entry, limit: Duration) -> Timing {
-    command.args(["--command", &entry.command.to_string(), "--timeout", &limit.as_secs().to_string()]);
+    command.args([
+        "--command",
+        &entry.command.to_string(),
+        "--timeout",
+        &limit.as_secs().to_string(),
+    ]);
     Timing::of_answer(&serde_json::from_str(&process::run(command).stdout).unwrap())
 }
 
@@ -69,7 +78,11 @@ impl Bench {
         self.recorded(&format!("two ranks {:?}", self.limit), entry, || {
             let mut mpirun = Command::new("mpirun");
             mpirun.args(["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", "2"]);
-            timed(mpirun.arg(program).arg(&entry.file).args(["--format", "json"]), entry, self.limit)
+            timed(
+                mpirun.arg(program).arg(&entry.file).args(["--format", "json"]),
+                entry,
+                self.limit,
+            )
         })
     }
 

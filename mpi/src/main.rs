@@ -21,7 +21,11 @@ use program::terminal::Exit;
 
 /// Answer every command of a model, or every problem of a `.kki` file, by ranges over MPI
 #[derive(Parser)]
-#[command(name = "margay-mpi", version, after_help = "Example:\n  mpirun -n 64 margay-mpi model.als --checkpoint model.ranges")]
+#[command(
+    name = "margay-mpi",
+    version,
+    after_help = "Example:\n  mpirun -n 64 margay-mpi model.als --checkpoint model.ranges"
+)]
 struct Arguments {
     #[command(flatten)]
     solve: Solve,
@@ -47,7 +51,9 @@ fn run(world: &SimpleCommunicator) -> i32 {
         (None, Ok(_)) => relay::run(world),
         _ if !is_master => 0,
         (Some(rank), _) => {
-            eprintln!("error: rank {rank} has other arguments than rank 0, or another release of Margay");
+            eprintln!(
+                "error: rank {rank} has other arguments than rank 0, or another release of Margay"
+            );
             Exit::BadInput as i32
         }
         (None, Err(error)) => {

@@ -62,7 +62,8 @@ impl<'a> Post<'a> {
             let len = status.count(u8::equivalent_datatype()) as usize;
             let mut buffer = NonNull::from(Box::leak(vec![0; len].into_boxed_slice()));
             // SAFETY: the buffer is read and freed only once the request is complete.
-            let request = message.immediate_matched_receive_into(StaticScope, unsafe { buffer.as_mut() });
+            let request =
+                message.immediate_matched_receive_into(StaticScope, unsafe { buffer.as_mut() });
             self.incoming.push(Transfer { rank, request, buffer });
         }
         completed(&mut self.incoming)

@@ -10,7 +10,15 @@ const PIGEONS: &str = "fixtures/ranges/pigeons.kki";
 
 fn start(ranks: usize, arguments: &[&str]) -> Child {
     let mut command = Command::new("mpirun");
-    command.args(["--oversubscribe", "--mca", "btl", "self,vader", "-n", &ranks.to_string(), PROGRAM]);
+    command.args([
+        "--oversubscribe",
+        "--mca",
+        "btl",
+        "self,vader",
+        "-n",
+        &ranks.to_string(),
+        PROGRAM,
+    ]);
     command.args(arguments).current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
     command.envs(["OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"].map(|it| (it, "1")));
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
@@ -33,8 +41,11 @@ fn signal_a_rank(checkpoint: &str, signal: i32) {
         let entries = std::fs::read_to_string(format!("/proc/{pid}/{file}")).unwrap_or_default();
         entries.split('\0').any(|it| it == entry)
     };
-    let mut pids = std::fs::read_dir("/proc").unwrap().filter_map(|it| it.ok()?.file_name().to_str()?.parse().ok());
-    let rank = pids.find(|&it| has(it, "cmdline", checkpoint) && has(it, "environ", "OMPI_COMM_WORLD_RANK=1"));
+    let mut pids = std::fs::read_dir("/proc")
+        .unwrap()
+        .filter_map(|it| it.ok()?.file_name().to_str()?.parse().ok());
+    let rank = pids
+        .find(|&it| has(it, "cmdline", checkpoint) && has(it, "environ", "OMPI_COMM_WORLD_RANK=1"));
     // SAFETY: it only sends a signal, to a process that this test started.
     assert_eq!(unsafe { libc::kill(rank.unwrap(), signal) }, 0);
 }
@@ -42,7 +53,8 @@ fn signal_a_rank(checkpoint: &str, signal: i32) {
 #[test]
 fn any_number_of_ranks_answers_every_command() {
     for ranks in [1, 2, 5] {
-        let (code, lines, errors) = finish(start(ranks, &["examples/folders.als", "--core", "--format", "json"]));
+        let (code, lines, errors) =
+            finish(start(ranks, &["examples/folders.als", "--core", "--format", "json"]));
         let verdicts: Vec<_> = lines.iter().map(|it| &it["verdict"]).collect();
         assert_eq!(verdicts, ["sat", "unsat"], "{errors}");
         assert_eq!((code, &lines[1]["engine"]), (Some(0), &"ranges/cadical".into()));
@@ -54,7 +66,8 @@ fn any_number_of_ranks_answers_every_command() {
 fn ranks_enumerate_each_instance_once() {
     let arguments = ["fixtures/ranges/queens.kki", "--instances", "all", "--format", "json"];
     let (code, lines, _) = finish(start(3, &arguments));
-    let distinct: std::collections::HashSet<_> = lines.iter().map(|it| it["instance"].to_string()).collect();
+    let distinct: std::collections::HashSet<_> =
+        lines.iter().map(|it| it["instance"].to_string()).collect();
     assert_eq!((code, lines.len(), distinct.len()), (Some(0), 14_200, 14_200));
 }
 

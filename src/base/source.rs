@@ -139,8 +139,9 @@ pub(crate) fn steers(character: char) -> bool {
         || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// `text` with each character that [`steers`] written as an escape.
-pub(crate) fn printable(text: &str) -> String {
+/// `text` with an escape for each character that could steer a terminal, break a line or reorder
+/// the text around it.
+pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         if steers(character) {

@@ -22,7 +22,7 @@ pub use saved::{Saved, read_instances};
 
 use crate::alloy::Command;
 use crate::base::error::Error;
-use crate::base::source::printable;
+pub use crate::base::source::printable;
 use crate::logic::problem::Problem;
 use crate::search::answer::Answer;
 

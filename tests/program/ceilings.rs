@@ -32,7 +32,8 @@ fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
 fn assert_refused(suffix: &str, cases: &[(String, &str)]) {
     let wrong = cases.iter().filter_map(|(text, limit)| {
         let Run { code, stderr, .. } = capped_on(suffix, text, &["solve"]);
-        let is_right = code == 2 && stderr.contains(limit) && stderr.contains(&format!("{suffix}:"));
+        let is_right =
+            code == 2 && stderr.contains(limit) && stderr.contains(&format!("{suffix}:"));
         (!is_right).then(|| format!("{text:.60} gave {code}, not `{limit}`: {stderr:.600}"))
     });
     assert_eq!(wrong.collect::<Vec<_>>().join("\n"), "");
@@ -44,16 +45,26 @@ fn a_model_past_a_limit_is_refused_by_its_name() {
         let lets = numbered(count, |at| format!("let m{}[x] = {} ", at + 1, body(at)));
         format!("sig A {{}} let m0[x] = x {lets} run {{ some m{count}[A] }}")
     };
-    let doubling = numbered(40, |at| format!("fun f{}[x: A]: A {{ f{at}[x.r] + f{at}[x.s] }} ", at + 1));
+    let doubling =
+        numbered(40, |at| format!("fun f{}[x: A]: A {{ f{at}[x.r] + f{at}[x.s] }} ", at + 1));
     let cases = [
         (format!("sig A {{}} run {{ {} }}", "no A ".repeat(2_100_000)), "4000000"),
         (format!("sig A {{}} run {{ some {}A", "(".repeat(300_000)), "250000"),
-        (format!("sig A0 {{}} {}", numbered(600, |at| format!("sig A{} extends A{at} {{}} ", at + 1))), "500"),
+        (
+            format!(
+                "sig A0 {{}} {}",
+                numbered(600, |at| format!("sig A{} extends A{at} {{}} ", at + 1))
+            ),
+            "500",
+        ),
         (macros(100, |at| format!("m{at}[x]")), "64"),
         (macros(40, |at| format!("m{at}[x] + m{at}[x]")), "2000000"),
-        (format!("sig A {{ r, s: A }} fun f0[x: A]: A {{ x }} {doubling} run {{ some f40[A] }}"), "5000000"),
+        (
+            format!("sig A {{ r, s: A }} fun f0[x: A]: A {{ x }} {doubling} run {{ some f40[A] }}"),
+            "5000000",
+        ),
         ("sig A {} run {} for 20000000".to_owned(), "16777216"),
-        ("sig A { r: A -> A } run {} for 1000".to_owned(), "67108864"),
+        ("sig A { r: A -> A } run {} for 1000".to_owned(), "the limit at arity"),
         (format!("sig A {{ r: A{} }} run {{}} for 1", " -> A".repeat(45)), "40"),
         ("run {} for 31 Int".to_owned(), "30"),
         ("sig A { s: String } run {} for exactly 20000 String".to_owned(), "10000"),
@@ -66,7 +77,10 @@ fn a_problem_past_a_limit_is_refused_by_its_name() {
     let cases = [
         (format!("univ: u1 solve {}true", "(".repeat(300_000)), "250000"),
         ("univ: u20000000 solve true;".to_owned(), "16777216"),
-        ("univ: u9000 bounds r0: [{}, u9000 -> u9000] solve true;".to_owned(), "67108864"),
+        (
+            "univ: u9000 bounds r0: [{}, u9000 -> u9000] solve true;".to_owned(),
+            "the limit at arity",
+        ),
         (format!("univ: u1 solve some univ{};", " -> univ".repeat(45)), "40"),
         ("bit_width: 33 univ: u1 solve true;".to_owned(), "32"),
     ];
@@ -92,7 +106,8 @@ fn a_file_with_no_end_is_refused() {
 
 #[test]
 fn every_engine_and_verb_keeps_to_the_time_and_to_the_memory() {
-    let engines = ["auto", "sat", "smt", "portfolio", "ranges"].map(|it| vec!["solve", "--engine", it]);
+    let engines =
+        ["auto", "sat", "smt", "portfolio", "ranges"].map(|it| vec!["solve", "--engine", it]);
     let others = [vec!["solve", "--instances", "all"], vec!["solve", "--core"], vec!["count"]];
     for verb in engines.iter().chain(&others) {
         let stopped = |text, limits: &[&str]| {

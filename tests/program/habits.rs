@@ -35,7 +35,9 @@ fn bash_completes_a_flag() {
 fn the_manual_page_renders_with_no_warning() {
     let page = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&page, margay(&["manual"]).stdout).unwrap();
-    let Ok(output) = Command::new("groff").args(["-man", "-ww", "-Tascii"]).arg(page.path()).output() else {
+    let Ok(output) =
+        Command::new("groff").args(["-man", "-ww", "-Tascii"]).arg(page.path()).output()
+    else {
         return skipped("no groff");
     };
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
@@ -44,10 +46,15 @@ fn the_manual_page_renders_with_no_warning() {
 
 #[test]
 fn several_files_are_all_answered_and_summed_up() {
-    let run = margay(&["solve", FOLDERS, "missing.als", "examples/seating.kki", "--format", "json"]);
+    let run =
+        margay(&["solve", FOLDERS, "missing.als", "examples/seating.kki", "--format", "json"]);
     let files: Vec<_> = run.lines().iter().map(|it| it["file"].clone()).collect();
     assert_eq!(files, [FOLDERS, FOLDERS, "examples/seating.kki"]);
-    assert!(run.stderr.ends_with("missing.als: 1 refused\n3 files: 3 passed, 1 refused\n"), "{}", run.stderr);
+    assert!(
+        run.stderr.ends_with("missing.als: 1 refused\n3 files: 3 passed, 1 refused\n"),
+        "{}",
+        run.stderr
+    );
     assert_eq!(run.code, 2);
     assert_eq!(margay(&["solve", FOLDERS, "--format", "json"]).lines()[0].get("file"), None);
 }
@@ -63,7 +70,11 @@ fn an_output_file_is_replaced_whole_or_not_at_all() {
 
     // The error on standard error shows that the first answer has been written.
     let mut killed = command(&["solve", "-", "--engine", "sat", "-o", path]).spawn().unwrap();
-    write!(killed.stdin.take().unwrap(), "univ: u1 solve true; univ: u1 solve r9; {ENDLESS_SEARCH}").unwrap();
+    write!(
+        killed.stdin.take().unwrap(),
+        "univ: u1 solve true; univ: u1 solve r9; {ENDLESS_SEARCH}"
+    )
+    .unwrap();
     killed.stderr.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     killed.kill().unwrap();
     killed.wait().unwrap();
@@ -76,7 +87,9 @@ fn an_output_file_is_replaced_whole_or_not_at_all() {
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let endless = "symmetry_breaking: 0 univ: u30 bounds r0: [{}, u30 -> u30] solve some r0;";
-    for arguments in [&["solve", "-", "--instances", "all"][..], &["emit", "-", "--to", "cnf"], &["manual"]] {
+    for arguments in
+        [&["solve", "-", "--instances", "all"][..], &["emit", "-", "--to", "cnf"], &["manual"]]
+    {
         let mut child = command(arguments).spawn().unwrap();
         drop(child.stdout.take());
         let _ = child.stdin.take().unwrap().write_all(endless.as_bytes());
@@ -96,7 +109,8 @@ fn on_a_terminal(mut command: Command) -> String {
         }
         (std::fs::File::from_raw_fd(screen), OwnedFd::from_raw_fd(line))
     };
-    let mut child = command.env("TERM", "xterm").stdout(Stdio::null()).stderr(line).spawn().unwrap();
+    let mut child =
+        command.env("TERM", "xterm").stdout(Stdio::null()).stderr(line).spawn().unwrap();
     drop(command);
     // On Linux the end of a terminal's output is an error.
     let _ = screen.read_to_end(&mut bytes);
@@ -112,7 +126,9 @@ fn colour_is_only_for_a_terminal_and_never_under_no_color() {
         command
     };
     assert!(on_a_terminal(free()).contains("\x1b["));
-    for plain in [finish(free().spawn().unwrap()).stderr, on_a_terminal(command(&["solve", "missing.als"]))] {
+    for plain in
+        [finish(free().spawn().unwrap()).stderr, on_a_terminal(command(&["solve", "missing.als"]))]
+    {
         assert!(plain.contains("missing.als") && !plain.contains('\x1b'), "{plain:?}");
     }
 }
@@ -121,7 +137,8 @@ fn colour_is_only_for_a_terminal_and_never_under_no_color() {
 fn a_terminal_shows_the_share_of_the_ranges_that_is_closed() {
     let file = tempfile::NamedTempFile::with_suffix(".kki").unwrap();
     std::fs::write(&file, ENDLESS_SEARCH).unwrap();
-    let mut command = command(&["solve", "--engine", "ranges", "--solver", "cadical", "--timeout", "5"]);
+    let mut command =
+        command(&["solve", "--engine", "ranges", "--solver", "cadical", "--timeout", "5"]);
     command.arg(file.path());
     assert!(on_a_terminal(command).contains("% closed in "));
 }

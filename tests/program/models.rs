@@ -9,9 +9,12 @@ fn solve(text: &str, flags: &[&str]) -> Run {
     margay_on(text, &[&["solve", "-", "--input", "als", "--format", "json"], flags].concat())
 }
 
-/// Without its times, which vary.
-fn timeless(text: &str) -> String {
-    text.lines().map(|line| format!("{}\n", line.split(" (s").next().unwrap())).collect()
+/// Without its engines and times, which vary.
+pub fn timeless(text: &str) -> String {
+    fn cut(line: &str) -> &str {
+        line.rsplit_once(" (").filter(|it| it.1.ends_with("s)")).map_or(line, |it| it.0)
+    }
+    text.lines().map(|line| format!("{}\n", cut(line))).collect()
 }
 
 #[test]
@@ -198,25 +201,6 @@ fn results_are_in_the_models_terms() {
     snapshot(
         "model-analysis",
         &margay(&["analyze", "fixtures/declarations/multiplicities.als", "--threads", "2"]).stdout,
-    );
-}
-
-#[test]
-fn the_readme_shows_what_its_first_command_prints() {
-    let (run, readme) = (
-        margay(&["solve", "examples/folders.als", "--encoding", "unscoped", "--timeout", "60"]),
-        std::fs::read_to_string("README.md").unwrap(),
-    );
-    assert_eq!(run.code, 0);
-    let verdicts = timeless(&run.stdout)
-        .lines()
-        .filter(|line| line.starts_with("check"))
-        .map(str::to_owned)
-        .collect::<Vec<_>>();
-    assert!(
-        verdicts.len() == 2 && verdicts.iter().all(|line| readme.contains(line)),
-        "{}",
-        run.stdout
     );
 }
 

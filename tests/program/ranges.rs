@@ -52,7 +52,8 @@ fn after_ten_kills(verb: &str, file: &str) -> Value {
     let arguments = [verb, file, "--checkpoint", path.to_str().unwrap(), "--format", "json"];
     for _ in 0..10 {
         let (before, threads) = (closed(path), random.usize(1..5).to_string());
-        let mut child = command(&arguments).args(["--threads", &threads, "--parts", "100"]).spawn().unwrap();
+        let mut child =
+            command(&arguments).args(["--threads", &threads, "--parts", "100"]).spawn().unwrap();
         while closed(path) == before {
             assert_eq!(child.try_wait().unwrap(), None, "it ended before it could be killed");
             std::thread::sleep(Duration::from_millis(1));
@@ -61,7 +62,9 @@ fn after_ten_kills(verb: &str, file: &str) -> Value {
         child.kill().unwrap();
         assert_eq!(child.wait().unwrap().code(), None);
         let after = closed(path);
-        assert!(before.iter().all(|old| after.iter().any(|new| new[0] <= old[0] && old[1] <= new[1])));
+        assert!(
+            before.iter().all(|old| after.iter().any(|new| new[0] <= old[0] && old[1] <= new[1]))
+        );
     }
     let mut last = margay(&arguments).lines().remove(0);
     let again = margay(&arguments).lines().remove(0);
@@ -113,11 +116,17 @@ fn checkpoints_of_format_1_still_open() {
     let folder = tempfile::tempdir().unwrap();
     let resumed = |verb: &str, file: &str, saved: &str| {
         let path = folder.path().join(saved);
-        std::fs::copy(format!("{}/fixtures/saved/{saved}", env!("CARGO_MANIFEST_DIR")), &path).unwrap();
+        std::fs::copy(format!("{}/fixtures/saved/{saved}", env!("CARGO_MANIFEST_DIR")), &path)
+            .unwrap();
         assert!(!closed(&path).is_empty());
-        margay(&[verb, file, "--checkpoint", path.to_str().unwrap(), "--format", "json"]).lines().remove(0)
+        margay(&[verb, file, "--checkpoint", path.to_str().unwrap(), "--format", "json"])
+            .lines()
+            .remove(0)
     };
-    assert_eq!(resumed("solve", "fixtures/ranges/two-checks.als", "solve.v1.checkpoint")["verdict"], "unsat");
+    assert_eq!(
+        resumed("solve", "fixtures/ranges/two-checks.als", "solve.v1.checkpoint")["verdict"],
+        "unsat"
+    );
     let count = resumed("count", "fixtures/ranges/graphs.als", "count.v1.checkpoint");
     // OEIS A000088, and two to the number of pairs.
     assert_eq!([&count["classes"], &count["labelled"]], ["1044", "2097152"]);

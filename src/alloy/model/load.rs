@@ -41,7 +41,11 @@ struct Loader {
     openers: IdVec<Module, Option<ModuleId>>,
 }
 
-pub(super) fn load(source: &Source, path: &Path, budget: Budget) -> Result<(Checked, Modules), Error> {
+pub(super) fn load(
+    source: &Source,
+    path: &Path,
+    budget: Budget,
+) -> Result<(Checked, Modules), Error> {
     let tree = syntax::parse(source, 0, &budget)?;
     let (sigs, fields, functions, vars, exprs, facts, commands, warnings, enum_orders) =
         Default::default();

@@ -44,7 +44,8 @@ pub(super) fn nearby(file: &Path, wanted: &str, budget: &Budget) -> Option<PathB
             .filter(|it| it.is_file() && it.len() <= LARGEST_CANDIDATE)
             .and_then(|_| std::fs::read(path).ok());
         bytes.is_some_and(|bytes| {
-            syntax::parse(&Source::decode("", &bytes), 0, budget).is_ok_and(|tree| tree.name == wanted)
+            syntax::parse(&Source::decode("", &bytes), 0, budget)
+                .is_ok_and(|tree| tree.name == wanted)
         })
     };
     let (file, name) = (std::path::absolute(file).ok()?, format!("{name}.als"));

@@ -40,8 +40,11 @@ pub fn manual(command: Command) -> Vec<u8> {
     lines.extend(verbatim(&command));
     for verb in command.get_subcommands() {
         lines.push(format!(".SH \"MARGAY {}\"", verb.get_name().to_uppercase()));
-        let own: [Section; 3] =
-            [Man::render_description_section, Man::render_synopsis_section, Man::render_options_section];
+        let own: [Section; 3] = [
+            Man::render_description_section,
+            Man::render_synopsis_section,
+            Man::render_options_section,
+        ];
         for part in own.map(|it| section(verb, it)) {
             lines.push(".PP".to_owned());
             lines.extend(part.into_iter().skip(1).map(|it| it.replacen(".SH", ".SS", 1)));

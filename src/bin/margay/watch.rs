@@ -72,7 +72,8 @@ fn is_output_closed() -> bool {
 }
 
 pub fn run(verb: &Verb) -> ! {
-    let (mut terminal, mut files, interrupt) = (Terminal::default(), Files(Vec::new()), Interrupt::default());
+    let (mut terminal, mut files, interrupt) =
+        (Terminal::default(), Files(Vec::new()), Interrupt::default());
     verb.files().into_iter().for_each(|it| files.add(it));
     if let Verb::Check { instance, .. } = verb {
         files.add(instance);
@@ -90,7 +91,9 @@ pub fn run(verb: &Verb) -> ! {
             terminal.print(b"\x1b[2J\x1b[H");
             terminal.flush();
         }
-        let mut child = Some(start().unwrap_or_else(|it| terminal.refuse(&format!("cannot start again: {it}"))));
+        let mut child = Some(
+            start().unwrap_or_else(|it| terminal.refuse(&format!("cannot start again: {it}"))),
+        );
         while !(files.have_changed() || is_over()) {
             if child.take_if(|it| !matches!(it.try_wait(), Ok(None))).is_some() {
                 terminal.note("waiting for a change (Ctrl-C stops)");

@@ -143,7 +143,8 @@ impl<'scope, 'env> Race<'scope, 'env> {
     /// It takes all cores but two, and has no turns: a suspended search would leave them idle.
     fn start_ranges_if_due(&mut self, budget: &Budget) {
         let Some((index, _)) = self.ranged.filter(|it| it.1 <= Instant::now()) else { return };
-        let idle: Vec<_> = std::iter::from_fn(|| self.options.cores.spare()).take(MOST_THREADS).collect();
+        let idle: Vec<_> =
+            std::iter::from_fn(|| self.options.cores.spare()).take(MOST_THREADS).collect();
         if 1 + self.spares.len() + idle.len() < MANY_CORES || !self.has_bounded() {
             return;
         }

@@ -25,7 +25,8 @@ impl Pending {
     ) -> Option<Range> {
         let next_door = self.0.iter().position(|run| Some(&run[0].start) == stopped);
         let (at, skipped) = next_door.map(|at| (at, 0)).or_else(|| {
-            let skipped = |run: &VecDeque<Range>| usize::from(is_awaited(&run[0].start)) * run.len() / 2;
+            let skipped =
+                |run: &VecDeque<Range>| usize::from(is_awaited(&run[0].start)) * run.len() / 2;
             let offers = self.0.iter().map(skipped).enumerate();
             offers.max_by_key(|&(at, skipped)| self.0[at].len() - skipped)
         })?;

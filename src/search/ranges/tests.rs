@@ -62,9 +62,11 @@ fn clauses_and_cubes_admit_exactly_their_range() {
         let random = &mut Rng::with_seed(seed);
         let vector = vector(random, seed as usize % 6);
         let range = range(random, &vector);
-        let (confinement, (cube, end)) = (Confinement::of(&vector, &range), vector.first_cube(&range));
+        let (confinement, (cube, end)) =
+            (Confinement::of(&vector, &range), vector.first_cube(&range));
         assert!(range.start < end && end <= range.end);
-        for configuration in (0_u32..).map(BigUint::from).take_while(|it| *it < vector.whole().end) {
+        for configuration in (0_u32..).map(BigUint::from).take_while(|it| *it < vector.whole().end)
+        {
             let digits = vector.digits(&configuration);
             let cells = vector.cells.iter().zip(&digits);
             let model: Vec<_> = cells
@@ -94,7 +96,8 @@ fn a_ledger_is_tiled_only_when_each_configuration_is_closed_once() {
             assert!(!ledger.is_tiled());
             let start = random.usize(..closed.len());
             let end = start + random.usize(..4);
-            let part = closed.get_mut(start..end).filter(|it| !it.is_empty() && !it.contains(&true));
+            let part =
+                closed.get_mut(start..end).filter(|it| !it.is_empty() && !it.contains(&true));
             assert_eq!(ledger.close(start.into()..end.into()), part.is_some(), "seed {seed}");
             part.into_iter().for_each(|it| it.fill(true));
             let is_open = |at: usize| ledger.open().iter().any(|it| it.contains(&at.into()));
@@ -107,7 +110,13 @@ fn a_ledger_is_tiled_only_when_each_configuration_is_closed_once() {
 /// The ranges that one worker is given, if it closes none.
 fn ranges_given(settings: &Ranges, workers: usize) -> BTreeSet<BigUint> {
     let vector = vector(&mut Rng::with_seed(0), 40);
-    let mut scheduler = Scheduler::new(settings, &Goal::Every { projected: Vec::new() }, &vector, vec![vector.whole()], workers);
+    let mut scheduler = Scheduler::new(
+        settings,
+        &Goal::Every { projected: Vec::new() },
+        &vector,
+        vec![vector.whole()],
+        workers,
+    );
     (0..workers).for_each(|worker| scheduler.arrived(worker));
     let turn = |_| {
         let range = scheduler.next(0).unwrap().range;
@@ -144,7 +153,8 @@ fn listed(problem: &Problem, options: &Options) -> Vec<String> {
 fn verdicts_instances_and_counts_are_the_sequential_ones() {
     let mut long_lists = 0;
     for seed in 0..400 {
-        let (random, text) = (&mut Rng::with_seed(seed), generator::case(seed, &mut BTreeSet::new()).text);
+        let (random, text) =
+            (&mut Rng::with_seed(seed), generator::case(seed, &mut BTreeSet::new()).text);
         let (problem, mut sequential) = (parse(&text), Options::default());
         (sequential.engine, sequential.symmetry) = (Engine::Sat, random.bool().then_some(0));
         let cores = Cores::new(NonZeroUsize::new(random.usize(1..8)).unwrap());
@@ -164,7 +174,11 @@ fn verdicts_instances_and_counts_are_the_sequential_ones() {
         for &solver in crate::cnf::solver::LINKED {
             options.solver = Some(solver.to_owned());
             let verdict = crate::solve(&problem, &options).unwrap().verdict;
-            assert_eq!(verdict, if ours.2.is_empty() { Verdict::Unsat } else { Verdict::Sat }, "{text}");
+            assert_eq!(
+                verdict,
+                if ours.2.is_empty() { Verdict::Unsat } else { Verdict::Sat },
+                "{text}"
+            );
         }
     }
     assert!(long_lists > 10);

@@ -26,7 +26,9 @@ pub(super) struct Threads {
 impl Threads {
     /// A worker for the search's own core, and one for each that is idle.
     pub fn new(cores: &Cores, counter: Option<&Arc<Counter>>) -> Result<Self, Error> {
-        let mut spares: Vec<_> = std::iter::from_fn(|| cores.spare()).take(cores.total().min(MOST_THREADS) - 1).collect();
+        let mut spares: Vec<_> = std::iter::from_fn(|| cores.spare())
+            .take(cores.total().min(MOST_THREADS) - 1)
+            .collect();
         let ((outbox, replies), stop) = (mpsc::channel(), Interrupt::default());
         let (mut inboxes, mut handles) = (Vec::new(), Vec::new());
         for index in 0..=spares.len() {

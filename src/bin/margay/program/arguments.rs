@@ -130,7 +130,8 @@ pub struct Splitting {
 
 impl Splitting {
     fn apply(&self, options: &mut Options) {
-        let (Self { checkpoint, partition, parts, split_below }, ranges) = (self, &mut options.ranges);
+        let (Self { checkpoint, partition, parts, split_below }, ranges) =
+            (self, &mut options.ranges);
         ranges.checkpoint.clone_from(checkpoint);
         ranges.partition = partition.unwrap_or_default();
         ranges.parts = parts.and_then(|it| NonZeroUsize::new(it.into()));

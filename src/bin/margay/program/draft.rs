@@ -26,7 +26,8 @@ impl Draft {
         let kind = match path.metadata() {
             Ok(existing) if !existing.is_file() => File::create(path).map(Kind::Stream),
             // It is what a link leads to that is replaced.
-            _ => AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path)).map(Kind::File),
+            _ => AtomicWriteFile::open(path.canonicalize().as_deref().unwrap_or(path))
+                .map(Kind::File),
         };
         Ok(Self { path: path.to_owned(), kind: kind.map_err(|error| named(path, &error))? })
     }

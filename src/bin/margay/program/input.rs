@@ -42,7 +42,9 @@ impl Input {
         let extension = path.extension().map(|it| it.to_string_lossy().to_lowercase());
         let source = Source::open(path, common.limits())?;
         match common.input.as_deref().or(extension.as_deref()) {
-            Some("als" | "md") => alloy::Model::read_within(&source, path, common.limits()).map(Self::Model),
+            Some("als" | "md") => {
+                alloy::Model::read_within(&source, path, common.limits()).map(Self::Model)
+            }
             _ => Ok(Self::Problems(source)),
         }
     }
@@ -69,9 +71,10 @@ impl Input {
                     .commands()
                     .map(|it| (Some(it.clone()), Box::new(move || it.problem(&settings)) as _)),
             ),
-            Self::Problems(source) => {
-                Box::new(margay::kki::parse_within(source, common.limits()).map(|it| (None, Box::new(|| it) as _)))
-            }
+            Self::Problems(source) => Box::new(
+                margay::kki::parse_within(source, common.limits())
+                    .map(|it| (None, Box::new(|| it) as _)),
+            ),
         };
         let (mut heading, mut start, mut is_found) = (Heading::default(), Instant::now(), false);
         for (command, problem) in entries {

@@ -17,8 +17,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use arguments::Verb;
 use arguments::Solve;
+pub use arguments::Verb;
 use batch::Batch;
 use input::{Input, Wanted};
 use margay::report::{self, Format};
@@ -50,7 +50,13 @@ fn handle_signals_and_panics(interrupt: Interrupt) {
 }
 
 /// `file` is the input's name, if there are others.
-fn carry_out(terminal: &mut Terminal, input: &Input, file: Option<&str>, verb: &Verb, options: &Options) {
+fn carry_out(
+    terminal: &mut Terminal,
+    input: &Input,
+    file: Option<&str>,
+    verb: &Verb,
+    options: &Options,
+) {
     let common = verb.common();
     let given = common.command.as_deref().map(Wanted::given);
     match (verb, input) {
@@ -138,10 +144,12 @@ fn read_saved(
     limits: margay::Limits,
 ) -> BTreeMap<Wanted, Vec<report::Saved>> {
     let (terminal, mut all) = (&mut Terminal::default(), BTreeMap::<_, Vec<_>>::new());
-    let read = Source::open(path, limits).and_then(|it| report::read_instances(&it)).unwrap_or_else(|error| {
-        terminal.error(&error);
-        terminal.exit()
-    });
+    let read = Source::open(path, limits)
+        .and_then(|it| report::read_instances(&it))
+        .unwrap_or_else(|error| {
+            terminal.error(&error);
+            terminal.exit()
+        });
     for saved in read {
         let by_label = || input.labelled(saved.label.as_ref()?).first().copied();
         all.entry(Wanted::Number(saved.index.or_else(by_label).unwrap_or(0)))
@@ -170,7 +178,7 @@ fn each_file(terminal: &mut Terminal, verb: &Verb, options: &Options) {
     for path in files.iter().take_while(|_| !options.interrupt.is_raised()) {
         let name = path.display().to_string();
         let file = Some(&*name).filter(|_| files.len() > 1);
-        match (file.map(|it| format!("== {} ==", terminal::escaped(it))), format) {
+        match (file.map(|it| format!("== {} ==", report::printable(it))), format) {
             (None, _) | (_, Format::Json) => {}
             (Some(title), Format::Text) => terminal.print(format!("{title}\n").as_bytes()),
             (Some(title), _) => terminal.note(&title),

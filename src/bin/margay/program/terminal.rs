@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use margay::report::{Heading, Page};
+use margay::report::{Heading, Page, printable};
 use margay::{Error, ErrorKind, Progress};
 
 use super::draft::Draft;
@@ -30,12 +30,6 @@ impl Exit {
             _ => Self::BadInput,
         }
     }
-}
-
-/// A user's text with nothing in it that steers a terminal.
-pub fn escaped(text: &str) -> String {
-    let steers = |it: char| it.is_control() || matches!(it, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|it| if steers(it) { it.escape_default().collect() } else { it.to_string() }).collect()
 }
 
 /// What is to be done once all is written, before the process ends with this code.
@@ -69,7 +63,8 @@ impl Terminal {
         self.flush();
         // A run that failed with nothing to show leaves the old file.
         let is_worth_keeping = self.has_results || self.exit < Exit::BadInput;
-        if let Some(Err(error)) = self.draft.take().filter(|_| is_worth_keeping).map(Draft::commit) {
+        if let Some(Err(error)) = self.draft.take().filter(|_| is_worth_keeping).map(Draft::commit)
+        {
             self.error(&error.into());
         }
         LAST_ACT.get().inspect(|act| act(self.exit));
@@ -139,7 +134,7 @@ impl Terminal {
 
     /// Says that the command line does not fit the file.
     pub fn complain(&mut self, message: &str) {
-        self.note(&format!("error: {}", escaped(message)));
+        self.note(&format!("error: {}", printable(message)));
         self.raise(Exit::BadInput);
         self.summary.count(Exit::BadInput);
     }

@@ -44,7 +44,9 @@ impl Task {
             Ok(answer) => {
                 match &mut terminal.page {
                     Some(page) => page.add(terminal.summary.file(), heading, &self.problem, answer),
-                    None => terminal.print(report::answer(self.format, heading, &self.problem, answer).as_bytes()),
+                    None => terminal.print(
+                        report::answer(self.format, heading, &self.problem, answer).as_bytes(),
+                    ),
                 }
                 self.remark(terminal, heading, answer);
             }
@@ -85,7 +87,10 @@ impl Task {
     fn remark(&self, terminal: &mut Terminal, heading: &Heading, answer: &Answer) {
         let is_unknown = matches!(answer.verdict, Verdict::Unknown(_));
         let has_no_verdict = matches!(self.format, Format::Xml | Format::Dot);
-        if has_no_verdict || self.format == Format::Html || (self.format == Format::Kodkodi && is_unknown) {
+        if has_no_verdict
+            || self.format == Format::Html
+            || (self.format == Format::Kodkodi && is_unknown)
+        {
             terminal.note(report::verdict(heading, answer).trim_end());
         }
         if has_no_verdict && answer.core.is_some() {

@@ -71,4 +71,3 @@ impl Solver for Cadical {
         }
     }
 }
-
