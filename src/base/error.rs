@@ -5,7 +5,7 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::budget::{Halt, Reason};
-use super::source::{Source, Span, printable};
+use super::source::{Source, Span, printable, steers};
 
 /// Whose fault an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,7 +187,9 @@ impl Error {
         if let Some(help) = &self.0.help {
             group = group.element(Level::HELP.message(help));
         }
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let shown = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        // In a quoted line the renderer replaces ASCII's controls, but only some of the others.
+        shown.replace(|it: char| !it.is_ascii() && steers(it), "\u{fffd}")
     }
 }
 

@@ -77,6 +77,6 @@ fn json_and_xml_give_the_strings_back() {
 fn graphviz_draws_the_very_characters() {
     let solved = solved();
     let drawn = |at: usize| dot::drawn(&written(Format::Dot, &solved[at])).concat();
-    assert!(drawn(0).contains(&format!(r#"s: "{MARKUP}"];\N{ESCAPED}\""#)), "{}", drawn(0));
+    assert!(drawn(0).contains(&format!(r#"s: "{MARKUP}\"];\\N{ESCAPED}\\""#)), "{}", drawn(0));
     assert!(drawn(2).contains(MARKUP), "{}", drawn(2));
 }
