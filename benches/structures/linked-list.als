@@ -1,14 +1,11 @@
-// Three ways to say that the cells after `head` form a list with an end. Other cells are garbage.
+// Cells that are linked into lists, which may share their tails.
 sig Cell { link: lone Cell }
-one sig List { head: one Cell }
 
-fun live: set Cell { List.head.*link }
-fun links: Cell -> Cell { live <: link }
+fun ends: set Cell { Cell - link.Cell }
 
-pred hasNoLoop { no c: live | c in c.^link }
-pred isNeverRejoined { no links.(List.head) and all c: Cell | lone links.c }
-pred hasOneLinkLess { #live = plus[#links.Cell, 1] }
+pred hasNoLoop { no c: Cell | c in c.^link }
+pred alwaysEnds { all c: Cell | some c.*link & ends }
 
-assert definitionsAgree { (hasNoLoop iff isNeverRejoined) and (isNeverRejoined iff hasOneLinkLess) }
+assert definitionsAgree { hasNoLoop iff alwaysEnds }
 
-check definitionsAgree for exactly 14 Cell, 6 Int expect 0
+check definitionsAgree for exactly 15 Cell expect 0
