@@ -65,7 +65,8 @@ pub fn run(world: &SimpleCommunicator, arguments: Arguments) -> i32 {
     let ranks = Ranks { len: world.size() as usize, own, errands, reports: reports.into() };
     let verb = Verb::Solve(arguments.solve);
     let mut options = verb.options();
-    (options.ranges.cluster, options.ranges.patience) = (Some(Arc::new(ranks)), arguments.patience);
+    options.ranges.cluster = Some(Arc::new(ranks));
+    options.ranges.patience = arguments.patience;
     if options.engine == Engine::Auto {
         options.engine = Engine::Ranges;
     }
