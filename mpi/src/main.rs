@@ -5,7 +5,6 @@ mod allocator;
 mod master;
 mod post;
 #[path = "../../src/bin/margay/program/mod.rs"]
-#[expect(dead_code, unused_imports, reason = "`solve` is the only verb here")]
 mod program;
 mod relay;
 

@@ -127,7 +127,7 @@ impl Instances<'_> {
         let (problem, budget, declared) =
             (self.problem, &self.budget, self.problem.relations.len());
         let is_ranged = self.choice.is_ranged();
-        let is_free = self.options.solver.is_none()
+        let is_free = (self.options.solver.is_none() || is_ranged)
             && self.choice.is_linked()
             && !matches!(self.choice, Choice::Smt { .. });
         loop {

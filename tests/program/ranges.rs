@@ -6,7 +6,7 @@ use std::time::Duration;
 use num_bigint::BigUint;
 use serde_json::Value;
 
-use crate::{command, fixtures, margay, stated_instances, stated_verdict};
+use crate::{command, fixtures, margay, margay_on, stated_instances, stated_verdict};
 
 const PIGEONS: &str = "fixtures/ranges/pigeons.kki";
 const QUEENS: &str = "fixtures/ranges/queens.kki";
@@ -93,6 +93,11 @@ fn a_checkpoint_of_something_else_is_refused_and_left_as_it_is() {
     let model = "fixtures/ranges/two-checks.als";
     assert_eq!(margay(&["solve", model, "--checkpoint", &path]).code, 0);
     assert_eq!(closed(Path::new(&format!("{path}.1"))).len(), 1);
+    assert_eq!(margay(&["solve", model, "--command", "1", "--checkpoint", &path]).code, 0);
+    for output in [path.clone(), format!("{path}.1"), format!("{path}.7")] {
+        assert_eq!(margay(&["solve", model, "--checkpoint", &path, "-o", &output]).code, 2);
+    }
+    std::fs::remove_file(format!("{path}.1")).unwrap();
     let whole = std::fs::read_to_string(&path).unwrap();
     let refused = |text: &str, arguments: &[&str], why: &str| {
         std::fs::write(&path, text).unwrap();
@@ -153,4 +158,29 @@ fn auto_searches_by_ranges_only_with_cores_to_spare() {
     }
     let run = margay(&["solve", PIGEONS, "--threads", "5", "--format", "json"]);
     assert_eq!(run.verdicts(), ["unsat"]);
+}
+
+#[test]
+#[cfg(feature = "minisat")]
+fn a_turn_is_long_enough_to_assign_two_million_variables() {
+    let flags = "solve - --symmetry 0 --threads 1 --engine ranges --solver minisat --timeout 200 --format json";
+    let run = margay_on(
+        "univ: u1400 bounds r0: [{}, u1400 -> u1400] solve some r0;",
+        &Vec::from_iter(flags.split(' ')),
+    );
+    assert_eq!(run.verdicts(), ["sat"]);
+}
+
+#[test]
+fn a_long_enumeration_leaves_a_named_solver_for_the_enumerator() {
+    let flags =
+        "solve - --symmetry 0 --engine ranges --solver cadical --instances all --format json";
+    let run = margay_on(
+        "univ: u3 bounds r0: [{}, u3 -> u3] solve some r0;",
+        &Vec::from_iter(flags.split(' ')),
+    );
+    assert_eq!(
+        (run.lines().len(), &run.lines()[510]["engine"]),
+        (511, &"ranges/enumerator".into())
+    );
 }

@@ -8,10 +8,15 @@ use crate::base::error::Error;
 use crate::cnf::Clauses;
 use crate::cnf::solver::{self, Incremental};
 
+/// A turn starts with nothing assigned, so it must last for a few passes over the clauses. It gets a
+/// unit of effort at least for so many variables, and for so many literals.
+const PASSES: (usize, usize) = (2000, 10_000);
+
 pub(super) struct Seeker {
     solver: Box<dyn Incremental>,
     vector: Vector,
     primaries: usize,
+    least_effort: Effort,
     /// The job's own variables. Those after them are activation literals.
     own: i32,
     variables: i32,
@@ -34,7 +39,9 @@ impl Seeker {
         let mut solver = solver::linked(solver).ok_or_else(unknown)?;
         solver.begin(clauses, &vector.cells.concat(), budget)?;
         let (own, nest, confinement) = (clauses.variables, Vec::new(), Confinement::default());
-        Ok(Self { solver, vector, primaries, own, variables: own, nest, confinement })
+        let least_effort =
+            (own as usize / PASSES.0).max(clauses.literals.len() / PASSES.1) as Effort;
+        Ok(Self { solver, vector, primaries, least_effort, own, variables: own, nest, confinement })
     }
 
     pub fn turn(
@@ -52,6 +59,7 @@ impl Seeker {
         let assumed: Vec<_> = self.confinement.literals.iter().copied().chain(active).collect();
         let (reached, confining) = (range.start.clone(), self.confinement.len());
         let mut searched = Searched { reached, confining, ..Searched::default() };
+        let effort = effort.max(self.least_effort);
         match self.solver.solve_assuming(&assumed, self.primaries, Some(effort), budget) {
             Ok(Some(model)) => searched.models.push(model),
             Ok(None) => searched.reached.clone_from(&range.end),

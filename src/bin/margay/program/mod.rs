@@ -13,7 +13,7 @@ mod verbs;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -49,6 +49,30 @@ fn handle_signals_and_panics(interrupt: Interrupt) {
     }));
 }
 
+/// The checkpoint of a command other than the first.
+fn numbered(checkpoint: &Path, index: usize) -> PathBuf {
+    let mut path = checkpoint.to_owned();
+    path.as_mut_os_string().push(format!(".{index}"));
+    path
+}
+
+/// Where a file is, or would be if it were made.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    let unmade = || {
+        Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(unmade)
+}
+
+/// Whether `output` is an input or a checkpoint.
+fn is_taken(output: &Path, verb: &Verb, options: &Options) -> bool {
+    let (output, checkpoint) = (resolved(output), options.ranges.checkpoint.as_deref());
+    let index = output.as_ref().and_then(|it| it.extension()?.to_str()?.parse().ok());
+    let later = checkpoint.zip(index).map(|(path, index)| numbered(path, index));
+    let mut taken = verb.files().into_iter().chain(checkpoint).chain(later.as_deref());
+    output.is_some() && taken.any(|it| resolved(it) == output)
+}
+
 /// `file` is the input's name, if there are others.
 fn carry_out(
     terminal: &mut Terminal,
@@ -74,8 +98,12 @@ fn carry_out(
                 heading.file = file.map(str::to_owned);
                 let mut options = options.clone();
                 options.progress = Default::default();
-                if let (Some(path), false) = (&mut options.ranges.checkpoint, is_first) {
-                    path.as_mut_os_string().push(format!(".{}", heading.index));
+                if let Some(path) = &mut options.ranges.checkpoint {
+                    // A command that is run alone still finds the file that it had among the others.
+                    let own = numbered(path, heading.index);
+                    if !is_first || own.exists() {
+                        *path = own;
+                    }
                 }
                 is_first = false;
                 let is_solved =
@@ -206,9 +234,8 @@ pub fn run(verb: &Verb, options: &Options) -> ! {
     }
     if let Verb::Solve(Solve { output, format, .. }) = verb {
         if let Some(path) = output.as_deref().filter(|&it| it != Path::new("-")) {
-            let real = path.canonicalize().ok();
-            if real.is_some() && verb.files().iter().any(|it| it.canonicalize().ok() == real) {
-                terminal.refuse("the output would replace an input");
+            if is_taken(path, verb, options) {
+                terminal.refuse("the output would replace an input or a checkpoint");
             }
             terminal.divert(path);
         }

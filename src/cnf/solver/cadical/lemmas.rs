@@ -64,6 +64,8 @@ impl Incremental for Cadical {
     fn begin(&mut self, clauses: &Clauses, kept: &[i32], budget: &Budget) -> Limited<()> {
         // It would try its lucky assignments again in every turn.
         self.0.set("lucky", 0);
+        // Variables of its own making would take the numbers of activation literals.
+        self.0.set("factor", 0);
         self.add(clauses, 0, budget)?;
         kept.iter().take(FROZEN).for_each(|&it| self.0.freeze(it));
         self.gather(SHARED);
