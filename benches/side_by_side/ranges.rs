@@ -1,5 +1,6 @@
 //! One problem on two workers, as threads and as MPI ranks, and on many in a simulation.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -16,7 +17,10 @@ const HARD_MS: f64 = 20_000.0;
 const HARDEST: [&str; 7] =
     ["alg212-10", "election-24", "geo091-11", "geo158-11", "num374-6", "num374-7", "queens-int-20"];
 
+/// The numbers of workers that are simulated, and one core's times on the problems for that. The
+/// workers take their turns one after another, so a simulation takes a few times as long.
 const SIMULATED: [usize; 2] = [16, 64];
+const SIMULATED_MS: Range<f64> = HARD_MS..60_000.0;
 
 const SEQUENTIAL: &str = "--engine sat --threads 1";
 
@@ -117,8 +121,10 @@ pub fn table(bench: &Bench, entries: &[Entry]) {
     };
     let rows: Vec<_> = entries.iter().map(row).collect();
     summarize(&rows);
-    let is_timed = |it: &&Row| (HARD_MS..=bench.limit.as_secs_f64() * 1000.0).contains(&it.one);
-    simulate(bench, rows.iter().filter(|it| it.verdict == "unsat").filter(is_timed));
+    simulate(
+        bench,
+        rows.iter().filter(|it| it.verdict == "unsat" && SIMULATED_MS.contains(&it.one)),
+    );
 }
 
 fn summarize(rows: &[Row]) {

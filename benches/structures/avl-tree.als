@@ -23,8 +23,8 @@ fact isBalanced {
   }
 }
 
-// A tree of height 5 has 12 nodes at least, and one of height 6 has 20.
+// A tree of height 6 has 20 nodes at least, and one of height 8 has 54.
 assert isShallow { Tree.root.height != last }
 
 check isShallow for exactly 17 Node, 7 Level expect 0
-run isTall { Tree.root.height = last } for exactly 20 Node, 7 Level expect 1
+run isTall { Tree.root.height = last } for exactly 54 Node, 9 Level expect 1

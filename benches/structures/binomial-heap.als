@@ -23,4 +23,4 @@ fact isBinomial {
 assert evenHeapsHaveNoSingleton { Heap.head.rank != first }
 
 check evenHeapsHaveNoSingleton for exactly 18 Node, 5 Rank expect 0
-run isFull { Heap.head.rank = first } for exactly 27 Node, 5 Rank expect 1
+run isFull { Heap.head.rank = first } for exactly 29 Node, 5 Rank expect 1

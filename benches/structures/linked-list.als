@@ -8,4 +8,4 @@ pred alwaysEnds { all c: Cell | some c.*link & ends }
 
 assert definitionsAgree { hasNoLoop iff alwaysEnds }
 
-check definitionsAgree for exactly 15 Cell expect 0
+check definitionsAgree for exactly 21 Cell expect 0
