@@ -123,7 +123,9 @@ pub fn table(bench: &Bench, entries: &[Entry]) {
     summarize(&rows);
     simulate(
         bench,
-        rows.iter().filter(|it| it.verdict == "unsat" && SIMULATED_MS.contains(&it.one)),
+        rows.iter().filter(|it| {
+            it.verdict == "unsat" && SIMULATED_MS.contains(&it.one) && it.threads < SIMULATED_MS.end
+        }),
     );
 }
 
