@@ -64,7 +64,9 @@ impl Programs {
         let [rows, _] = run(self.margay("solve", file).args(flags));
         let mut instances = vec![Vec::new(); commands];
         for mut row in rows.lines().flat_map(serde_json::from_str::<Value>) {
-            let own = &mut instances[row["index"].as_u64().expect("a row has an index") as usize];
+            let index = row["index"].as_u64().expect("a row has an index");
+            // A model with no command gets one of its own.
+            let Some(own) = instances.get_mut(index as usize) else { continue };
             match row["verdict"].as_str() {
                 Some("sat") => own.push(row["instance"].take()),
                 Some("unsat") => {}
