@@ -90,7 +90,7 @@ impl Model {
             }
             8 => {
                 self.open("sequence[A]", "sq", library::SEQUENCE, "A", &["sq/SeqIdx", "sq/Seq"]);
-                self.state.extend([("sq/seqElems".into(), 3), ("sq/ord/next".into(), 2)]);
+                self.state.extend([("seqElems".into(), 3), ("sq/ord/next".into(), 2)]);
             }
             _ => {}
         }
