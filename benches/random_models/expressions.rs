@@ -14,6 +14,8 @@ impl Names {
         match ty {
             [INT] if chance(35) => return literal(),
             [STRING] if chance(50) => return pick(&["\"a\"", "\"b\"", "\"c\""]).into(),
+            // Alloy does not take `univ` for a number.
+            [INT] if chance(2) => return "none".into(),
             [_] if chance(2) => return pick(&["none", "univ"]).into(),
             [a, b] if a == b && chance(5) => return "iden".into(),
             _ => {}

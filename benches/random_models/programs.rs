@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-const SECONDS: &str = "20";
+const SECONDS: &str = "4";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {

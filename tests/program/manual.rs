@@ -38,10 +38,10 @@ fn the_readme_shows_what_its_first_command_prints() {
 }
 
 #[test]
-fn each_session_in_the_readme_and_the_tutorial_is_true() {
+fn each_transcript_in_the_readme_and_the_tutorial_is_true() {
     for (page, least) in [("README.md", 4), ("docs/tutorial.md", 5)] {
-        let sessions = format!("\n{}", blocks(page, "console").concat());
-        let steps: Vec<_> = sessions.split("\n$ ").skip(1).collect();
+        let transcripts = format!("\n{}", blocks(page, "console").concat());
+        let steps: Vec<_> = transcripts.split("\n$ ").skip(1).collect();
         assert!(steps.len() >= least);
         for step in steps {
             let (line, shown) = step.split_once('\n').unwrap_or((step, ""));
