@@ -14,7 +14,6 @@ impl Names {
         match ty {
             [INT] if chance(35) => return literal(),
             [STRING] if chance(50) => return pick(&["\"a\"", "\"b\"", "\"c\""]).into(),
-            // Alloy does not take `univ` for a number.
             [INT] if chance(2) => return "none".into(),
             [_] if chance(2) => return pick(&["none", "univ"]).into(),
             [a, b] if a == b && chance(5) => return "iden".into(),
@@ -119,11 +118,11 @@ impl Names {
         format!("(#({}{}))", self.set(&ty, depth), if ty == [INT] { " + none" } else { "" })
     }
 
-    /// Alloy takes a set for a number only if its type has `Int`.
+    /// Alloy takes a set for a number only if its type has `Int`, which that of `univ` has not.
     fn integers(&self, depth: u32) -> String {
         let set = self.set(&[INT], depth);
-        let is_plain = !set.contains(['(', '{']) && set != "none";
-        if is_plain { set } else { format!("({set} + {})", pick(&["(Int - Int)", "0"])) }
+        let is_plain = !set.contains(['(', '{']) && set != "none" && set != "univ";
+        if is_plain { set } else { format!("((Int & {set}) + {})", pick(&["(Int - Int)", "0"])) }
     }
 
     pub fn with_let(&self, depth: u32, body: impl Fn(&Self) -> String) -> String {
