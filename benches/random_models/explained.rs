@@ -2,13 +2,16 @@
 
 use crate::programs::Answer;
 
+const AS_NUMBER: &str = "Alloy takes no number of this type";
+
 pub fn explanation(ours: &Answer, theirs: &Answer) -> Option<&'static str> {
     let (Answer::Sat | Answer::Unsat, Answer::Refused(why)) = (ours, theirs) else { return None };
     let known = [
         ("could not be skolemized", "Alloy cannot skolemize"),
+        ("integer expression. Instead, it has the following possible type(s): {univ}", AS_NUMBER),
         (
-            "integer expression. Instead, it has the following possible type(s): {univ}",
-            "`univ` as a number",
+            "integer expression. Instead, it has the following possible type(s): {seq/Int}",
+            AS_NUMBER,
         ),
     ];
     known.into_iter().find(|it| why.contains(it.0)).map(|it| it.1)

@@ -43,9 +43,9 @@ fn address_space() -> u64 {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
         // SAFETY: `getrlimit` writes only to `limit`.
         unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur as u64
+        limit.rlim_cur
     };
-    read(libc::RLIMIT_AS).min(read(libc::RLIMIT_DATA))
+    read(libc::RLIMIT_AS).min(read(libc::RLIMIT_DATA)) as _
 }
 
 #[cfg(not(unix))]

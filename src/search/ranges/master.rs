@@ -93,7 +93,8 @@ impl Master {
                 Some((worker, Event::Arrived)) => self.scheduler.arrived(worker),
                 Some((worker, Event::Searched(it))) => self.take_in(worker, *it, record)?,
                 Some((worker, Event::Lost)) => {
-                    if self.scheduler.lost(worker) && self.is_listing {
+                    let had_range = self.scheduler.lost(worker);
+                    if had_range && self.is_listing {
                         let why = format!("worker {worker} was lost in the midst of its range");
                         return Err(Halt::Crashed(Error::limit(why)));
                     }
