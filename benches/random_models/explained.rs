@@ -7,6 +7,8 @@ const AS_NUMBER: &str = "Alloy takes no number of this type";
 pub fn explanation(ours: &Answer, theirs: &Answer) -> Option<&'static str> {
     let (Answer::Sat | Answer::Unsat, Answer::Refused(why)) = (ours, theirs) else { return None };
     let known = [
+        ("Cannot bind field", "Alloy takes no field of an empty type"),
+        ("NullPointerException", "Alloy crashes"),
         ("could not be skolemized", "Alloy cannot skolemize"),
         ("integer expression. Instead, it has the following possible type(s): {univ}", AS_NUMBER),
         (

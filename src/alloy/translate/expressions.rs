@@ -204,10 +204,10 @@ impl Translator<'_> {
             }
             Operator::If => return self.choice(args),
             Operator::TotalOrder => {
-                let is_parent = matches!(self.model.exprs[args[0]].op, model::Op::Sig(sig) if !self.model.sigs[sig].children.is_empty());
+                let is_union = matches!(self.model.exprs[args[0]].op, model::Op::Sig(sig) if self.is_union(sig));
                 return self
                     .each(args, Self::as_set)
-                    .and_then(|it| self.total_order([it[0], it[1], it[2]], is_parent));
+                    .and_then(|it| self.total_order([it[0], it[1], it[2]], is_union));
             }
             _ => {
                 return self

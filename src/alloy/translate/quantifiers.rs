@@ -1,7 +1,7 @@
 //! Quantifiers, sums and comprehensions, and total orders.
 
 use super::{Extent, Made, Translator};
-use crate::alloy::model::{self, Declaration, ExprId};
+use crate::alloy::model::{self, Declaration, ExprId, SigId};
 use crate::alloy::syntax::{Operator, Quantifier};
 use crate::base::error::Error;
 use crate::base::source::Span;
@@ -160,6 +160,16 @@ impl Translator<'_> {
                 self.all_of(parts)
             }
         }
+    }
+
+    /// Whether Alloy has several relations for a signature. An abstract one with one child is that child.
+    pub(super) fn is_union(&self, mut sig: SigId) -> bool {
+        while let ([only], true) =
+            (&self.model.sigs[sig].children[..], self.model.sigs[sig].qualifiers.is_abstract)
+        {
+            sig = *only;
+        }
+        !self.model.sigs[sig].children.is_empty()
     }
 
     /// That `next` leads from `first` through all of `set`. `may_be_empty` says whether Alloy lets
