@@ -15,6 +15,7 @@ pub fn explanation(ours: &Answer, theirs: &Answer) -> Option<&'static str> {
             "integer expression. Instead, it has the following possible type(s): {seq/Int}",
             AS_NUMBER,
         ),
+        ("integer expression. Instead, it has the following possible type(s): {none}", AS_NUMBER),
     ];
     known.into_iter().find(|it| why.contains(it.0)).map(|it| it.1)
 }
