@@ -22,8 +22,19 @@ fn resident(pid: u32) -> u64 {
     own.unwrap_or(0) + children.split_whitespace().flat_map(str::parse).map(resident).sum::<u64>()
 }
 
+/// Linux starts a child's peak memory at its parent's, and the tuned baseline runs in this process.
+fn forget_own_peak() {
+    // SAFETY: it only gives back pages that are free.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+    _ = std::fs::write("/proc/self/clear_refs", "5");
+}
+
 #[expect(clippy::zombie_processes, reason = "`wait4` reaps it")]
 pub fn run(command: &mut Command) -> Ran {
+    forget_own_peak();
     let (start, (done, finished)) = (Instant::now(), mpsc::channel::<()>());
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let pid = child.id();
