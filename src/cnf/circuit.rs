@@ -7,6 +7,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use crate::base::budget::{Budget, Limited, Reason};
 use crate::base::dag::spread;
 
 /// A gate, or its negation.
@@ -71,12 +72,17 @@ struct Gate {
 /// A gate with more inputs is not searched for implications below its first level.
 const WIDEST_SEARCHED: usize = 4;
 
+/// The entries for which a large table keeps room.
+const AHEAD: usize = 1 << 16;
+
 pub(super) struct Circuit {
     gates: Vec<Gate>,
     inputs: Vec<Lit>,
     table: HashTable<(u32, u32)>,
     /// How many levels down a conjunction looks for an operand that makes another redundant.
     sharing: u32,
+    /// The number of inputs at which the tables are next looked at.
+    roomy_until: usize,
 }
 
 impl Circuit {
@@ -87,6 +93,7 @@ impl Circuit {
             inputs: Vec::new(),
             table: HashTable::new(),
             sharing: sharing.min(6),
+            roomy_until: 16 * AHEAD,
         }
     }
 
@@ -94,9 +101,30 @@ impl Circuit {
         self.gates.len()
     }
 
-    /// Whether another gate could overflow an index.
-    pub fn is_full(&self) -> bool {
-        self.gates.len() > 1 << 30 || self.inputs.len() > 3 << 30
+    /// A table that doubles can take the process far past its limit between two polls. So a large
+    /// one is grown a little ahead of need, and only if that fits.
+    #[inline]
+    pub fn keep_room(&mut self, budget: &Budget) -> Limited<()> {
+        if self.inputs.len() < self.roomy_until { Ok(()) } else { self.grow(budget) }
+    }
+
+    #[cold]
+    fn grow(&mut self, budget: &Budget) -> Limited<()> {
+        // More gates could overflow an index.
+        if self.gates.len() > 1 << 30 || self.inputs.len() > 3 << 30 {
+            return Err(Reason::Memory);
+        }
+        let needs = [
+            (self.gates.capacity() - self.gates.len(), size_of_val(&self.gates[..])),
+            (self.inputs.capacity() - self.inputs.len(), size_of_val(&self.inputs[..])),
+            (self.table.capacity() - self.table.len(), 2 * self.table.allocation_size()),
+        ];
+        budget.reserve(needs.iter().filter(|it| it.0 < AHEAD).map(|it| it.1).sum(), 1)?;
+        self.gates.reserve(AHEAD);
+        self.inputs.reserve(AHEAD);
+        self.table.reserve(AHEAD, |&(hash, _)| spread(hash));
+        self.roomy_until = self.inputs.len() + AHEAD / 2;
+        Ok(())
     }
 
     pub fn kind(&self, gate: usize) -> Kind {

@@ -25,13 +25,13 @@ impl Algebra<'_> {
         for position in 0..paths.len() {
             let (middle, mut onwards) = paths[position].clone();
             onwards.retain(|entry| entry.0 != middle);
-            self.budget.spend(paths.len())?;
+            self.spend(paths.len())?;
             for (_, row) in paths.iter_mut().filter(|it| it.0 != middle) {
                 let there = get(row, middle);
                 if there == Lit::FALSE {
                     continue;
                 }
-                self.budget.spend(row.len() + onwards.len())?;
+                self.spend(row.len() + onwards.len())?;
                 let mut longer = Vec::with_capacity(row.len());
                 zip(row, &onwards, |end, direct, further| {
                     let through = self.circuit.and(there, further);
@@ -62,7 +62,7 @@ impl Algebra<'_> {
                     let onwards = onwards.filter(|entry| entry.0.low(bits) != key.low(bits));
                     steps.extend(onwards.map(|&(to, b)| (source << bits | to.low(bits), [a, b])));
                 }
-                self.budget.spend(steps.len())?;
+                self.spend(steps.len())?;
                 self.merge_pairs(&mut steps, false, &mut entries);
             }
             let longer = matrix(entries);

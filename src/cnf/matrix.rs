@@ -98,6 +98,13 @@ pub(super) struct Algebra<'a> {
 }
 
 impl Algebra<'_> {
+    /// Records work that makes gates, and checks the limits now and then.
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Limited<()> {
+        self.circuit.keep_room(self.budget)?;
+        self.budget.spend(steps)
+    }
+
     pub fn pack<K: Key>(&self, tuple: &[Atom]) -> K {
         tuple.iter().fold(K::of(0), |key, &atom| key << self.bits | K::of(atom))
     }
@@ -134,7 +141,7 @@ impl Algebra<'_> {
         self.budget.reserve(left.len().saturating_mul(right.len()), 2 * size_of::<(K, Lit)>())?;
         let mut entries = Vec::with_capacity(left.len() * right.len());
         for &(head, a) in left {
-            self.budget.spend(right.len())?;
+            self.spend(right.len())?;
             let head = head << (right_arity * self.bits);
             entries.extend(right.iter().map(|&(tail, b)| (head | tail, self.circuit.and(a, b))));
         }
@@ -158,7 +165,7 @@ impl Algebra<'_> {
                 let matches = rows(right, key.low(bits), rest).iter();
                 pairs.extend(matches.map(|&(tail, b)| (head | tail.low(rest), [a, b])));
             }
-            self.budget.spend(row.len() + pairs.len())?;
+            self.spend(row.len() + pairs.len())?;
             self.merge_pairs(&mut pairs, exclusive, &mut entries);
         }
         Ok(matrix(entries))

@@ -121,3 +121,33 @@ fn every_engine_and_verb_keeps_to_the_time_and_to_the_memory() {
         }
     }
 }
+
+/// The most kilobytes that a run was seen to hold.
+fn peak(child: &mut std::process::Child) -> u64 {
+    let (path, mut most) = (format!("/proc/{}/status", child.id()), 0);
+    while child.try_wait().unwrap().is_none() {
+        let status = std::fs::read_to_string(&path).unwrap_or_default();
+        let seen = status.split_once("VmHWM:").and_then(|it| it.1.split_whitespace().next());
+        most = seen.map_or(most, |it| it.parse().unwrap());
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+    most
+}
+
+#[test]
+fn a_translation_whose_tables_double_stays_within_the_memory() {
+    let file = tempfile::NamedTempFile::with_suffix(".als").unwrap();
+    std::fs::write(
+        &file,
+        "sig A { r: A -> A } check { all a: A | some a.r implies a in a.^(a.r) } for 90",
+    )
+    .unwrap();
+    for megabytes in [100, 150, 200] {
+        let limit = format!("{megabytes}M");
+        let mut command = command(&["solve", "--engine", "sat", "--memory", &limit]);
+        let mut child = command.arg(file.path()).spawn().unwrap();
+        let held = peak(&mut child) / 1024;
+        assert!(finish(child).stdout.contains("out of memory"));
+        assert!((megabytes / 3..megabytes * 11 / 10).contains(&held), "{held} MB of {limit}");
+    }
+}

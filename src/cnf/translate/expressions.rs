@@ -10,6 +10,9 @@ use crate::cnf::integers;
 use crate::cnf::matrix::{self, Key, Matrix, matrix};
 use crate::logic::graph::Type;
 
+/// What a gate of two inputs takes, with its place in a table that has just grown.
+const GATE_BYTES: usize = 64;
+
 impl<K: Key> Translator<'_, K> {
     pub(super) fn matrix(&mut self, term: TermId) -> Limited<Matrix<K>> {
         match self.terms.op(term) {
@@ -20,11 +23,18 @@ impl<K: Key> Translator<'_, K> {
                 |this| &mut this.matrices,
                 |this| {
                     let matrix = this.compute_matrix(term)?;
-                    this.algebra.budget.spend(matrix.len())?;
+                    this.algebra.spend(matrix.len())?;
                     Ok(matrix)
                 },
             ),
         }
+    }
+
+    /// The matrix, for a step that may make a gate of each entry before it next polls the budget.
+    pub(super) fn whole_matrix(&mut self, term: TermId) -> Limited<Matrix<K>> {
+        let matrix = self.matrix(term)?;
+        self.algebra.budget.reserve(matrix.len(), 2 * size_of::<(K, Lit)>() + GATE_BYTES)?;
+        Ok(matrix)
     }
 
     fn compute_matrix(&mut self, term: TermId) -> Limited<Matrix<K>> {
@@ -42,7 +52,7 @@ impl<K: Key> Translator<'_, K> {
             Op::Union => {
                 let mut entries = Vec::new();
                 for &arg in args {
-                    entries.extend_from_slice(&self.matrix(arg)?);
+                    entries.extend_from_slice(&self.whole_matrix(arg)?);
                 }
                 self.algebra.merge(entries)
             }
@@ -56,7 +66,7 @@ impl<K: Key> Translator<'_, K> {
                 )
             }
             Op::Difference => {
-                let (kept, removed) = (self.matrix(args[0])?, self.probe(args[1])?);
+                let (kept, removed) = (self.whole_matrix(args[0])?, self.probe(args[1])?);
                 let entry = |&(key, lit): &(K, Lit)| {
                     let removed = self.ask(&removed, key);
                     (key, self.circuit().and(lit, !removed))
@@ -86,7 +96,8 @@ impl<K: Key> Translator<'_, K> {
                 Lit::TRUE => self.matrix(args[1])?,
                 Lit::FALSE => self.matrix(args[2])?,
                 condition => {
-                    let (then, otherwise) = (self.matrix(args[1])?, self.matrix(args[2])?);
+                    let (then, otherwise) =
+                        (self.whole_matrix(args[1])?, self.whole_matrix(args[2])?);
                     let mut entries = Vec::new();
                     matrix::zip(&then, &otherwise, |key, then, otherwise| {
                         entries.push((key, self.circuit().choose(condition, then, otherwise)));
@@ -141,7 +152,7 @@ impl<K: Key> Translator<'_, K> {
             operands.iter().copied().min_by_key(cost).expect("an intersection has operands");
         let others = operands.iter().filter(|&&it| it != built).map(|&it| self.probe(it));
         let others = others.collect::<Limited<smallvec::SmallVec<[_; 2]>>>()?;
-        let tuples = self.matrix(built)?;
+        let tuples = self.whole_matrix(built)?;
         let pair = |&(key, lit): &(K, Lit)| {
             let mut answers: Lits = others.iter().map(|probe| self.ask(probe, key)).collect();
             (key, [lit, self.circuit().all(&mut answers)])
@@ -161,7 +172,7 @@ impl<K: Key> Translator<'_, K> {
             if column == 0 {
                 return Ok(matrix::rows(&tuples, atom, after).iter().map(rest).collect());
             }
-            self.algebra.budget.spend(tuples.len())?;
+            self.algebra.spend(tuples.len())?;
             return Ok(tuples.iter().filter(|entry| atom_of(entry.0) == atom).map(rest).collect());
         }
         let exclusive = self.is_scalar(set);
@@ -170,7 +181,7 @@ impl<K: Key> Translator<'_, K> {
             return self.algebra.join(&set, &tuples, arity, exclusive);
         }
         let (set, mut pairs, mut entries) = (self.probe(set)?, Vec::new(), Vec::new());
-        self.algebra.budget.spend(tuples.len())?;
+        self.algebra.spend(tuples.len())?;
         for &(key, lit) in tuples.iter() {
             match self.ask(&set, atom_of(key)) {
                 Lit::FALSE => {}
@@ -183,7 +194,7 @@ impl<K: Key> Translator<'_, K> {
 
     fn overridden(&mut self, old: TermId, new: TermId) -> Limited<Matrix<K>> {
         let rest = (self.terms.arity(old) - 1) * self.algebra.bits;
-        let (old, new) = (self.matrix(old)?, self.matrix(new)?);
+        let (old, new) = (self.whole_matrix(old)?, self.whole_matrix(new)?);
         let mut entries = new.to_vec();
         for row in old.chunk_by(|a, b| a.0 >> rest == b.0 >> rest) {
             let replaced = matrix::rows(&new, row[0].0 >> rest, rest);
@@ -216,7 +227,7 @@ impl<K: Key> Translator<'_, K> {
         }
         let (tuples, mut entries) = (self.matrix(base)?, Vec::new());
         for (chosen, way) in ways {
-            self.algebra.budget.spend(tuples.len())?;
+            self.algebra.spend(tuples.len())?;
             for &(key, lit) in tuples.iter() {
                 let atom = |column: usize| (key >> ((arity - 1 - column) * bits)).low(bits);
                 let projected =

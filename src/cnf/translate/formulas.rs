@@ -74,7 +74,7 @@ impl<K: Key> Translator<'_, K> {
             }
             Op::Equal => {
                 let (left, right, mut pairs) =
-                    (self.matrix(args[0])?, self.matrix(args[1])?, Pairs::new());
+                    (self.whole_matrix(args[0])?, self.whole_matrix(args[1])?, Pairs::new());
                 matrix::zip(&left, &right, |_, a, b| pairs.push([a, b]));
                 let exclusive = self.is_scalar(args[0]) && self.is_scalar(args[1]);
                 self.circuit().all_equal(&pairs, exclusive)
@@ -90,7 +90,7 @@ impl<K: Key> Translator<'_, K> {
             }
             Op::Lone if self.is_scalar(args[0]) => Lit::TRUE,
             Op::Lone => {
-                let set = self.matrix(args[0])?;
+                let set = self.whole_matrix(args[0])?;
                 self.circuit().at_most_one(&matrix::lits(&set))
             }
             op => unreachable!("{op:?} is not a formula"),
@@ -105,7 +105,7 @@ impl<K: Key> Translator<'_, K> {
                 Op::Product => pending.extend(self.terms.args(term).iter().rev().copied()),
                 Op::Var(var) => factors.push(Factor::Atom(K::of(self.values[var]))),
                 _ => factors.push(Factor::Set {
-                    tuples: self.matrix(term)?,
+                    tuples: self.whole_matrix(term)?,
                     bits: self.terms.arity(term) * self.algebra.bits,
                     is_scalar: self.is_scalar(term),
                 }),
@@ -123,7 +123,7 @@ impl<K: Key> Translator<'_, K> {
                 self.holds_all(set, prefix << self.algebra.bits | *atom, rest)
             }
             [Factor::Set { tuples, bits, is_scalar }, rest @ ..] => {
-                self.algebra.budget.spend(tuples.len())?;
+                self.algebra.spend(tuples.len())?;
                 let mut missing = Pairs::new();
                 for &(key, present) in tuples.iter() {
                     missing.push([present, !self.holds_all(set, prefix << *bits | key, rest)?]);

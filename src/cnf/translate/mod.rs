@@ -16,7 +16,7 @@ use super::primaries::Primaries;
 use crate::analysis::Analysis;
 use crate::analysis::multiplicity::Multiplicities;
 use crate::analysis::normal::{Op, TermId, Terms, Var, VarId};
-use crate::base::budget::{Budget, Limited, Reason};
+use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 use crate::base::id::IdVec;
 use crate::logic::problem::Relation;
@@ -99,10 +99,7 @@ impl<'a, K: Key> Translator<'a, K> {
         cache: impl Fn(&mut Self) -> &mut FxHashMap<Occasion, V>,
         compute: impl FnOnce(&mut Self) -> Limited<V>,
     ) -> Limited<V> {
-        self.algebra.budget.spend(1)?;
-        if self.algebra.circuit.is_full() {
-            return Err(Reason::Memory);
-        }
+        self.algebra.spend(1)?;
         if !self.worth_caching[term] {
             return deep(|| compute(self));
         }

@@ -25,7 +25,7 @@ impl<K: Key> Translator<'_, K> {
     fn compute_number(&mut self, term: TermId) -> Limited<Bits> {
         let terms = self.terms;
         let args = terms.args(term);
-        self.algebra.budget.spend(terms.bit_width as usize)?;
+        self.algebra.spend(terms.bit_width as usize)?;
         Ok(match terms.op(term) {
             Op::Number(value) => self.arithmetic().constant(value),
             Op::Count => {
@@ -65,7 +65,7 @@ impl<K: Key> Translator<'_, K> {
 
     fn sum_of_atoms(&mut self, set: TermId) -> Limited<Bits> {
         let (terms, atoms) = (self.terms, self.matrix(set)?);
-        self.algebra.budget.spend(terms.ints.len())?;
+        self.algebra.spend(terms.ints.len())?;
         let mut values: Vec<_> = terms.ints.iter().map(|(&value, &atom)| (atom, value)).collect();
         values.retain(|&(atom, _)| matrix::get(&atoms, K::of(atom)) != Lit::FALSE);
         values.sort_unstable();
