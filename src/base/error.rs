@@ -1,6 +1,7 @@
 //! The one error type, and its rendering with the line quoted.
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
@@ -40,6 +41,7 @@ struct Details {
     labels: Vec<(Span, String)>,
     notes: Vec<String>,
     help: Option<String>,
+    modules: Vec<PathBuf>,
 }
 
 /// Bytes of a long line that are quoted on each side of the place.
@@ -56,6 +58,7 @@ impl Error {
             labels: Vec::new(),
             notes: Vec::new(),
             help: None,
+            modules: Vec::new(),
         }))
     }
 
@@ -145,9 +148,15 @@ impl Error {
         self.0.reason
     }
 
-    /// The name of the source that it is in, if it has a place.
-    pub fn file(&self) -> Option<&str> {
-        self.0.place.as_ref().map(|it| it.0.name())
+    pub(crate) fn after_seeking(mut self, modules: Vec<PathBuf>) -> Self {
+        self.0.modules = modules;
+        self
+    }
+
+    /// Of an error in reading a model, the files of the modules that were looked for until then,
+    /// found or not. A change to one of them may mend it.
+    pub fn modules(&self) -> impl Iterator<Item = &Path> {
+        self.0.modules.iter().map(PathBuf::as_path)
     }
 
     /// Whose fault this is.

@@ -85,6 +85,46 @@ fn an_output_file_is_replaced_whole_or_not_at_all() {
 }
 
 #[test]
+fn no_output_replaces_a_model_or_a_module() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [
+        ("m.als", "open rules"),
+        ("rules.als", "sig A {}"),
+        ("bad.als", "open rules fact { no B }"),
+    ];
+    let [model, module, bad] = files.map(|(name, text)| {
+        std::fs::write(folder.path().join(name), text).unwrap();
+        folder.path().join(name).display().to_string()
+    });
+    for arguments in [
+        &["emit", &model, "--to", "cnf", "-o", &model][..],
+        &["emit", &model, "--to", "cnf", "-o", &module],
+        &["solve", FOLDERS, &model, "-o", &module],
+        &["solve", &bad, "--format", "html", "-o", &module],
+    ] {
+        let run = margay(arguments);
+        assert_eq!((run.code, &*run.stdout), (2, ""), "{arguments:?}");
+        assert!(run.stderr.contains("would replace an input"), "{}", run.stderr);
+        for (name, text) in files {
+            assert_eq!(std::fs::read_to_string(folder.path().join(name)).unwrap(), text);
+        }
+    }
+}
+
+#[test]
+fn output_to_an_open_descriptor_keeps_what_others_wrote_there() {
+    for path in ["/dev/stdout", "/dev/fd/1"] {
+        let mut log = tempfile::NamedTempFile::new().unwrap();
+        writeln!(log, "before").unwrap();
+        let mut command = command(&["solve", FOLDERS, "--format", "json", "-o", path]);
+        assert!(command.stdout(log.as_file().try_clone().unwrap()).status().unwrap().success());
+        writeln!(log, "after").unwrap();
+        let held = std::fs::read_to_string(&log).unwrap();
+        assert_eq!(held.lines().map(|it| &it[..1]).collect::<String>(), "b{{a", "{held}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let endless = "symmetry_breaking: 0 univ: u30 bounds r0: [{}, u30 -> u30] solve some r0;";
     for arguments in
@@ -157,4 +197,20 @@ fn watching_answers_again_when_an_opened_module_is_saved() {
     drop(lines);
     assert_eq!(finish(child).code, 0, "it ends when its reader does");
     assert_eq!(margay(&["solve", "-", "--watch"]).code, 2);
+}
+
+#[test]
+fn watching_notices_a_module_that_mends_the_first_error() {
+    for faulty in [None, Some("sig B {}")] {
+        let folder = tempfile::tempdir().unwrap();
+        let [model, module] = ["model.als", "rules.als"].map(|it| folder.path().join(it));
+        std::fs::write(&model, "open rules run { some A }").unwrap();
+        faulty.into_iter().for_each(|text| std::fs::write(&module, text).unwrap());
+        let mut child = command(&["solve", "--watch"]).arg(model).spawn().unwrap();
+        child.stderr.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        std::fs::write(&module, "module rules sig A {}").unwrap();
+        let first = BufReader::new(child.stdout.take().unwrap()).lines().next();
+        assert!(first.unwrap().unwrap().contains("sat, instance found"));
+        finish(child);
+    }
 }

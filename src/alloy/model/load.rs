@@ -32,24 +32,26 @@ pub(super) struct Loaded {
     pub path: Option<PathBuf>,
 }
 
-struct Loader {
+struct Loader<'a> {
     model: Checked,
     modules: Modules,
     /// Each file, by its real path or its name in the library.
     known: FxHashMap<PathBuf, Id<Loaded>>,
     /// The module that first opened each.
     openers: IdVec<Module, Option<ModuleId>>,
+    /// The files that were opened, or are missing.
+    sought: &'a mut Vec<PathBuf>,
 }
 
 pub(super) fn load(
     source: &Source,
     path: &Path,
     budget: Budget,
+    sought: &mut Vec<PathBuf>,
 ) -> Result<(Checked, Modules), Error> {
     let tree = syntax::parse(source, 0, &budget)?;
-    let (sigs, fields, functions, vars, exprs, facts, commands, warnings, enum_orders) =
-        Default::default();
-    let (source, mutable) = (source.clone(), None);
+    let (sigs, fields, functions, vars, exprs, facts, commands, enum_orders) = Default::default();
+    let (source, warnings, mutable) = (source.clone(), syntax::skipped_blocks(source), None);
     let mut model = Checked {
         source,
         sigs,
@@ -78,6 +80,7 @@ pub(super) fn load(
         modules: Modules { files: IdVec::default(), all: IdVec::default(), budget },
         known: FxHashMap::default(),
         openers: IdVec::default(),
+        sought,
     };
     // The root's parameters are signatures of its own.
     let own = |(name, _): &(Name, bool)| loader.model.add_sig(name, Qualifiers::default());
@@ -121,7 +124,7 @@ impl Checked {
     }
 }
 
-impl Loader {
+impl Loader<'_> {
     fn instantiate(
         &mut self,
         file: Id<Loaded>,
@@ -154,10 +157,8 @@ impl Loader {
     fn file(&mut self, from: Id<Loaded>, wanted: &Name) -> Result<Id<Loaded>, Error> {
         let Loaded { tree, path: opener } = &self.modules.files[from];
         let expected = opener.as_ref().map(|path| beside(path, &tree.name, &wanted.text));
-        let path = expected
-            .iter()
-            .flat_map(|it| [it.clone(), it.with_extension("md")])
-            .find(|it| it.is_file());
+        let places = || expected.iter().flat_map(|it| [it.clone(), it.with_extension("md")]);
+        let path = places().find(|it| it.is_file());
         let is_ours = LIBRARY.iter().any(|it| it.0 == wanted.text);
         let found = opener
             .as_ref()
@@ -179,12 +180,14 @@ impl Loader {
         if let Some(&file) = self.known.get(&key) {
             return Ok(file);
         }
+        self.sought.extend(path.clone());
         let refuse = |why: String| self.model.error(why, wanted.span);
         let source = match (&path, LIBRARY.iter().find(|it| it.0 == wanted.text)) {
             (Some(path), _) => Source::open_within(path, &self.modules.budget)
                 .map_err(|error| error.at(&self.model.source, wanted.span))?,
             (None, Some((name, text))) => Source::built_in(name, text),
             (None, None) => {
+                self.sought.extend(places());
                 let error = refuse(format!(
                     "cannot find the module `{}`: there is no {}",
                     wanted.text,
@@ -194,6 +197,7 @@ impl Loader {
             }
         };
         let tree = syntax::parse(&source, self.model.source.end(), &self.modules.budget)?;
+        self.model.warnings.extend(syntax::skipped_blocks(&source));
         self.model.source = self.model.source.followed_by(source);
         let file = self.modules.files.push(Loaded { tree, path });
         self.known.insert(key, file);

@@ -147,9 +147,12 @@ pub(super) struct Checked {
 impl Checked {
     /// Reads `source`, and the modules that it opens from beside `path`.
     pub fn read(source: &Source, path: &Path, budget: Budget) -> Result<Self, Error> {
-        let (mut model, mut modules) = load::load(source, path, budget)?;
-        declare::declare(&mut model, &mut modules)?;
-        Ok(model)
+        let mut sought = Vec::new();
+        let read =
+            load::load(source, path, budget, &mut sought).and_then(|(mut model, mut all)| {
+                declare::declare(&mut model, &mut all).map(|()| model)
+            });
+        read.map_err(|error| error.after_seeking(sought))
     }
 
     pub fn error(&self, message: impl AsRef<str>, span: Span) -> Error {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::literate;
 use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::source::{Source, Span};
@@ -194,28 +195,10 @@ fn next(text: &str, first: char) -> Result<(Option<Kind>, usize), &'static str> 
     })
 }
 
-/// The parts of the text that are Alloy: all of it, or in Markdown the blocks that are marked so.
-fn code(source: &Source) -> Vec<Range<usize>> {
-    let text = source.text();
-    let is_markdown = source.name().to_lowercase().ends_with(".md")
-        || (text.starts_with("---") && text.contains("\n```alloy"));
-    let (mut blocks, mut start, mut offset) = (Vec::new(), (!is_markdown).then_some(0), 0);
-    for line in text.split_inclusive('\n').filter(|_| is_markdown) {
-        match (start, line.trim().strip_prefix("```").map(str::trim)) {
-            (None, Some("alloy")) => start = Some(offset + line.len()),
-            (Some(_), Some("")) => blocks.extend(start.take().map(|start| start..offset)),
-            _ => {}
-        }
-        offset += line.len();
-    }
-    blocks.extend(start.map(|start| start..text.len()));
-    blocks
-}
-
 /// The tokens, and last of all an end.
 pub(super) fn tokenize(source: &Source, budget: &Budget) -> Result<Vec<Token>, Error> {
     let mut tokens = Vec::new();
-    for Range { mut start, end } in code(source) {
+    for Range { mut start, end } in literate::code(source) {
         while let Some(first) = source.text()[start..end].chars().next() {
             let refuse = |why: &str| {
                 Error::input(why).at(source, Span { start, end: start + first.len_utf8() })

@@ -2,9 +2,11 @@
 
 mod expressions;
 mod lexer;
+mod literate;
 mod paragraphs;
 mod tokens;
 
+pub(super) use literate::skipped_blocks;
 pub(super) use paragraphs::parse;
 
 use crate::base::id::{Id, IdVec};

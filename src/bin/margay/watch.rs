@@ -11,7 +11,7 @@ use std::time::{Duration, SystemTime};
 use margay::Interrupt;
 
 use crate::program::Verb;
-use crate::program::input::Input;
+use crate::program::input::{self, Input};
 use crate::program::terminal::Terminal;
 
 const PERIOD: Duration = Duration::from_millis(100);
@@ -26,15 +26,11 @@ fn stamp(path: &Path) -> Stamp {
 struct Files(Vec<(PathBuf, Stamp)>);
 
 impl Files {
-    /// A module stays among them once it was opened, since a model with an error names none.
+    /// A module stays among them once it was opened, since an error may hide it for a while.
     fn renew(&mut self, verb: &Verb) {
         self.0.iter_mut().for_each(|(path, seen)| *seen = stamp(path));
         for input in verb.files().into_iter().map(|it| Input::read(it, verb.common())) {
-            match input {
-                Ok(Input::Model(model)) => model.opened().for_each(|it| self.add(it)),
-                Ok(Input::Problems(_)) => {}
-                Err(error) => error.file().into_iter().for_each(|it| self.add(it.as_ref())),
-            }
+            input::modules(&input).into_iter().for_each(|it| self.add(it));
         }
     }
 

@@ -232,6 +232,14 @@ impl Verb {
         std::iter::once(&self.common().file).chain(more).map(|it| &**it).collect()
     }
 
+    /// The file that `-o` names.
+    pub fn output(&self) -> Option<&Path> {
+        let (Self::Solve(Solve { output, .. }) | Self::Emit { output, .. }) = self else {
+            return None;
+        };
+        output.as_deref().filter(|&it| it != Path::new("-"))
+    }
+
     pub fn common(&self) -> &Common {
         let (Self::Solve(Solve { common, .. })
         | Self::Emit { common, .. }

@@ -37,6 +37,15 @@ impl Wanted {
     }
 }
 
+/// The files that a model opens or, if it has an error, those that were looked for until then.
+pub fn modules(read: &Result<Input, Error>) -> Vec<&Path> {
+    match read {
+        Ok(Input::Model(model)) => model.opened().collect(),
+        Ok(Input::Problems(_)) => Vec::new(),
+        Err(error) => error.modules().collect(),
+    }
+}
+
 impl Input {
     pub fn read(path: &Path, common: &Common) -> Result<Self, Error> {
         let extension = path.extension().map(|it| it.to_string_lossy().to_lowercase());

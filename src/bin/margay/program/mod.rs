@@ -6,6 +6,7 @@ mod compare;
 mod draft;
 mod examples;
 pub mod input;
+mod paths;
 mod summary;
 mod supervisor;
 pub mod terminal;
@@ -23,6 +24,7 @@ use batch::Batch;
 use input::{Input, Wanted};
 use margay::report::{self, Format};
 use margay::{Interrupt, Options, Problem, Source};
+use paths::{checkpoints, numbered, protect};
 use terminal::{Exit, Terminal};
 use verbs::Task;
 
@@ -47,30 +49,6 @@ fn handle_signals_and_panics(interrupt: Interrupt) {
         report(panic);
         exit_now(Exit::Fault);
     }));
-}
-
-/// The checkpoint of a command other than the first.
-fn numbered(checkpoint: &Path, index: usize) -> PathBuf {
-    let mut path = checkpoint.to_owned();
-    path.as_mut_os_string().push(format!(".{index}"));
-    path
-}
-
-/// Where a file is, or would be if it were made.
-fn resolved(path: &Path) -> Option<PathBuf> {
-    let unmade = || {
-        Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?))
-    };
-    path.canonicalize().ok().or_else(unmade)
-}
-
-/// Whether `output` is an input or a checkpoint.
-fn is_taken(output: &Path, verb: &Verb, options: &Options) -> bool {
-    let (output, checkpoint) = (resolved(output), options.ranges.checkpoint.as_deref());
-    let index = output.as_ref().and_then(|it| it.extension()?.to_str()?.parse().ok());
-    let later = checkpoint.zip(index).map(|(path, index)| numbered(path, index));
-    let mut taken = verb.files().into_iter().chain(checkpoint).chain(later.as_deref());
-    output.is_some() && taken.any(|it| resolved(it) == output)
 }
 
 /// `file` is the input's name, if there are others.
@@ -147,11 +125,9 @@ fn carry_out(
             (counting.approximate, counting.seed, counting.pruning) = (approximate, seed, pruning);
             on_problems(&wanted, format, &mut |terminal, _, task| task.count(terminal, counting))
         }
-        Verb::Emit { to, ref output, .. } => {
-            on_problems(&wanted, Format::Text, &mut |terminal, _, task| {
-                task.emit(terminal, to, output.clone())
-            })
-        }
+        Verb::Emit { to, .. } => on_problems(&wanted, Format::Text, &mut |terminal, _, task| {
+            task.emit(terminal, to, verb.output().map(Path::to_owned))
+        }),
         Verb::Check { ref instance, format, .. } => {
             let all = read_saved(instance, input, given, common.limits()).into_iter();
             for (index, saved) in all.take_while(|_| !options.interrupt.is_raised()) {
@@ -212,7 +188,9 @@ fn each_file(terminal: &mut Terminal, verb: &Verb, options: &Options) {
             (Some(title), _) => terminal.note(&title),
         }
         terminal.summary.begin(name.clone());
-        match Input::read(path, verb.common()) {
+        let input = Input::read(path, verb.common());
+        protect(terminal, verb, input::modules(&input));
+        match input {
             Ok(input) => carry_out(terminal, &input, file, verb, options),
             Err(error) => terminal.failure(None, &error),
         }
@@ -232,13 +210,10 @@ pub fn run(verb: &Verb, options: &Options) -> ! {
         terminal.error(&error);
         terminal.exit();
     }
-    if let Verb::Solve(Solve { output, format, .. }) = verb {
-        if let Some(path) = output.as_deref().filter(|&it| it != Path::new("-")) {
-            if is_taken(path, verb, options) {
-                terminal.refuse("the output would replace an input or a checkpoint");
-            }
-            terminal.divert(path);
-        }
+    protect(&mut terminal, verb, verb.files());
+    protect(&mut terminal, verb, checkpoints(verb, options).iter().map(PathBuf::as_path));
+    if let Verb::Solve(Solve { format, .. }) = verb {
+        verb.output().into_iter().for_each(|path| terminal.divert(path));
         terminal.page = (*format == Format::Html).then(Default::default);
     }
     each_file(&mut terminal, verb, options);

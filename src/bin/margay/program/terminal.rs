@@ -81,6 +81,11 @@ impl Terminal {
         }
     }
 
+    /// Gives up the output file, and the results that were meant for it.
+    pub fn discard(&mut self) {
+        (self.draft, self.page, self.unwritten) = (None, None, Vec::new());
+    }
+
     /// Results are written by `flush`, before anything else is shown, and once there are many.
     pub fn print(&mut self, bytes: &[u8]) {
         self.unwritten.extend_from_slice(bytes);
@@ -101,7 +106,7 @@ impl Terminal {
             // The reader has seen enough.
             Err(error) if error.kind() == IoErrorKind::BrokenPipe => self.exit(),
             Err(error) => {
-                self.draft = None;
+                self.discard();
                 self.refuse(&format!("cannot write the output: {error}"))
             }
         }

@@ -1,7 +1,7 @@
 //! What each verb does with one problem.
 
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant};
@@ -176,7 +176,7 @@ impl Task {
                 margay::emit(&task.problem, target, &task.options, &mut out)?;
                 out.flush().map_err(Error::from)
             };
-            match output.filter(|path| path != Path::new("-")) {
+            match output {
                 None => write(pipe)?,
                 Some(path) => {
                     let mut draft = Draft::new(&path)?;
