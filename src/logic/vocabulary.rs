@@ -50,6 +50,8 @@ pub(crate) struct Vocabulary {
     /// Sets of atoms that the bounds tell apart but the model does not, since a child with a small
     /// scope was given some of them.
     pub divided: Vec<Vec<Atom>>,
+    /// The depth past which a recursive call was cut off, if one was.
+    pub unrolls: Option<u32>,
 }
 
 /// Signatures, fields and witnesses by name, over atoms that have names.
@@ -58,6 +60,15 @@ pub(crate) struct Named {
     pub atoms: BTreeMap<Atom, String>,
     /// The name of a witness starts with `$`.
     pub relations: Vec<(String, TupleSet)>,
+    /// The orders that are private, and that the atoms' names do not tell.
+    pub orders: Vec<Order>,
+}
+
+/// A signature's atoms, from first to last.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Order {
+    pub signature: String,
+    pub atoms: Vec<Atom>,
 }
 
 impl Named {
@@ -73,6 +84,16 @@ pub(crate) enum Numbering {
     Compact,
     /// By their places in the bounds, so that two instances never look alike.
     Faithful,
+}
+
+/// The atoms of one of [`Vocabulary::orders`], from first to last.
+fn chain(values: &Values, &[ordered, steps, last]: &[RelId; 3]) -> Vec<Atom> {
+    let before: FxHashMap<_, _> = values[steps].iter().map(|step| (step[1], step[0])).collect();
+    let last = values[last].iter().next().map(|it| it[0]);
+    let backwards = std::iter::successors(last, |atom| before.get(atom).copied());
+    let mut atoms: Vec<_> = backwards.take(values[ordered].len()).collect();
+    atoms.reverse();
+    atoms
 }
 
 impl Vocabulary {
@@ -148,22 +169,32 @@ impl Vocabulary {
                 "'".repeat(*uses.entry(name.clone()).and_modify(|it| *it += 1).or_default());
             relations.push((format!("${name}{primes}"), value));
         }
-        Named { atoms, relations }
+        let orders = self.untold_orders(values, &atoms);
+        Named { atoms, relations, orders }
+    }
+
+    fn untold_orders(&self, values: &Values, names: &BTreeMap<Atom, String>) -> Vec<Order> {
+        let parts = |atom: &Atom| {
+            let (stem, number) = names.get(atom)?.rsplit_once('$')?;
+            Some((stem, number.parse::<usize>().ok()?))
+        };
+        let is_told = |pair: &[Atom]| {
+            parts(&pair[0]).zip(parts(&pair[1])).is_some_and(|(a, b)| a.0 == b.0 && a.1 < b.1)
+        };
+        let untold = |order: &[RelId; 3]| {
+            self.fields.iter().find(|it| it.relation == order[1] && it.is_private)?;
+            let signature = self.signatures.iter().find(|it| it.relation == Some(order[0]))?;
+            let atoms = chain(values, order);
+            let is_wanted = signature.is_shown && !signature.marks.contains(&"enum");
+            (is_wanted && !atoms.windows(2).all(is_told))
+                .then(|| Order { signature: signature.name.clone(), atoms })
+        };
+        self.orders.iter().filter_map(untold).collect()
     }
 
     /// Each ordered atom's place in its order.
     fn ranks(&self, values: &Values) -> FxHashMap<Atom, usize> {
-        let mut ranks = FxHashMap::default();
-        for &[ordered, steps, last] in &self.orders {
-            let before: FxHashMap<_, _> =
-                values[steps].iter().map(|step| (step[1], step[0])).collect();
-            let backwards =
-                std::iter::successors(values[last].iter().next().map(|it| it[0]), |atom| {
-                    before.get(atom).copied()
-                });
-            ranks.extend(backwards.zip((0..values[ordered].len()).rev()));
-        }
-        ranks
+        self.orders.iter().flat_map(|order| chain(values, order).into_iter().zip(0..)).collect()
     }
 
     /// The relations over the problem's own atoms, or else how they pass its scope.

@@ -91,6 +91,8 @@ struct Answered<'a> {
     unbounded: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fixed: Option<&'a [String]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unrolls: Option<u32>,
     engine: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     instance: Option<Relations<'a>>,
@@ -147,10 +149,12 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
         Verdict::Unsat => ("unsat", None),
         Verdict::Unknown(reason) => ("unknown", Some(reason.into())),
     };
-    let (unbounded, fixed) = match &answer.unbounded {
-        Some(Unbounded::Unsat { names, .. }) => (Some("unsat"), Some(&names[..])),
-        Some(Unbounded::Sat) => (Some("sat"), None),
-        None => (None, None),
+    let (unbounded, fixed, unrolls) = match &answer.unbounded {
+        Some(Unbounded::Unsat { names, unrolls, .. }) => {
+            (Some("unsat"), Some(&names[..]), *unrolls)
+        }
+        Some(Unbounded::Sat) => (Some("sat"), None, None),
+        None => (None, None, None),
     };
     let instance = answer.instance.as_ref().map(Relations);
     line(
@@ -161,6 +165,7 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
             message: answer.explanation.as_ref().map(Error::with_help),
             unbounded,
             fixed,
+            unrolls,
             engine: &answer.engine,
             instance,
             core: answer.core.as_ref().map(core),

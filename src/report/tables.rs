@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::text::set;
 use crate::base::source::printable;
 use crate::logic::tuples::{Atom, TupleSet};
-use crate::logic::vocabulary::{Named, Vocabulary};
+use crate::logic::vocabulary::{Named, Order, Vocabulary};
 
 /// A cell that would be wider than this has a line for each tuple.
 const WIDEST_CELL: usize = 32;
@@ -56,6 +56,12 @@ pub(super) fn instance(vocabulary: &Vocabulary, named: &Named) -> String {
     for (name, value) in named.relations.iter().filter(|it| it.0.starts_with('$')) {
         sets += &set(name, shown(named, value.iter()));
     }
+    let along = |order: &Order| -> Vec<_> {
+        order.atoms.iter().filter_map(|atom| Some(printable(named.atoms.get(atom)?))).collect()
+    };
+    for order in &named.orders {
+        sets += &set(&format!("{} in order", order.signature), along(order));
+    }
     for (position, signature) in vocabulary.signatures.iter().enumerate().filter(|it| it.1.is_shown)
     {
         let Some(atoms) = values.get(&*signature.name).filter(|_| signature.relation.is_some())
@@ -80,7 +86,12 @@ pub(super) fn instance(vocabulary: &Vocabulary, named: &Named) -> String {
             vec![head.map(|name| vec![printable(name), "-".repeat(name.width())]).collect()];
         let places: FxHashMap<_, _> =
             atoms.iter().map(|atom| (printable(&named.atoms[&atom[0]]), atom)).collect();
-        for name in shown(named, atoms.iter()) {
+        let mut names = shown(named, atoms.iter());
+        if let Some(order) = named.orders.iter().find(|it| it.signature == signature.name) {
+            let ranks: FxHashMap<_, _> = along(order).into_iter().zip(0_usize..).collect();
+            names.sort_by_key(|name| ranks.get(name));
+        }
+        for name in names {
             let cell = |column: &&TupleSet| {
                 let tuples = shown(
                     named,

@@ -99,10 +99,14 @@ pub(super) fn core_remarks(core: &Core) -> impl Iterator<Item = &'static str> {
 }
 
 /// What a proof for every scope leaves open.
-pub(super) fn any_size(heading: &Heading, problem: &Problem) -> String {
+pub(super) fn any_size(heading: &Heading, problem: &Problem, unrolls: Option<u32>) -> Vec<String> {
     let sort = if heading.command.is_some() { "signature" } else { "sort" };
     let width = problem.forbidden_past.unwrap_or(problem.settings.bit_width);
-    format!("each {sort} may have any finite size, but the bit width stays {width}")
+    let sizes = format!("each {sort} may have any finite size, but the bit width stays {width}");
+    let longest = problem.relation_named("seq/Int").map(|_| (1_u64 << width >> 1) - 1);
+    let sequences = longest.map(|it| format!("so a sequence has {it} elements at most"));
+    let recursion = unrolls.map(|it| format!("recursion stays cut off at a depth of {it}"));
+    [sizes].into_iter().chain(sequences).chain(recursion).collect()
 }
 
 fn core(core: &Core) -> String {
@@ -121,8 +125,8 @@ fn core(core: &Core) -> String {
 
 pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> String {
     let mut text = verdict(heading, answer);
-    if let Some(Unbounded::Unsat { names, .. }) = &answer.unbounded {
-        text += &format!("  {}\n", any_size(heading, problem));
+    if let Some(Unbounded::Unsat { names, unrolls, .. }) = &answer.unbounded {
+        text.extend(any_size(heading, problem, *unrolls).iter().map(|line| format!("  {line}\n")));
         text.extend(
             (!names.is_empty())
                 .then(|| set("atoms that stay", names.iter().map(|name| printable(name)))),

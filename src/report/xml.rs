@@ -10,6 +10,27 @@ use crate::logic::problem::Problem;
 use crate::logic::tuples::TupleSet;
 use crate::logic::vocabulary::{Named, Vocabulary};
 
+/// The version of the format. In 1, a string's label kept the escapes that the model wrote.
+pub(super) const VERSION: u32 = 2;
+
+/// An atom's name as Alloy has it: a string has its quotes, and no escapes between them.
+fn label(name: &str) -> String {
+    let mut characters = name.chars();
+    let plain = || match characters.next()? {
+        '\\' => characters.next().map(|it| if it == 'n' { '\n' } else { it }),
+        other => Some(other),
+    };
+    Escaped(&std::iter::from_fn(plain).collect::<String>()).to_string()
+}
+
+/// The inverse, for a label that was read from XML.
+pub(super) fn atom_name(label: &str) -> String {
+    let Some(text) = label.strip_prefix('"').and_then(|it| it.strip_suffix('"')) else {
+        return label.to_owned();
+    };
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}
+
 /// Text for an attribute's value. What XML cannot hold becomes U+FFFD.
 struct Escaped<'a>(&'a str);
 
@@ -53,7 +74,7 @@ impl Document<'_> {
         for tuple in value.iter() {
             let atoms: String = tuple
                 .iter()
-                .map(|atom| format!(" <atom label=\"{}\"/>", Escaped(&self.named.atoms[atom])))
+                .map(|atom| format!(" <atom label=\"{}\"/>", label(&self.named.atoms[atom])))
                 .collect();
             writeln!(f, "  <tuple>{atoms} </tuple>")?;
         }
@@ -110,7 +131,7 @@ impl Document<'_> {
                 .map(|&it| &self.problem.relations[it].name);
             own.map(|atom| &self.named.atoms[atom])
                 .chain(strings)
-                .try_for_each(|name| writeln!(f, "  <atom label=\"{}\"/>", Escaped(name)))?;
+                .try_for_each(|name| writeln!(f, "  <atom label=\"{}\"/>", label(name)))?;
             signature
                 .parents
                 .iter()
@@ -134,7 +155,7 @@ impl fmt::Display for Document<'_> {
             .filter(|it| !it.is_built_in())
             .collect();
         let (file, command) = (Escaped(files.first().map_or("", |it| it.name())), Escaped(command));
-        writeln!(f, "<alloy builddate=\"Margay\" format=\"{}\">", super::json::VERSION)?;
+        writeln!(f, "<alloy builddate=\"Margay\" format=\"{VERSION}\">")?;
         write!(
             f,
             "<instance bitwidth=\"{bit_width}\" maxseq=\"{sequence}\" mintrace=\"-1\" maxtrace=\"-1\" tracelength=\"1\" looplength=\"1\""

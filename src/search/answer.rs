@@ -32,6 +32,8 @@ pub enum Unbounded {
         fixed: TupleSet,
         /// The same for people. Of an Alloy model: each `one sig` and string, and `Int` if it is used.
         names: Vec<String>,
+        /// The depth at which recursion was cut off, if it was. A deeper one may have an instance.
+        unrolls: Option<u32>,
     },
     /// The answer's instance lies outside the bounds. It was evaluated against bounds that fit it.
     Sat,

@@ -229,7 +229,8 @@ pub(super) fn proof(problem: &Problem, budget: &Budget) -> Result<Unbounded, Hal
 }
 
 fn proof_on(scopes: &Scopes) -> Unbounded {
-    Unbounded::Unsat { fixed: TupleSet::atoms(&scopes.fixed), names: fixed_names(scopes) }
+    let unrolls = scopes.problem.vocabulary.as_ref().and_then(|it| it.unrolls);
+    Unbounded::Unsat { fixed: TupleSet::atoms(&scopes.fixed), names: fixed_names(scopes), unrolls }
 }
 
 fn fixed_names(scopes: &Scopes) -> Vec<String> {

@@ -68,8 +68,8 @@ fn json_and_xml_give_the_strings_back() {
     assert!(string.contains(MARKUP) && string.contains(STEERING), "{string:?}");
     let xml = written(Format::Xml, solved);
     let xml = roxmltree::Document::parse(&xml).unwrap();
-    // XML has no way to write these.
-    let string = string.replace(['\u{1b}', '\u{7}'], "\u{fffd}");
+    // XML has no way to write these two, and has a string without the model's escapes.
+    let string = format!(r#""{MARKUP}"];\N{STEERING}\""#).replace(['\u{1b}', '\u{7}'], "\u{fffd}");
     assert!(xml.descendants().any(|it| it.attribute("label") == Some(&string)));
 }
 

@@ -68,6 +68,16 @@ fn saved_instances_pass_the_check_in_both_formats() {
 }
 
 #[test]
+fn xml_has_strings_as_alloy_does_and_every_version_is_read() {
+    let model = "fixtures/saved/quotes.als";
+    let written = margay(&["solve", model, "--format", "xml"]).stdout;
+    assert!(written.contains(r#"label="&quot;say &quot;a\n&quot;&#x000a;&quot;""#), "{written}");
+    for saved in ["-", "fixtures/saved/quotes-1.xml", "fixtures/saved/quotes-2.xml"] {
+        assert_eq!(margay_on(&written, &["check", model, saved]).code, 0, "{saved}");
+    }
+}
+
+#[test]
 fn a_wrong_instance_is_named_with_what_it_breaks() {
     let check = |folders: &str, parent: &str| {
         let saved = format!(
@@ -124,6 +134,51 @@ fn recursion_goes_as_deep_as_it_is_allowed() {
         ["1", "2"].map(|depth| solve(text, &["--unrolls", depth]).verdicts()),
         [["unsat"], ["sat"]]
     );
+}
+
+#[test]
+fn a_proof_says_where_recursion_and_sequences_end() {
+    let text = "sig A { r: lone A, s: seq A } pred reach[a, b: A] { a = b or (some a.r and reach[a.r, b]) }
+        check { all a, b: A | reach[a, b] implies b in a + a.r + a.r.r }  check { no A.s[7] }";
+    let flags = ["--unrolls", "2", "--encoding", "unscoped"];
+    let depths: Vec<_> =
+        solve(text, &flags).lines().iter().map(|it| it["unrolls"].as_u64()).collect();
+    assert_eq!(depths, [Some(2), None]);
+    let said = margay_on(text, &[&["solve", "-", "--input", "als"], &flags[..]].concat()).stdout;
+    assert_eq!(said.matches("recursion stays cut off at a depth of 2").count(), 1, "{said}");
+    assert!(said.contains("a sequence has 7 elements at most"), "{said}");
+}
+
+#[test]
+fn an_order_is_shown_where_the_names_do_not_tell_it() {
+    let shown = |text, format| {
+        margay_on(text, &["solve", "-", "--input", "als", "--format", format]).stdout
+    };
+    let events = "open util/ordering[Event] abstract sig Event { at: lone Event } sig Open, Shut extends Event {}
+        run { Shut = first.next and no at } for 3";
+    let text = shown(events, "text");
+    assert!(text.contains("Event in order = {Open$0, Shut$0, Open$1}"), "{text}");
+    assert!(text.contains("\n  Open$0\n  Shut$0\n  Open$1\n"), "{text}");
+    assert_eq!(shown(events, "dot").matches("next").count(), 2);
+    let plain = "open util/ordering[Day] sig Day {} enum Task { Shop, Cook } run {}";
+    assert!(!shown(plain, "text").contains("in order") && !shown(plain, "dot").contains("next"));
+}
+
+#[test]
+fn markdown_that_alloy_reads_has_the_blocks_that_alloy_takes() {
+    for fence in ["   ```alloy", "```alloy ", "``` alloy"] {
+        let run = |front: &str| {
+            let file = tempfile::NamedTempFile::with_suffix(".md").unwrap();
+            let text = format!(
+                "{front}```alloy\nsig A {{}} run {{ some A }}\n```\n{fence}\nfact {{ no A }}\n```\n"
+            );
+            std::fs::write(&file, text).unwrap();
+            let run = margay(&["solve", file.path().to_str().unwrap(), "--format", "json"]);
+            (run.verdicts().remove(0), run.stderr.contains("this block is skipped"))
+        };
+        assert_eq!(run("---\ntitle: A\n---\n"), ("sat".to_owned(), true));
+        assert_eq!(run(""), ("unsat".to_owned(), false));
+    }
 }
 
 #[test]

@@ -129,7 +129,10 @@ impl Translator<'_> {
                     .error(format!("`{}` calls itself", function.name), span)
                     .help("`--unrolls N` allows recursion to a depth of N"));
             }
-            Some(most) if depth > most as usize => return self.nothing(function.result),
+            Some(most) if depth > most as usize => {
+                self.vocabulary.unrolls = Some(most);
+                return self.nothing(function.result);
+            }
             _ => self.steps += self.callers.len() / 16,
         }
         let key = (id, arguments);

@@ -250,7 +250,10 @@ impl Translator<'_> {
         let (model, width) = (self.model, self.problem.settings.bit_width);
         let (greatest, label) = ((1_u64 << width >> 1) - 1, &self.command.label);
         let warning = |message: String, span| {
-            Error::warning(message).at(&model.source, span).help(format!("with `{width} Int` the greatest integer is {greatest}; widen that, or pass `--overflow forbid`"))
+            Error::warning(message).at(&model.source, span).help(format!(
+                "widen `{width} Int`: past {greatest} a number wraps around, or under \
+                 `--overflow forbid` is undefined"
+            ))
         };
         let literal = |&(start, end): &(usize, usize)| {
             warning(

@@ -7,7 +7,7 @@ use crate::base::source::printable;
 use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
-use crate::logic::vocabulary::{Named, Vocabulary};
+use crate::logic::vocabulary::{Named, Order, Vocabulary};
 use crate::report::tables::reading_order;
 
 /// Light enough for black text.
@@ -169,6 +169,10 @@ impl Stage<'_> {
             let name = format!("{}.{}", vocabulary.signatures[field.owner].name, field.name);
             let added = self.add(&name, Role::Relation, values[&*name]);
             (added.label, added.owner) = (printable(&field.name), Some(owner));
+        }
+        for Order { signature, atoms } in &named.orders {
+            let steps = TupleSet::from_flat(2, atoms.windows(2).flatten().copied().collect());
+            self.add(&format!("next {signature}"), Role::Relation, &steps).label = "next".into();
         }
         for (name, value) in named.relations.iter().filter(|it| it.0.starts_with('$')) {
             self.add(name, Role::Witness, value);

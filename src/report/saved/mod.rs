@@ -37,7 +37,7 @@ fn numbered(relations: impl IntoIterator<Item = (String, Tuples)>) -> Result<Nam
         Ok((name, TupleSet::new(arity, tuples)?))
     };
     let relations = relations.into_iter().map(&mut relation).collect::<Result<_, Error>>()?;
-    Ok(Named { atoms: (0..).zip(names).collect(), relations })
+    Ok(Named { atoms: (0..).zip(names).collect(), relations, orders: Vec::new() })
 }
 
 impl Saved {

@@ -6,7 +6,7 @@ use roxmltree::{Document, Node};
 use super::{Saved, Tuples, numbered};
 use crate::base::error::Error;
 use crate::base::source::{Source, Span};
-use crate::report::json::VERSION;
+use crate::report::xml::{VERSION, atom_name};
 
 struct Reader<'a> {
     source: &'a Source,
@@ -57,13 +57,15 @@ impl Reader<'_> {
     }
 
     fn atoms(&self, node: Node) -> Result<Vec<String>, Error> {
-        children(node, "atom")
-            .map(|atom| self.attribute(atom, "label").map(str::to_owned))
-            .collect()
+        let has_escapes = node.document().root_element().attribute("format") == Some("1");
+        let name = if has_escapes { str::to_owned } else { atom_name };
+        children(node, "atom").map(|atom| self.attribute(atom, "label").map(name)).collect()
     }
 
     fn instance(&self, root: Node) -> Result<Option<Saved>, Error> {
-        if let Some(format) = root.attribute("format").filter(|it| it.parse() != Ok(VERSION)) {
+        if let Some(format) =
+            root.attribute("format").filter(|it| !matches!(it.parse(), Ok(1..=VERSION)))
+        {
             return Err(self.error(
                 &format!("format {format} is not known to this release"),
                 root.range().start,
