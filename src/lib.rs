@@ -51,6 +51,7 @@ pub use search::core::{Conjunct, Core, Place};
 pub use search::count::{Accuracy, Count, Counting, count};
 pub use search::emit::{Target, emit};
 pub use search::enumerate::{Instances, instances};
+pub use search::interim::Interim;
 pub use search::options::{Engine, Options};
 pub use search::ranges::{Cluster, Partition, Ranges, Worker};
 pub use search::solve::solve;

@@ -1,11 +1,12 @@
 //! What a search found.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::core::Core;
 use crate::base::budget::{Halt, Reason};
 use crate::base::error::Error;
 use crate::logic::instance::Instance;
+use crate::logic::problem::Problem;
 use crate::logic::tuples::TupleSet;
 
 /// Whether there is an instance within the bounds.
@@ -61,6 +62,14 @@ pub struct Stats {
     pub translate: Duration,
     /// The time from there, or from the last answer, to this one, evaluation included.
     pub solve: Duration,
+}
+
+impl Stats {
+    /// With the times of a search that began at `start` and ends now.
+    pub(super) fn ended(self, start: Instant, problem: &Problem) -> Self {
+        let solve = start.elapsed().saturating_sub(self.translate);
+        Self { solve, translate: self.translate + problem.preparation, ..self }
+    }
 }
 
 /// A verdict, and its instance if it has one.

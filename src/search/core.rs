@@ -8,6 +8,7 @@ use super::options::Options;
 use super::solve::solve;
 use crate::base::budget::{Budget, Reason};
 use crate::base::error::{Error, ErrorKind};
+use crate::base::source::Source;
 use crate::logic::conjuncts::{Conjuncts, Leaf};
 use crate::logic::problem::Problem;
 
@@ -47,17 +48,61 @@ pub struct Place {
     pub text: String,
 }
 
+/// An answer and its core. Finding a line means reading the text, so that waits until it is needed.
+struct Draft {
+    answer: Answer,
+    source: Option<Source>,
+    leaves: Vec<Leaf>,
+    is_vacuous: Option<bool>,
+}
+
+impl Draft {
+    fn finish(&self, is_minimal: bool) -> Answer {
+        let conjunct = |leaf: &Leaf| {
+            let place = self.source.as_ref().zip(leaf.span).map(|(source, span)| {
+                let (file, within) = source.locate(span);
+                let (line, column) = file.position(within.start);
+                Place {
+                    file: file.name().to_owned(),
+                    line,
+                    column,
+                    text: source.excerpt(span).to_owned(),
+                }
+            });
+            Conjunct { constraint: leaf.constraint, place }
+        };
+        let conjuncts = self.leaves.iter().map(conjunct).collect();
+        let core = Core { conjuncts, is_minimal, is_vacuous: self.is_vacuous };
+        Answer { core: Some(core), ..self.answer.clone() }
+    }
+}
+
 struct Shrinker<'a> {
+    answer: Answer,
+    problem: &'a Problem,
     conjuncts: Conjuncts,
     options: Options,
     budget: &'a Budget,
     kept: Vec<bool>,
     is_minimal: bool,
+    is_vacuous: Option<bool>,
 }
 
 impl Shrinker<'_> {
+    fn draft(&self) -> Draft {
+        let kept = self.conjuncts.leaves.iter().zip(&self.kept).filter(|it| *it.1);
+        Draft {
+            answer: self.answer.clone(),
+            source: self.problem.source.clone(),
+            leaves: kept.map(|it| *it.0).collect(),
+            is_vacuous: self.is_vacuous,
+        }
+    }
+
     /// Drops the leaves if the rest still has no instance. Says whether it has none, if that is known.
     fn drop_if_unsat(&mut self, leaves: &[usize]) -> Result<Option<bool>, Error> {
+        let draft = self.draft();
+        self.options.interim.keep(move || draft.finish(false));
         let mut fewer = self.kept.clone();
         leaves.iter().for_each(|&leaf| fewer[leaf] = false);
         self.options.timeout = self.budget.time_left();
@@ -110,34 +155,23 @@ pub(super) fn explained(
     }
     let conjuncts = Conjuncts::of(problem)?;
     let leaves = conjuncts.leaves.clone();
-    let mut shrinker =
-        Shrinker { conjuncts, options, budget, kept: vec![true; leaves.len()], is_minimal: true };
-    let mut is_vacuous = None;
+    let mut shrinker = Shrinker {
+        answer,
+        problem,
+        conjuncts,
+        options,
+        budget,
+        kept: vec![true; leaves.len()],
+        is_minimal: true,
+        is_vacuous: None,
+    };
     if let Some(facts) = problem.facts {
         let goal: Vec<_> = (0..leaves.len()).filter(|&it| leaves[it].constraint >= facts).collect();
-        is_vacuous = shrinker.drop_if_unsat(&goal)?;
+        shrinker.is_vacuous = shrinker.drop_if_unsat(&goal)?;
     }
     let mut order: Vec<_> = (0..leaves.len()).filter(|&it| shrinker.kept[it]).collect();
     // A declaration is implied by a conjunct that uses it, and is the truer cause if it is enough.
     order.sort_by_key(|&it| leaves[it].is_declaration);
     shrinker.shrink(&order, false)?;
-    let conjunct = |leaf: &Leaf| {
-        let place = problem.source.as_ref().zip(leaf.span).map(|(source, span)| {
-            let (file, within) = source.locate(span);
-            let (line, column) = file.position(within.start);
-            Place {
-                file: file.name().to_owned(),
-                line,
-                column,
-                text: source.excerpt(span).to_owned(),
-            }
-        });
-        Conjunct { constraint: leaf.constraint, place }
-    };
-    let conjuncts =
-        leaves.iter().zip(shrinker.kept).filter(|it| it.1).map(|it| conjunct(it.0)).collect();
-    Ok(Answer {
-        core: Some(Core { conjuncts, is_minimal: shrinker.is_minimal, is_vacuous }),
-        ..answer
-    })
+    Ok(shrinker.draft().finish(shrinker.is_minimal))
 }

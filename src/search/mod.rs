@@ -9,6 +9,7 @@ pub(crate) mod count;
 mod distinct;
 pub(crate) mod emit;
 pub(crate) mod enumerate;
+pub(crate) mod interim;
 pub(crate) mod options;
 mod portfolio;
 pub(crate) mod ranges;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::interim::Interim;
 use super::ranges::Ranges;
 use crate::base::budget::{Budget, Interrupt};
 use crate::base::cores::Cores;
@@ -61,6 +62,8 @@ pub struct Options {
     pub progress: Progress,
     /// Whether to explain an `unsat` by a [`Core`](crate::Core), in the time that is left.
     pub core: bool,
+    /// Where an `unsat` can be had while its proof or core is sought.
+    pub interim: Interim,
     /// Whether a problem whose text asks for a solver program has it run, and the files that the
     /// text names written. Otherwise, or if an engine or a solver is named here, that is ignored.
     pub allows_external: bool,

@@ -22,10 +22,11 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
         Choice::Smt { encoding, solver } if !encoding.is_bounded() => {
             Unscoped::solve(problem, *encoding, solver, options, &mut stats, budget)
         }
-        _ => Search { problem, options, budget, choice: &mut choice, stats: &mut stats }.run(),
+        _ => {
+            Search { problem, options, budget, choice: &mut choice, stats: &mut stats, start }.run()
+        }
     };
     drop(core);
-    stats.solve = start.elapsed().saturating_sub(stats.translate);
-    stats.translate += problem.preparation;
+    let stats = stats.ended(start, problem);
     core::explained(Answer::of(found, choice.to_string(), stats)?, problem, options, budget)
 }

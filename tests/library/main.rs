@@ -2,6 +2,7 @@
 
 mod builder;
 mod integers;
+mod interim;
 
 use margay::{Engine, Options};
 

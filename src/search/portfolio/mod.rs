@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use race::Race;
 
-use super::answer::{Finding, Stats};
+use super::answer::{Answer, Finding, Stats};
 use super::backend::{self, Backend, Sat};
 use super::contender::{self, Claim, Contender, Opened, Running};
 use super::options::{Choice, Options};
@@ -33,12 +33,12 @@ pub(super) struct Search<'a> {
     pub budget: &'a Budget,
     pub choice: &'a mut Choice,
     pub stats: &'a mut Stats,
+    pub start: Instant,
 }
 
 impl Search<'_> {
     pub fn run(mut self) -> Result<Finding, Halt> {
-        let (start, Self { problem, options, budget, .. }) = (Instant::now(), &self);
-        let (problem, options, budget) = (*problem, *options, *budget);
+        let Self { problem, options, budget, start, .. } = self;
         let analysis = Lineup::analysis(problem, options, budget);
         self.stats.translate = start.elapsed();
         let analysis = analysis?;
@@ -138,6 +138,10 @@ impl Search<'_> {
 
     /// After a bounded `unsat`, a proof if one comes in time. However that ends, `unsat` stands.
     fn upgrade(&mut self, mut race: Race, entrants: &[Entrant]) -> Finding {
+        let stats = self.stats.ended(self.start, self.problem);
+        if let Ok(unsat) = Answer::of(Ok((None, None)), self.choice.to_string(), stats) {
+            self.options.interim.keep(move || unsat.clone());
+        }
         let claim = race.run(&self.budget.within(self.options.prove));
         drop(race);
         let proof =

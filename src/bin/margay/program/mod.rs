@@ -91,7 +91,8 @@ fn carry_out(
                 };
                 match problem.and_then(|it| refusal(&it).map_or(Ok(Arc::new(it)), Err)) {
                     Ok(problem) => {
-                        let options = options.clone();
+                        let mut options = options.clone();
+                        options.interim = margay::Interim::default();
                         act(terminal, &mut batch, Task { problem, heading, options, format })
                     }
                     Err(error) => batch.refuse(terminal, format, heading, error),

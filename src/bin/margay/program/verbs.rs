@@ -35,8 +35,12 @@ impl Task {
         format!("{doing} {}", self.heading)
     }
 
+    /// The answer of work that was too slow to stop. An `unsat` that lacks only a proof or a core stands.
     pub fn abandoned(&self, reason: Reason, elapsed: Duration) -> Result<Answer, Error> {
-        Ok(Answer::abandoned(self.options.engine_name()?, reason, elapsed))
+        match self.options.interim.answer() {
+            Some(answer) => Ok(answer),
+            None => Ok(Answer::abandoned(self.options.engine_name()?, reason, elapsed)),
+        }
     }
 
     pub fn show(&self, terminal: &mut Terminal, heading: &Heading, answer: &Result<Answer, Error>) {
