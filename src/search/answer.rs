@@ -6,7 +6,6 @@ use super::core::Core;
 use crate::base::budget::{Halt, Reason};
 use crate::base::error::Error;
 use crate::logic::instance::Instance;
-use crate::logic::problem::Problem;
 use crate::logic::tuples::TupleSet;
 
 /// Whether there is an instance within the bounds.
@@ -65,10 +64,10 @@ pub struct Stats {
 }
 
 impl Stats {
-    /// With the times of a search that began at `start` and ends now.
-    pub(super) fn ended(self, start: Instant, problem: &Problem) -> Self {
+    /// With the times of a search that began at `start` and ends now. `preparation` came before it.
+    pub(super) fn ended(self, start: Instant, preparation: Duration) -> Self {
         let solve = start.elapsed().saturating_sub(self.translate);
-        Self { solve, translate: self.translate + problem.preparation, ..self }
+        Self { solve, translate: self.translate + preparation, ..self }
     }
 }
 

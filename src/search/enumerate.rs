@@ -89,10 +89,8 @@ impl Iterator for Instances<'_> {
         self.stats.translate = Duration::ZERO;
         let found = self.search(start).map(|instance| (instance, None));
         drop(core);
-        self.stats.solve = start.elapsed().saturating_sub(self.stats.translate);
-        if is_first {
-            self.stats.translate += self.problem.preparation;
-        }
+        let preparation = if is_first { self.problem.preparation } else { Duration::ZERO };
+        self.stats = self.stats.ended(start, preparation);
         let answer = Answer::of(found, self.name.clone(), self.stats);
         self.finished = !answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Sat);
         Some(match is_first {

@@ -46,7 +46,7 @@ impl Search<'_> {
         let favourite = &lineup.entrants[0].contender;
         *self.choice = favourite.choice.clone();
         let found = match &favourite.choice {
-            _ if !lineup.is_race => self.in_turn(&lineup.entrants, analysis, start)?,
+            _ if !lineup.is_race => self.in_turn(&lineup.entrants, analysis)?,
             choice @ Choice::Sat { .. } if lineup.is_small && favourite.choice.is_linked() => {
                 let sat = Sat::new(problem, &analysis, choice, false, self.stats, budget);
                 self.stats.translate = start.elapsed();
@@ -84,12 +84,8 @@ impl Search<'_> {
     }
 
     /// Each entrant in this process, for one turn; the last for as long as it takes.
-    fn in_turn(
-        &mut self,
-        entrants: &[Entrant],
-        analysis: Analysis,
-        start: Instant,
-    ) -> Result<Finding, Halt> {
+    fn in_turn(&mut self, entrants: &[Entrant], analysis: Analysis) -> Result<Finding, Halt> {
+        let start = self.start;
         let (last, earlier) = entrants.split_last().expect("there is a favourite");
         for Entrant { contender, share } in earlier {
             let (mut stats, budget) = (Stats::default(), &self.budget.within(Some(OVERRUN)));
@@ -138,7 +134,7 @@ impl Search<'_> {
 
     /// After a bounded `unsat`, a proof if one comes in time. However that ends, `unsat` stands.
     fn upgrade(&mut self, mut race: Race, entrants: &[Entrant]) -> Finding {
-        let stats = self.stats.ended(self.start, self.problem);
+        let stats = self.stats.ended(self.start, self.problem.preparation);
         if let Ok(unsat) = Answer::of(Ok((None, None)), self.choice.to_string(), stats) {
             self.options.interim.keep(move || unsat.clone());
         }
