@@ -28,7 +28,8 @@ use translate::Extent;
 use crate::base::budget::Limits;
 use crate::base::error::Error;
 use crate::base::source::Source;
-use crate::logic::problem::{Problem, Scope};
+use crate::logic::origin::Scope;
+use crate::logic::problem::Problem;
 
 /// A model whose names and types are checked. Cloning is cheap.
 #[derive(Clone)]
@@ -117,8 +118,8 @@ impl Command {
         let translated =
             move |extent| translate::translate(&command.model, command.own(), extent, settings);
         let mut problem = translated(Extent::Stated)?;
-        problem.scope = Scope::Stated(Arc::new(move || translated(Extent::Any)));
-        problem.preparation = start.elapsed();
+        problem.origin.scope = Scope::Stated(Arc::new(move || translated(Extent::Any)));
+        problem.origin.preparation = start.elapsed();
         Ok(problem)
     }
 }

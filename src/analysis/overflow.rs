@@ -9,7 +9,8 @@ use std::sync::Arc;
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::logic::graph::{Binder, IntBinary, IntUnary, NodeId, Op, Type};
-use crate::logic::problem::{Problem, Scope};
+use crate::logic::origin::Scope;
+use crate::logic::problem::Problem;
 
 /// A product must fit in twice the width.
 const WIDEST: u32 = 16;
@@ -41,7 +42,7 @@ impl Problem {
     /// # Errors
     /// If the bit width is over 16.
     pub fn forbidding_overflow(&self) -> Result<Problem, Error> {
-        let (graph, width) = (&self.graph, self.settings.bit_width);
+        let (graph, width) = (&self.graph, self.bit_width);
         if self.forbidden_past.is_some() {
             return Ok(self.clone());
         }
@@ -63,21 +64,20 @@ impl Problem {
             this.problem.constraints[position].formula =
                 this.surely(self.constraints[position].formula)?[0];
         }
-        this.problem.conjunctions.clear();
+        this.problem.origin.conjunctions.clear();
         for node in reached {
-            let Some(mut operands) = self.conjunctions.get(&node).cloned() else { continue };
+            let Some(mut operands) = self.origin.conjunctions.get(&node).cloned() else { continue };
             for operand in operands.iter_mut().flatten() {
                 operand.formula = this.surely(operand.formula)?[0];
             }
             let whole = this.surely(node)?[0];
-            this.problem.conjunctions.insert(whole, operands);
+            this.problem.origin.conjunctions.insert(whole, operands);
         }
         let mut problem = this.problem;
-        problem.settings.bit_width =
-            (width + width.max(arity * (self.universe.ilog2() + 1))).min(32);
+        problem.bit_width = (width + width.max(arity * (self.universe.ilog2() + 1))).min(32);
         problem.forbidden_past = Some(width);
-        if let Scope::Stated(open) = self.scope.clone() {
-            problem.scope = Scope::Stated(Arc::new(move || open()?.forbidding_overflow()));
+        if let Scope::Stated(open) = self.origin.scope.clone() {
+            problem.origin.scope = Scope::Stated(Arc::new(move || open()?.forbidding_overflow()));
         }
         Ok(problem)
     }
@@ -97,8 +97,8 @@ impl Rewriter {
             Op::Bind(kind, var, each),
             &[self.value(self.problem.graph.args(binder)[0]), body],
         )?;
-        let place = self.problem.declarations.get(&binder).copied();
-        self.problem.declarations.extend(place.map(|span| (node, span)));
+        let place = self.problem.origin.declarations.get(&binder).copied();
+        self.problem.origin.declarations.extend(place.map(|span| (node, span)));
         Ok(node)
     }
 

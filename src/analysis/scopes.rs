@@ -15,7 +15,8 @@ use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::logic::graph::{NodeId, Op, RelId};
-use crate::logic::problem::{Constraint, Problem, Relation, Scope};
+use crate::logic::origin::Scope;
+use crate::logic::problem::{Constraint, Problem, Relation};
 use crate::logic::tuples::{Atom, TupleSet};
 
 pub(crate) struct Scopes<'a> {
@@ -50,7 +51,7 @@ fn range(start: Atom, len: u32) -> RoaringBitmap {
 
 impl<'a> Scopes<'a> {
     pub fn of(problem: &'a Problem, budget: &Budget) -> Result<Self, Halt> {
-        let problem = match &problem.scope {
+        let problem = match &problem.origin.scope {
             Scope::Stated(open) => Cow::Owned(open()?),
             _ => Cow::Borrowed(problem),
         };
@@ -119,7 +120,7 @@ impl<'a> Scopes<'a> {
     /// Where no table comes from the scope, one on fixed atoms can stay.
     fn keeps_table(&self, relation: &Relation) -> bool {
         let is_fixed = || relation.upper.iter().flatten().all(|&atom| self.fixed.contains(atom));
-        matches!(self.problem.scope, Scope::Open)
+        matches!(self.problem.origin.scope, Scope::Open)
             && relation.arity() > 1
             && relation.is_exact()
             && is_fixed()
@@ -131,7 +132,9 @@ impl<'a> Scopes<'a> {
         problem.ints =
             self.problem.ints.iter().map(|(&value, atom)| (value, layout.fixed[atom])).collect();
         problem.variables = self.problem.variables.clone();
-        (problem.settings, problem.source) = (self.problem.settings, self.problem.source.clone());
+        (problem.bit_width, problem.settings) =
+            (self.problem.bit_width, self.problem.settings.clone());
+        problem.origin.source.clone_from(&self.problem.origin.source);
         problem.vocabulary.clone_from(&self.problem.vocabulary);
         for relation in self.problem.relations.iter() {
             if self.keeps_table(relation) {
@@ -166,12 +169,14 @@ impl<'a> Scopes<'a> {
         into: &mut Problem,
         replace: impl Fn(&mut Problem, Op, &[NodeId]) -> Result<NodeId, Error>,
     ) -> Result<(), Error> {
-        let Problem { graph, constraints, declarations, .. } = &*self.problem;
+        let Problem { graph, constraints, origin, .. } = &*self.problem;
         let mut copies = IdVec::filled(graph.len(), NodeId::new(0));
         for node in graph.reachable(constraints.iter().map(|it| it.formula)) {
             let args: Vec<_> = graph.args(node).iter().map(|&arg| copies[arg]).collect();
             copies[node] = replace(into, graph.op(node), &args)?;
-            into.declarations.extend(declarations.get(&node).map(|&span| (copies[node], span)));
+            into.origin
+                .declarations
+                .extend(origin.declarations.get(&node).map(|&span| (copies[node], span)));
         }
         into.constraints
             .extend(constraints.iter().map(|it| Constraint { formula: copies[it.formula], ..*it }));

@@ -12,7 +12,8 @@ use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::logic::external::{External, Markers};
-use crate::logic::problem::{Problem, Relation, Settings};
+use crate::logic::problem::{DEFAULT_BIT_WIDTH, Problem, Relation, checked_bit_width};
+use crate::logic::settings::Settings;
 
 const OPTIONS: [&str; 7] =
     ["solver", "symmetry_breaking", "sharing", "bit_width", "skolem_depth", "flatten", "delay"];
@@ -45,14 +46,14 @@ fn skip_problem(tokens: &mut Tokens) {
 }
 
 fn problem(tokens: &mut Tokens, budget: &Budget) -> Result<Problem, Error> {
-    let (settings, external, delay) = options(tokens)?;
+    let (settings, bit_width) = options(tokens)?;
     let Kind::Atoms { start: 0, len } = tokens.next.kind else {
         return Err(tokens.unexpected("a universe such as `u10`"));
     };
     let span = tokens.advance().span;
     let mut problem = tokens.locate(Problem::new(len), span)?;
-    (problem.settings, problem.external, problem.delay) = (settings, external.map(Arc::new), delay);
-    problem.source = Some(tokens.source.clone());
+    (problem.settings, problem.bit_width) = (settings, bit_width);
+    problem.origin.source = Some(tokens.source.clone());
     let (mut registers, mut made) = (FxHashMap::default(), 0);
     loop {
         let mut reader = TupleReader {
@@ -82,8 +83,8 @@ fn problem(tokens: &mut Tokens, budget: &Budget) -> Result<Problem, Error> {
 
 /// Reads up to and including `univ:`. `flatten` tunes what Margay does not have, so it is checked
 /// and dropped.
-fn options(tokens: &mut Tokens) -> Result<(Settings, Option<External>, Duration), Error> {
-    let (mut settings, mut external, mut delay) = (Settings::default(), None, Duration::ZERO);
+fn options(tokens: &mut Tokens) -> Result<(Settings, u32), Error> {
+    let (mut settings, mut bit_width) = (Settings::default(), DEFAULT_BIT_WIDTH);
     while !tokens.take("univ") {
         if !OPTIONS.contains(&tokens.next.text) {
             return Err(tokens.unexpected("an option or `univ`"));
@@ -101,18 +102,18 @@ fn options(tokens: &mut Tokens) -> Result<(Settings, Option<External>, Duration)
             "symmetry_breaking" => settings.symmetry = at_least(tokens, 0)?,
             "sharing" => settings.sharing = at_least(tokens, 1)?,
             "skolem_depth" => settings.skolem_depth = tokens.number()?,
-            "delay" => delay = Duration::from_millis(at_least(tokens, 0)?.into()),
+            "delay" => settings.delay = Duration::from_millis(at_least(tokens, 0)?.into()),
             "bit_width" => {
                 let bits = tokens.number()?;
-                tokens.locate(settings.set_bit_width(bits.into()), tokens.since(start))?;
+                bit_width = tokens.locate(checked_bit_width(bits.into()), tokens.since(start))?;
             }
             "flatten" if tokens.take("true") || tokens.take("false") => {}
             "flatten" => return Err(tokens.unexpected("`true` or `false`")),
-            _ => external = solver(tokens)?,
+            _ => settings.external = solver(tokens)?.map(Arc::new),
         }
     }
     tokens.expect(":")?;
-    Ok((settings, external, delay))
+    Ok((settings, bit_width))
 }
 
 /// Any solver but a program stands for Margay's own engines.

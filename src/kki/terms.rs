@@ -217,7 +217,7 @@ impl<'a, 's> Terms<'a, 's> {
                 .into_iter()
                 .map(|(formula, span)| Constraint { formula, span: Some(span) });
             let placed: Vec<_> = placed.collect();
-            self.problem.conjunctions.entry(node).or_default().push(placed.clone());
+            self.problem.origin.conjunctions.entry(node).or_default().push(placed.clone());
             self.conjunction = Some((node, placed));
         }
         Ok(node)
@@ -396,7 +396,7 @@ impl<'a, 's> Terms<'a, 's> {
         let mut body = if binder == Binder::Sum { self.term(0)? } else { self.formula()? };
         for (var, multiplicity, domain, span) in declarations.into_iter().rev() {
             body = self.node(Op::Bind(binder, var, multiplicity), &[domain, body], span)?;
-            self.problem.declarations.entry(body).or_insert(span);
+            self.problem.origin.declarations.entry(body).or_insert(span);
             if let Some(depth @ 2..) = self.in_scope.remove(&var) {
                 self.in_scope.insert(var, depth - 1);
             }

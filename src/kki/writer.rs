@@ -10,7 +10,8 @@ use super::write_bounds::{range, tuple_set};
 use crate::base::deep;
 use crate::base::id::IdVec;
 use crate::logic::graph::{Binder, IntBinary, IntUnary, NodeId, Op, Type, VarId};
-use crate::logic::problem::{Problem, Relation, Settings};
+use crate::logic::problem::{Problem, Relation};
+use crate::logic::settings::Settings;
 
 /// A shared term of more nodes than this gets a register.
 const INLINE_SIZE: u32 = 6;
@@ -38,8 +39,8 @@ pub(crate) fn names(problem: &Problem) -> IdVec<Relation, String> {
 }
 
 pub(super) fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-    let (settings, default) = (problem.settings, Settings::default());
-    writeln!(out, "bit_width: {}", settings.bit_width)?;
+    let (settings, default) = (&problem.settings, Settings::default());
+    writeln!(out, "bit_width: {}", problem.bit_width)?;
     if settings.symmetry != default.symmetry {
         writeln!(out, "symmetry_breaking: {}", settings.symmetry)?;
     }

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::graph::{Binder, NodeId, Op};
-use super::problem::{Constraint, Problem, Scope};
+use super::origin::Scope;
+use super::problem::{Constraint, Problem};
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::base::source::Span;
@@ -36,7 +37,8 @@ pub(crate) struct Conjuncts {
 impl Conjuncts {
     pub fn of(problem: &Problem) -> Result<Self, Error> {
         let mut bare = problem.clone();
-        (bare.scope, bare.vocabulary, bare.preparation) = (Scope::Bounds, None, Default::default());
+        (bare.origin.scope, bare.vocabulary, bare.origin.preparation) =
+            (Scope::Bounds, None, Default::default());
         let mut this = Self { bare, parts: Vec::new(), leaves: Vec::new() };
         let (mut parts, mut seen) = (Vec::new(), FxHashSet::default());
         for (position, &constraint) in problem.constraints.iter().enumerate() {
@@ -74,6 +76,7 @@ impl Conjuncts {
         };
         let written = self
             .bare
+            .origin
             .conjunctions
             .get(&body)
             .map(|all| all.iter().find(is_here).unwrap_or(&all[0]).clone());
@@ -81,7 +84,10 @@ impl Conjuncts {
             || graph.args(body).iter().map(|&formula| Constraint { formula, span }).collect();
         let is_split = graph.op(body) == Op::And
             && (span.is_none()
-                || graph.args(body).iter().any(|it| self.bare.conjunctions.contains_key(it)));
+                || graph
+                    .args(body)
+                    .iter()
+                    .any(|it| self.bare.origin.conjunctions.contains_key(it)));
         let operands = match written.or_else(|| is_split.then(unwritten)) {
             Some(operands) if operands.iter().all(|it| it.formula != body) => operands,
             same => {
@@ -97,7 +103,7 @@ impl Conjuncts {
                 .try_for_each(|it| deep(|| self.split(it, constraint, seen, parts)));
         }
         let truth = self.bare.node(Op::Bool(true), &[])?;
-        let span = self.bare.declarations.get(&formula).copied().or(span);
+        let span = self.bare.origin.declarations.get(&formula).copied().or(span);
         let (mut inner, seen) = (
             vec![self.leaf(truth, Leaf { span, constraint, is_declaration: true })],
             &mut FxHashSet::default(),

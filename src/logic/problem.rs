@@ -7,13 +7,14 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::MAX_UNIVERSE;
-use super::external::External;
 use super::graph::{Graph, NodeId, RelId};
+use super::origin::Origin;
+use super::settings::Settings;
 use super::tuples::{Atom, TupleSet, show_tuple};
 use super::vocabulary::Vocabulary;
 use crate::base::error::Error;
 use crate::base::id::IdVec;
-use crate::base::source::{Source, Span};
+use crate::base::source::Span;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Relation {
@@ -52,51 +53,14 @@ pub(crate) struct Constraint {
     pub span: Option<Span>,
 }
 
-/// Kodkod's options, with its defaults. Only the bit width affects meaning.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Settings {
-    pub bit_width: u32,
-    pub symmetry: u32,
-    pub sharing: u32,
-    /// Negative where only what must be skolemized is.
-    pub skolem_depth: i32,
-}
+/// Kodkod's.
+pub(crate) const DEFAULT_BIT_WIDTH: u32 = 4;
 
-impl Default for Settings {
-    fn default() -> Self {
-        Self { bit_width: 4, symmetry: 20, sharing: 3, skolem_depth: 0 }
+pub(crate) fn checked_bit_width(bits: i64) -> Result<u32, Error> {
+    if !(1..=32).contains(&bits) {
+        return Err(Error::input(format!("the bit width must be from 1 to 32, not {bits}")));
     }
-}
-
-impl Settings {
-    pub fn set_bit_width(&mut self, bits: i64) -> Result<(), Error> {
-        if !(1..=32).contains(&bits) {
-            return Err(Error::input(format!("the bit width must be from 1 to 32, not {bits}")));
-        }
-        self.bit_width = bits as u32;
-        Ok(())
-    }
-}
-
-/// What in a problem comes from a choice of scope.
-#[derive(Clone)]
-pub(crate) enum Scope {
-    /// The bounds, and none of the formula.
-    Bounds,
-    /// Both. This makes the problem again, `Open`.
-    Stated(Arc<dyn Fn() -> Result<Problem, Error> + Send + Sync>),
-    /// Only how many atoms there are of each kind that has two or more.
-    Open,
-}
-
-impl std::fmt::Debug for Scope {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Bounds => "Bounds",
-            Self::Stated(_) => "Stated",
-            Self::Open => "Open",
-        })
-    }
+    Ok(bits as u32)
 }
 
 /// A universe of atoms, relations with lower and upper bounds, and a formula over them.
@@ -107,30 +71,20 @@ impl std::fmt::Debug for Scope {
 pub struct Problem {
     pub(crate) universe: u32,
     pub(crate) relations: IdVec<Relation>,
+    names: FxHashMap<String, RelId>,
     /// The atom that stands for each integer that has one.
     pub(crate) ints: BTreeMap<i32, Atom>,
+    pub(crate) bit_width: u32,
+    /// The stated bit width, if overflow is forbidden and `bit_width` is wider for that.
+    pub(crate) forbidden_past: Option<u32>,
     pub(crate) variables: IdVec<Variable>,
     pub(crate) graph: Graph,
     pub(crate) constraints: Vec<Constraint>,
+
+    // The fields above are all that it means. These say how to solve it, and how to speak of it.
     pub(crate) settings: Settings,
-    pub(crate) source: Option<Source>,
-    /// Where each binder was first declared.
-    pub(crate) declarations: FxHashMap<NodeId, Span>,
-    /// For cores, the operands of each conjunction in each place where it is written. A block or a
-    /// call of one formula is its own operand.
-    pub(crate) conjunctions: FxHashMap<NodeId, Vec<Vec<Constraint>>>,
-    /// Of a check: how many constraints come before the negated assertion.
-    pub(crate) facts: Option<usize>,
-    pub(crate) external: Option<Arc<External>>,
-    pub(crate) delay: Duration,
-    pub(crate) scope: Scope,
+    pub(crate) origin: Origin,
     pub(crate) vocabulary: Option<Arc<Vocabulary>>,
-    /// The stated bit width, if overflow is forbidden and the settings have a wider one for that.
-    pub(crate) forbidden_past: Option<u32>,
-    pub(crate) warnings: Vec<Error>,
-    /// The time that it took to make from a model, which counts as translation.
-    pub(crate) preparation: Duration,
-    names: FxHashMap<String, RelId>,
 }
 
 impl Problem {
@@ -143,23 +97,16 @@ impl Problem {
         Ok(Self {
             universe,
             relations: IdVec::default(),
+            names: FxHashMap::default(),
             ints: BTreeMap::new(),
+            bit_width: DEFAULT_BIT_WIDTH,
+            forbidden_past: None,
             variables: IdVec::default(),
             graph: Graph::default(),
             constraints: Vec::new(),
             settings: Settings::default(),
-            source: None,
-            declarations: FxHashMap::default(),
-            conjunctions: FxHashMap::default(),
-            facts: None,
-            external: None,
-            delay: Duration::ZERO,
-            scope: Scope::Bounds,
+            origin: Origin::default(),
             vocabulary: None,
-            forbidden_past: None,
-            warnings: Vec::new(),
-            preparation: Duration::ZERO,
-            names: FxHashMap::default(),
         })
     }
 
@@ -198,7 +145,7 @@ impl Problem {
 
     /// `error`, placed at `span` if the problem came from a text.
     pub(crate) fn locate(&self, error: Error, span: Option<Span>) -> Error {
-        match self.source.as_ref().zip(span) {
+        match self.origin.source.as_ref().zip(span) {
             Some((source, span)) => error.at(source, span),
             None => error,
         }
@@ -206,13 +153,13 @@ impl Problem {
 
     /// What is allowed but looks like a slip, such as a number that does not fit the bit width.
     pub fn warnings(&self) -> &[Error] {
-        &self.warnings
+        &self.origin.warnings
     }
 
     /// If the text asks for a solver program, the error with which to refuse it. The program is
     /// run only under [`Options::allows_external`](crate::Options::allows_external).
     pub fn external_refusal(&self) -> Option<Error> {
-        let external = self.external.as_ref()?;
+        let external = self.settings.external.as_ref()?;
         let error = Error::input(format!(
             "the problem asks to run `{}`, which is not allowed",
             external.program
@@ -225,7 +172,7 @@ impl Problem {
 
     /// Kodkodi's `delay`: how long other problems may go on once this one has an instance.
     pub fn delay(&self) -> Duration {
-        self.delay
+        self.settings.delay
     }
 
     /// The length of symmetry-breaking constraints that the problem asks for.

@@ -62,7 +62,7 @@ fn statement(problem: &Problem) -> String {
     let written = problem
         .constraints
         .iter()
-        .filter_map(|it| Some(problem.source.as_ref()?.excerpt(it.span?)));
+        .filter_map(|it| Some(problem.origin.source.as_ref()?.excerpt(it.span?)));
     text + &format!("\n---FORMULA---\n{}\n", written.map(inert).collect::<Vec<_>>().join("\n&& "))
 }
 

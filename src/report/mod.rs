@@ -105,7 +105,12 @@ pub fn answer(format: Format, heading: &Heading, problem: &Problem, answer: &Ans
             .map_or_else(String::new, |it| picture::dot::instance(heading, problem, it)),
         Format::Html => {
             let mut page = Page::default();
-            page.add(problem.source.as_ref().map_or("", |it| it.name()), heading, problem, answer);
+            page.add(
+                problem.origin.source.as_ref().map_or("", |it| it.name()),
+                heading,
+                problem,
+                answer,
+            );
             page.to_string()
         }
     }

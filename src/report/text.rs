@@ -101,7 +101,7 @@ pub(super) fn core_remarks(core: &Core) -> impl Iterator<Item = &'static str> {
 /// What a proof for every scope leaves open.
 pub(super) fn any_size(heading: &Heading, problem: &Problem, unrolls: Option<u32>) -> Vec<String> {
     let sort = if heading.command.is_some() { "signature" } else { "sort" };
-    let width = problem.forbidden_past.unwrap_or(problem.settings.bit_width);
+    let width = problem.forbidden_past.unwrap_or(problem.bit_width);
     let sizes = format!("each {sort} may have any finite size, but the bit width stays {width}");
     let longest = problem.relation_named("seq/Int").map(|_| (1_u64 << width >> 1) - 1);
     let sequences = longest.map(|it| format!("so a sequence has {it} elements at most"));

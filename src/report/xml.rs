@@ -149,6 +149,7 @@ impl fmt::Display for Document<'_> {
         let values = self.named.by_name();
         let files: Vec<_> = self
             .problem
+            .origin
             .source
             .iter()
             .flat_map(|it| it.files())

@@ -93,7 +93,7 @@ impl Shrinker<'_> {
         let kept = self.conjuncts.leaves.iter().zip(&self.kept).filter(|it| *it.1);
         Draft {
             answer: self.answer.clone(),
-            source: self.problem.source.clone(),
+            source: self.problem.origin.source.clone(),
             leaves: kept.map(|it| *it.0).collect(),
             is_vacuous: self.is_vacuous,
         }
@@ -165,7 +165,7 @@ pub(super) fn explained(
         is_minimal: true,
         is_vacuous: None,
     };
-    if let Some(facts) = problem.facts {
+    if let Some(facts) = problem.origin.facts {
         let goal: Vec<_> = (0..leaves.len()).filter(|&it| leaves[it].constraint >= facts).collect();
         shrinker.is_vacuous = shrinker.drop_if_unsat(&goal)?;
     }

@@ -46,7 +46,7 @@ pub fn emit(
                     }
                     encoding => Unscoped::new(problem, encoding, &budget)?.translation,
                 };
-                smt::script::write(&translation, problem.source.as_ref(), &mut out)
+                smt::script::write(&translation, problem.origin.source.as_ref(), &mut out)
             }
             Target::Cnf => {
                 let analysis = analysis()?;

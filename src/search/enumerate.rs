@@ -89,7 +89,7 @@ impl Iterator for Instances<'_> {
         self.stats.translate = Duration::ZERO;
         let found = self.search(start).map(|instance| (instance, None));
         drop(core);
-        let preparation = if is_first { self.problem.preparation } else { Duration::ZERO };
+        let preparation = if is_first { self.problem.origin.preparation } else { Duration::ZERO };
         self.stats = self.stats.ended(start, preparation);
         let answer = Answer::of(found, self.name.clone(), self.stats);
         self.finished = !answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Sat);

@@ -183,7 +183,7 @@ impl Options {
 
     pub(crate) fn choice_for(&self, problem: &Problem) -> Result<Choice, Error> {
         let is_honoured = self.allows_external && self.engine == Engine::Auto && self.is_race();
-        match problem.external.clone().filter(|_| is_honoured) {
+        match problem.settings.external.clone().filter(|_| is_honoured) {
             Some(external) => Ok(Choice::External(external)),
             None => self.choice(),
         }

@@ -27,6 +27,6 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
         }
     };
     drop(core);
-    let stats = stats.ended(start, problem.preparation);
+    let stats = stats.ended(start, problem.origin.preparation);
     core::explained(Answer::of(found, choice.to_string(), stats)?, problem, options, budget)
 }

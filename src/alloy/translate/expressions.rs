@@ -235,7 +235,7 @@ impl Translator<'_> {
         let is_built_in = || self.model.source.locate(exprs[written[0]].span).0.is_built_in();
         if self.conjuncts.contains(&written[0]) && !is_built_in() {
             let written = || vec![operands.iter().zip(written).map(placed).collect()];
-            self.problem.conjunctions.entry(node).or_insert_with(written);
+            self.problem.origin.conjunctions.entry(node).or_insert_with(written);
         }
     }
 
@@ -270,7 +270,7 @@ impl Translator<'_> {
         match (operator, sets) {
             (Operator::Of(_) | Operator::Exactly, &[set]) => Ok(set),
             (Operator::Number(number), _) => {
-                let limit = 1_i64 << self.problem.settings.bit_width >> 1;
+                let limit = 1_i64 << self.problem.bit_width >> 1;
                 if !(-limit..limit).contains(&number.into()) {
                     self.large_literals.insert((span.start, span.end));
                 }

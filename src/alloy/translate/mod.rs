@@ -23,7 +23,8 @@ use crate::base::id::IdVec;
 use crate::base::source::Span;
 use crate::logic::MAX_UNIVERSE;
 use crate::logic::graph::{Multiplicity, NodeId, Op, Type};
-use crate::logic::problem::{Constraint, Problem, Scope};
+use crate::logic::origin::Scope;
+use crate::logic::problem::{Constraint, Problem};
 use crate::logic::vocabulary::Vocabulary;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,8 +91,8 @@ pub(super) fn translate(
     let mut problem = Problem::new(atoms.end.clamp(1, MAX_UNIVERSE))?;
     // With no integers, Alloy still counts, in enough bits for all its atoms.
     let fallback = atoms.end.max(1).ilog2() + 2;
-    problem.settings.bit_width = if scopes.bit_width == 0 { fallback } else { scopes.bit_width };
-    problem.source = Some(model.source.clone());
+    problem.bit_width = if scopes.bit_width == 0 { fallback } else { scopes.bit_width };
+    problem.origin.source = Some(model.source.clone());
     let (sigs, values) =
         (IdVec::filled(model.sigs.len(), None), IdVec::filled(model.vars.len(), None));
     let mut this = Translator {
@@ -120,7 +121,7 @@ pub(super) fn translate(
     this.bind_relations(strings)?;
     this.declarations()?;
     model.facts.iter().try_for_each(|&fact| this.require_parts(fact, &|_, it| Ok(it)))?;
-    this.problem.facts = command.is_check.then_some(this.problem.constraints.len());
+    this.problem.origin.facts = command.is_check.then_some(this.problem.constraints.len());
     this.require_parts(command.formula, &|_, it| Ok(it))?;
     this.finish()
 }
@@ -229,11 +230,11 @@ impl Translator<'_> {
         } else {
             self.problem.universe = first.max(1);
         }
-        self.problem.warnings = self.warnings();
+        self.problem.origin.warnings = self.warnings();
         self.vocabulary.divided = self.atoms.divided;
         self.problem.vocabulary = Some(Arc::new(self.vocabulary));
         if self.extent == Extent::Any {
-            self.problem.scope = Scope::Open;
+            self.problem.origin.scope = Scope::Open;
         }
         Ok(self.problem)
     }
@@ -247,7 +248,7 @@ impl Translator<'_> {
     }
 
     fn warnings(&self) -> Vec<Error> {
-        let (model, width) = (self.model, self.problem.settings.bit_width);
+        let (model, width) = (self.model, self.problem.bit_width);
         let (greatest, label) = ((1_u64 << width >> 1) - 1, &self.command.label);
         let warning = |message: String, span| {
             Error::warning(message).at(&model.source, span).help(format!(

@@ -54,7 +54,7 @@ impl Translator<'_> {
                 unreachable!("not a variable")
             };
             let node = self.node(Op::Bind(binder, var, each), &[domain, body])?;
-            self.problem.declarations.entry(node).or_insert(span);
+            self.problem.origin.declarations.entry(node).or_insert(span);
             Ok(node)
         })
     }

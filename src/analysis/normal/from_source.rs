@@ -84,7 +84,7 @@ pub(crate) fn normalize(
     });
     let (conjuncts, places) =
         parts.filter(|&(it, _)| terms.op(it) != Op::Bool(true) && seen.insert(it)).unzip();
-    let declared = |(var, (binder, _))| Some((var, *problem.declarations.get(&binder)?));
+    let declared = |(var, (binder, _))| Some((var, *problem.origin.declarations.get(&binder)?));
     let declarations = origins.into_iter().filter_map(declared).collect();
     Ok(Normal { terms, conjuncts, places, declarations, skolems })
 }

@@ -114,6 +114,6 @@ impl Normalizer<'_> {
             "a variable that stands for a set must be existential once negations are pushed \
              inwards, and outside any `<=>`, condition, sum or comprehension",
         );
-        self.problem.locate(error, self.problem.declarations.get(&binder).copied())
+        self.problem.locate(error, self.problem.origin.declarations.get(&binder).copied())
     }
 }

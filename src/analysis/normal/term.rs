@@ -142,7 +142,7 @@ impl Terms {
             vars: IdVec::default(),
             universe: problem.universe,
             ints: problem.ints.clone(),
-            bit_width: problem.settings.bit_width,
+            bit_width: problem.bit_width,
             orders: Orders::default(),
             all_atoms: Arc::new(all_atoms),
             int_atoms: Arc::new(problem.ints.values().copied().collect()),

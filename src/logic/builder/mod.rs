@@ -11,7 +11,7 @@ pub use formula::Formula;
 pub use int::Int;
 
 use super::graph::{Binder, Multiplicity, NodeId, Op};
-use super::problem::{Constraint, Problem, Relation, Variable};
+use super::problem::{Constraint, Problem, Relation, Variable, checked_bit_width};
 use super::tuples::{Atom, TupleSet};
 use crate::base::error::Error;
 
@@ -102,7 +102,10 @@ impl Builder {
 
     /// Sets the number of bits in an integer, from 1 to 32.
     pub fn bit_width(&self, bits: u32) -> &Self {
-        self.configure(|problem| problem.settings.set_bit_width(bits.into()))
+        self.configure(|problem| {
+            problem.bit_width = checked_bit_width(bits.into())?;
+            Ok(())
+        })
     }
 
     /// Sets how many enclosing variables a skolem relation may depend on. The default is 0.

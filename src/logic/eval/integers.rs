@@ -8,7 +8,7 @@ use crate::logic::tuples::TupleSet;
 
 impl Evaluator<'_> {
     fn wrap(&self, value: i64) -> i64 {
-        let spare = 64 - self.problem.settings.bit_width;
+        let spare = 64 - self.problem.bit_width;
         (value << spare) >> spare
     }
 
@@ -73,7 +73,7 @@ impl Evaluator<'_> {
     }
 
     fn binary(&self, op: IntBinary, left: i64, right: i64) -> i64 {
-        let width = self.problem.settings.bit_width;
+        let width = self.problem.bit_width;
         // Kodkod's shifter reads only as many low bits of the distance as the width needs.
         let distance = right & (i64::from(width.next_power_of_two()) - 1);
         match op {
@@ -106,7 +106,7 @@ impl Evaluator<'_> {
     pub(super) fn atoms_of_bits(&mut self, node: NodeId) -> Limited<TupleSet> {
         let number = self.number(node)?;
         let mut atoms = Vec::new();
-        for bit in 0..self.problem.settings.bit_width {
+        for bit in 0..self.problem.bit_width {
             if let Some(&atom) = self.problem.ints.get(&(self.wrap(1 << bit) as i32)) {
                 atoms.retain(|&other| other != atom);
                 if number >> bit & 1 == 1 {

@@ -77,6 +77,6 @@ pub(super) fn listings(problem: &Problem, core: &Core) -> Vec<Listing> {
     for place in core.conjuncts.iter().filter_map(|it| it.place.as_ref()) {
         places.entry(&place.file).or_default().push(place);
     }
-    let source = |name| problem.source.as_ref()?.files().find(|it| it.name() == name);
+    let source = |name| problem.origin.source.as_ref()?.files().find(|it| it.name() == name);
     places.iter().filter_map(|(&name, places)| Some(listing(source(name)?, places))).collect()
 }

@@ -121,7 +121,7 @@ pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Resul
         }
         Ok(()) => {}
     }
-    Ok(Count { time: start.elapsed() + problem.preparation, ..count })
+    Ok(Count { time: start.elapsed() + problem.origin.preparation, ..count })
 }
 
 fn exact(census: Census, count: &mut Count, budget: &Budget) -> Result<(), Halt> {

@@ -134,7 +134,7 @@ impl Search<'_> {
 
     /// After a bounded `unsat`, a proof if one comes in time. However that ends, `unsat` stands.
     fn upgrade(&mut self, mut race: Race, entrants: &[Entrant]) -> Finding {
-        let stats = self.stats.ended(self.start, self.problem.preparation);
+        let stats = self.stats.ended(self.start, self.problem.origin.preparation);
         if let Ok(unsat) = Answer::of(Ok((None, None)), self.choice.to_string(), stats) {
             self.options.interim.keep(move || unsat.clone());
         }

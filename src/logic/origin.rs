@@ -1,0 +1,52 @@
+//! Where a problem comes from: its text, and the command and scope that it was made for.
+//!
+//! Errors, cores, proofs and reports read this. No search for an instance within the bounds does.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::graph::NodeId;
+use super::problem::{Constraint, Problem};
+use crate::base::error::Error;
+use crate::base::source::{Source, Span};
+
+/// The default is that of a problem that was built, and has no text.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    pub source: Option<Source>,
+    /// Where each binder was first declared.
+    pub declarations: FxHashMap<NodeId, Span>,
+    /// For cores, the operands of each conjunction in each place where it is written. A block or a
+    /// call of one formula is its own operand.
+    pub conjunctions: FxHashMap<NodeId, Vec<Vec<Constraint>>>,
+    /// Of a check: how many constraints come before the negated assertion.
+    pub facts: Option<usize>,
+    pub warnings: Vec<Error>,
+    pub scope: Scope,
+    /// The time that it took to make from a model, which counts as translation.
+    pub preparation: Duration,
+}
+
+/// What in a problem comes from a choice of scope.
+#[derive(Clone, Default)]
+pub(crate) enum Scope {
+    /// The bounds, and none of the formula.
+    #[default]
+    Bounds,
+    /// Both. This makes the problem again, `Open`.
+    Stated(Arc<dyn Fn() -> Result<Problem, Error> + Send + Sync>),
+    /// Only how many atoms there are of each kind that has two or more.
+    Open,
+}
+
+impl std::fmt::Debug for Scope {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Bounds => "Bounds",
+            Self::Stated(_) => "Stated",
+            Self::Open => "Open",
+        })
+    }
+}

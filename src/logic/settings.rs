@@ -1,0 +1,26 @@
+//! Kodkodi's options: how a problem asks to be solved. None of them changes what it means.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::external::External;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    /// The length of symmetry-breaking constraints.
+    pub symmetry: u32,
+    /// How deep the circuit looks for gates to share.
+    pub sharing: u32,
+    /// Negative where only what must be skolemized is.
+    pub skolem_depth: i32,
+    pub external: Option<Arc<External>>,
+    /// How long other problems may go on once this one has an instance.
+    pub delay: Duration,
+}
+
+/// Kodkod's own.
+impl Default for Settings {
+    fn default() -> Self {
+        Self { symmetry: 20, sharing: 3, skolem_depth: 0, external: None, delay: Duration::ZERO }
+    }
+}
