@@ -11,6 +11,7 @@ pub(crate) mod id;
 mod machine;
 pub(crate) mod nesting;
 pub(crate) mod progress;
+pub(crate) mod solvers;
 pub(crate) mod source;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -1,13 +1,14 @@
 //! The two back ends behind one face: translate, then find instances one after another.
 
 use super::answer::Stats;
-use super::options::Choice;
+use super::engine::Choice;
 use super::ranges::Ranged;
 use crate::analysis::Analysis;
 use crate::analysis::normal::Skolem;
 use crate::analysis::symmetry::plan::Cell;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
 use crate::base::id::IdVec;
+use crate::base::solvers::Solver;
 use crate::cnf::enumerator::Enumerator;
 use crate::cnf::{self, Clauses, Presence};
 use crate::logic::eval::Witness;
@@ -109,7 +110,7 @@ pub(super) fn translate(
             let translation = smt::Translation::new(problem, analysis, *encoding, &[], budget)?;
             stats.assertions = Some(translation.assertions());
             stats.terms = Some(translation.terms());
-            Ok(Box::new(Smt { translation, name: solver.clone(), solver: None }))
+            Ok(Box::new(Smt { translation, solver: solver.clone(), session: None }))
         }
     }
 }
@@ -172,7 +173,7 @@ impl Sat {
         let solver = match choice {
             Choice::External(external) => cnf::solver::external(external),
             Choice::Sat { solver } | Choice::Ranges { solver, .. } | Choice::Smt { solver, .. } => {
-                cnf::solver::named(solver)
+                cnf::solver::start(solver)
             }
         };
         Ok(Self { translation, reused, is_loaded: false, solver, enumerator: None })
@@ -227,8 +228,8 @@ impl Backend for Sat {
 
 struct Smt {
     translation: smt::Translation,
-    name: String,
-    solver: Option<Box<dyn smt::solver::Solver>>,
+    solver: Solver,
+    session: Option<Box<dyn smt::solver::Solver>>,
 }
 
 impl Backend for Smt {
@@ -238,8 +239,9 @@ impl Backend for Smt {
         effort: Option<Effort>,
         budget: &Budget,
     ) -> Result<Option<Model>, Halt> {
-        let solver =
-            self.solver.get_or_insert_with(|| smt::solver::named(&self.name, Default::default()));
+        let solver = self
+            .session
+            .get_or_insert_with(|| smt::solver::start(&self.solver, Default::default()));
         solver.allow(effort);
         let Some(answers) = solver.solve(&self.translation, budget)? else { return Ok(None) };
         let mut answers = answers.into_iter();

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::answer::Verdict;
-use super::options::{Engine, Options};
+use super::engine::Engine;
+use super::options::Options;
 use super::solve::solve;
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::{Error, ErrorKind};

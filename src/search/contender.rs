@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::answer::Stats;
 use super::backend::{self, Backend, Model, Sat};
-use super::options::Choice;
+use super::engine::Choice;
 use super::unscoped::Prover;
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt, Reason};

@@ -6,7 +6,8 @@ use super::answer::{Answer, Stats, Verdict};
 use super::backend::{self, Backend, Model};
 use super::core;
 use super::distinct::{Filter, Rest};
-use super::options::{Choice, Options};
+use super::engine::{Choice, Engine};
+use super::options::Options;
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
@@ -127,7 +128,7 @@ impl Instances<'_> {
         let is_ranged = self.choice.is_ranged();
         let is_free = (self.options.solver.is_none() || is_ranged)
             && self.choice.is_linked()
-            && !matches!(self.choice, Choice::Smt { .. });
+            && self.choice.engine() != Engine::Smt;
         loop {
             if let Some(rest) = &self.rest {
                 return rest.next(budget);
@@ -136,7 +137,7 @@ impl Instances<'_> {
                 backend.exclude(analysis, &(*last)[..declared], budget)?;
             }
             if self.found == FEW && is_free {
-                self.name = format!("{}/enumerator", if is_ranged { "ranges" } else { "sat" });
+                self.name = format!("{}/enumerator", self.choice.engine());
                 if let Some(filter) = self.filter.take_if(|_| !is_ranged) {
                     self.rest = Some(filter.rest(problem, &self.options, budget)?);
                     continue;

@@ -8,6 +8,7 @@ pub(crate) mod core;
 pub(crate) mod count;
 mod distinct;
 pub(crate) mod emit;
+pub(crate) mod engine;
 pub(crate) mod enumerate;
 pub(crate) mod interim;
 pub(crate) mod options;

@@ -1,36 +1,17 @@
 //! How a search is to be run.
 
-use std::sync::Arc;
 use std::time::Duration;
 
+use super::engine::{Choice, Engine};
 use super::interim::Interim;
 use super::ranges::Ranges;
 use crate::base::budget::{Budget, Interrupt};
 use crate::base::cores::Cores;
 use crate::base::error::Error;
 use crate::base::progress::Progress;
-use crate::logic::external::External;
+use crate::base::solvers::Solver;
 use crate::logic::problem::Problem;
 use crate::smt::encoding::Encoding;
-use crate::{cnf, smt};
-
-/// Which back end answers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString)]
-#[strum(serialize_all = "lowercase")]
-#[non_exhaustive]
-pub enum Engine {
-    /// The one that the other options imply, else the selector's choice and then a race.
-    #[default]
-    Auto,
-    /// The native CNF pipeline and a SAT solver.
-    Sat,
-    /// An SMT encoding, by default the selector's, and an SMT solver.
-    Smt,
-    /// A race of the CNF pipeline and SMT encodings. A solver that is named serves those of its kind.
-    Portfolio,
-    /// The CNF pipeline, with the candidate instances split into ranges among the cores.
-    Ranges,
-}
 
 /// Settings for one search. Start from the default and set the fields that matter.
 #[derive(Clone, Debug, Default)]
@@ -74,55 +55,6 @@ pub struct Options {
     pub ranges: Ranges,
 }
 
-/// The engine and solver that some options come to.
-#[derive(Clone, Debug)]
-pub(crate) enum Choice {
-    Sat {
-        solver: String,
-    },
-    Ranges {
-        solver: String,
-        options: Arc<Options>,
-    },
-    /// The CNF pipeline, with the program that the problem asks for.
-    External(Arc<External>),
-    Smt {
-        encoding: Encoding,
-        solver: String,
-    },
-}
-
-impl std::fmt::Display for Choice {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Sat { solver } => write!(f, "sat/{solver}"),
-            Self::Ranges { solver, .. } => write!(f, "ranges/{solver}"),
-            Self::External(external) => write!(f, "sat/{}", external.program),
-            Self::Smt { encoding, solver } => write!(f, "smt/{encoding}/{solver}"),
-        }
-    }
-}
-
-impl Choice {
-    pub fn is_bounded(&self) -> bool {
-        !matches!(self, Self::Smt { encoding, .. } if !encoding.is_bounded())
-    }
-
-    pub fn is_ranged(&self) -> bool {
-        matches!(self, Self::Ranges { .. })
-    }
-
-    /// Whether the solver is part of this program.
-    pub fn is_linked(&self) -> bool {
-        match self {
-            Self::Sat { solver } => cnf::solver::LINKED.contains(&&**solver),
-            Self::Ranges { .. } => true,
-            Self::External(_) => false,
-            Self::Smt { solver, .. } => solver == smt::solver::DEFAULT,
-        }
-    }
-}
-
 impl Options {
     /// The engine that these options come to, as an answer names it: `sat/cadical`, for one. Where
     /// the selector has a say, another may answer.
@@ -134,46 +66,12 @@ impl Options {
     }
 
     pub(crate) fn choice(&self) -> Result<Choice, Error> {
-        let solver = self.solver.as_deref();
-        if self.is_ranged() {
-            return self.ranged_choice();
-        }
-        let is_smt_solver = solver.is_some_and(smt::solver::is_known);
-        match (self.engine, self.encoding.is_some() || is_smt_solver) {
-            (Engine::Sat, true) => {
-                Err(Error::input("the `sat` engine takes no encoding and no SMT solver"))
-            }
-            (Engine::Portfolio, _) if self.encoding.is_some() => {
-                Err(Error::input("the `portfolio` engine chooses its own encodings"))
-            }
-            (Engine::Portfolio, true) => {
-                Ok(Choice::Sat { solver: cnf::solver::DEFAULT.to_owned() })
-            }
-            (Engine::Sat | Engine::Auto | Engine::Portfolio, false) => {
-                Ok(Choice::Sat { solver: solver.unwrap_or(cnf::solver::DEFAULT).to_owned() })
-            }
-            _ if matches!(solver, Some("cadical" | "minisat" | "minisat-simp" | "kissat")) => {
-                Err(Error::input("the `smt` engine takes no SAT solver"))
-            }
-            _ => Ok(Choice::Smt {
-                encoding: self.encoding.unwrap_or_default(),
-                solver: solver.unwrap_or(smt::solver::DEFAULT).to_owned(),
-            }),
-        }
+        Choice::of(self)
     }
 
-    fn ranged_choice(&self) -> Result<Choice, Error> {
-        let solver = self.solver.as_deref().unwrap_or(cnf::solver::DEFAULT);
-        if !matches!(self.engine, Engine::Auto | Engine::Ranges) {
-            Err(Error::input("only the `ranges` engine takes a checkpoint or a cluster"))
-        } else if self.encoding.is_some() || !cnf::solver::LINKED.contains(&solver) {
-            Err(Error::input(format!(
-                "the `ranges` engine takes no encoding, and only a SAT solver that is linked in: {}",
-                cnf::solver::LINKED.join(", ")
-            )))
-        } else {
-            Ok(Choice::Ranges { solver: solver.to_owned(), options: Arc::new(self.clone()) })
-        }
+    /// The one place where the name in [`Self::solver`] is read.
+    pub(crate) fn named_solver(&self) -> Option<Solver> {
+        self.solver.as_deref().map(Solver::named)
     }
 
     pub(crate) fn is_ranged(&self) -> bool {
@@ -190,8 +88,7 @@ impl Options {
     }
 
     pub(crate) fn is_race(&self) -> bool {
-        let is_free = self.encoding.is_none() && self.solver.is_none() && !self.is_ranged();
-        self.engine == Engine::Portfolio || (self.engine == Engine::Auto && is_free)
+        Engine::of(self) == Engine::Portfolio
     }
 
     pub(crate) fn budget(&self) -> Budget {

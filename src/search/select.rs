@@ -3,16 +3,17 @@
 //! The rules come from `cargo bench --bench side_by_side -- --table selector`.
 
 use super::contender::Contender;
-use super::options::{Choice, Engine, Options};
+use super::engine::{Choice, Engine};
+use super::options::Options;
 use super::portfolio::schedule::Share;
 use crate::analysis::estimates::Estimates;
 use crate::analysis::features::Features;
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt};
 use crate::base::error::Error;
+use crate::base::solvers::{Kind, Solver};
 use crate::logic::problem::Problem;
 use crate::smt::encoding::{Encoding, Scoping, Typing};
-use crate::{cnf, smt};
 
 /// A problem that unrolls to more cases than this is raced from the start, and not translated first.
 const LARGE: u64 = 20_000_000;
@@ -52,13 +53,10 @@ fn entrant(choice: Choice, symmetry: u32, keep: Keep, share: Share) -> Entrant {
 }
 
 fn smt_choice(options: &Options, typing: Typing, scoping: Scoping) -> Choice {
-    let named = options
-        .solver
-        .as_deref()
-        .filter(|&it| options.engine == Engine::Smt || smt::solver::is_known(it));
+    let serves = |solver: &Solver| options.engine == Engine::Smt || solver.is(Kind::Smt);
     Choice::Smt {
         encoding: Encoding { typing, scoping, ..Encoding::default() },
-        solver: named.unwrap_or(smt::solver::DEFAULT).to_owned(),
+        solver: options.named_solver().filter(serves).unwrap_or(Solver::default_of(Kind::Smt)),
     }
 }
 
@@ -126,9 +124,9 @@ impl Lineup {
 
     fn race(analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
         let bounded = |choice, share| entrant(choice, symmetry, Keep::Verdict, share);
-        let mut solvers: Vec<_> = match &options.solver {
-            Some(named) if !smt::solver::is_known(named) => vec![named.clone()],
-            _ => cnf::solver::LINKED.iter().map(|&it| it.to_owned()).collect(),
+        let mut solvers: Vec<_> = match options.named_solver() {
+            Some(named) if !named.is(Kind::Smt) => vec![named],
+            _ => Solver::linked(Kind::Sat).collect(),
         };
         let first = Choice::Sat { solver: solvers.remove(0) };
         let share = if solvers.is_empty() { Share { entry: 0, ..STAYER } } else { SPRINTER };
@@ -141,7 +139,7 @@ impl Lineup {
         entrants.push(bounded(smt_choice(options, Typing::Untyped, Scoping::Grounded), OUTSIDER));
         let is_auto = options.engine == Engine::Auto && options.solver.is_none();
         if is_auto && options.cores.total() >= MANY_CORES {
-            let (solver, options) = (cnf::solver::DEFAULT.to_owned(), options.clone().into());
+            let (solver, options) = (Solver::default_of(Kind::Sat), options.clone().into());
             entrants.push(bounded(Choice::Ranges { solver, options }, STAYER));
         }
         let is_small = Estimates::of(analysis).unrolled <= LARGE;

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use super::answer::{Answer, Stats};
 use super::core;
-use super::options::{Choice, Options};
+use super::engine::Choice;
+use super::options::Options;
 use super::portfolio::Search;
 use super::unscoped::Unscoped;
 use crate::base::error::Error;

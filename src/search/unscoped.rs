@@ -13,6 +13,7 @@ use super::options::Options;
 use crate::analysis::scopes::{Generalized, Layout, Scopes};
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
+use crate::base::solvers::Solver;
 use crate::logic::instance::{Instance, Values, broken_bounds};
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
@@ -58,7 +59,7 @@ impl<'a> Unscoped<'a> {
     pub fn solve(
         problem: &'a Problem,
         encoding: Encoding,
-        solver: &str,
+        solver: &Solver,
         options: &Options,
         stats: &mut Stats,
         budget: &Budget,
@@ -74,7 +75,7 @@ impl<'a> Unscoped<'a> {
     /// Takes turns at proofs and at finite models, with more effort in each round.
     fn search(
         &mut self,
-        solver: &str,
+        solver: &Solver,
         options: &Options,
         budget: &Budget,
     ) -> Result<Finding, Halt> {
@@ -119,7 +120,7 @@ impl<'a> Unscoped<'a> {
     fn attempt(
         &mut self,
         attempts: &mut Vec<Attempt>,
-        solver: &str,
+        solver: &Solver,
         effort: Effort,
         budget: &Budget,
     ) -> Result<bool, Halt> {
@@ -137,8 +138,8 @@ impl<'a> Unscoped<'a> {
         Ok(false)
     }
 
-    fn turn(&self, solver: &str, tuning: Tuning, budget: &Budget) -> Result<Turn, Halt> {
-        match smt::solver::named(solver, tuning).solve(&self.translation, budget) {
+    fn turn(&self, solver: &Solver, tuning: Tuning, budget: &Budget) -> Result<Turn, Halt> {
+        match smt::solver::start(solver, tuning).solve(&self.translation, budget) {
             Ok(answers) => Ok(answers.map_or(Turn::Unsat, Turn::Sat)),
             Err(Halt::Stopped(Reason::Incomplete)) => Ok(Turn::GaveUp),
             Err(Halt::Stopped(Reason::Timeout)) if budget.check().is_ok() => Ok(Turn::Unfinished),
@@ -253,7 +254,7 @@ fn fixed_names(scopes: &Scopes) -> Vec<String> {
 /// The search for a proof alone, beside an engine that will find any instance within the bounds.
 pub(super) struct Prover<'a> {
     unscoped: Unscoped<'a>,
-    solver: String,
+    solver: Solver,
     attempts: Vec<Attempt>,
     /// The attempts left in this round, and the effort of each.
     round: (usize, Effort),
@@ -263,7 +264,7 @@ impl<'a> Prover<'a> {
     pub fn new(
         problem: &'a Problem,
         encoding: Encoding,
-        solver: &str,
+        solver: &Solver,
         stats: &mut Stats,
         budget: &Budget,
     ) -> Result<Self, Halt> {
@@ -274,7 +275,7 @@ impl<'a> Prover<'a> {
         Ok(Self {
             round: (attempts.len(), FIRST_EFFORT),
             unscoped,
-            solver: solver.to_owned(),
+            solver: solver.clone(),
             attempts,
         })
     }

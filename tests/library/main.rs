@@ -1,6 +1,7 @@
 //! The library, as programs use it.
 
 mod builder;
+mod choices;
 mod integers;
 mod interim;
 

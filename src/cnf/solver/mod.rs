@@ -9,6 +9,7 @@ pub(crate) use cadical::contention;
 
 use super::Clauses;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
+use crate::base::solvers;
 use crate::logic::external::External;
 
 /// An incremental SAT solver.
@@ -55,31 +56,25 @@ fn steps(effort: Option<Effort>, rate: Effort) -> Option<i32> {
     effort?.checked_mul(rate)?.try_into().ok()
 }
 
-/// The solver that is used when none is named.
-pub(crate) const DEFAULT: &str = "cadical";
-
-/// The linked solvers, from the one that starts soonest to the one that lasts best.
-pub(crate) const LINKED: &[&str] =
-    if cfg!(feature = "minisat") { &["minisat", "minisat-simp", DEFAULT] } else { &[DEFAULT] };
-
 pub(crate) fn external(external: &External) -> Box<dyn Solver> {
     Box::new(program::Program::external(external.clone()))
 }
 
-pub(crate) fn linked(name: &str) -> Option<Box<dyn Incremental>> {
-    match name {
-        "cadical" => Some(Box::new(cadical::Cadical::new())),
+/// A new instance of `solver`, if that is a linked SAT solver.
+pub(crate) fn linked(solver: &solvers::Solver) -> Option<Box<dyn Incremental>> {
+    match solver {
         #[cfg(feature = "minisat")]
-        "minisat" => Some(Box::new(minisat::Minisat::plain())),
+        solvers::Solver::Minisat => Some(Box::new(minisat::Minisat::plain())),
         #[cfg(feature = "minisat")]
-        "minisat-simp" => Some(Box::new(minisat::Minisat::new())),
-        _ => None,
+        solvers::Solver::MinisatSimp => Some(Box::new(minisat::Minisat::new())),
+        solvers::Solver::Cadical => Some(Box::new(cadical::Cadical::new())),
+        solvers::Solver::Z3 | solvers::Solver::Program(_) => None,
     }
 }
 
-pub(crate) fn named(name: &str) -> Box<dyn Solver> {
-    match linked(name) {
+pub(crate) fn start(solver: &solvers::Solver) -> Box<dyn Solver> {
+    match linked(solver) {
         Some(solver) => solver,
-        None => Box::new(program::Program::new(name)),
+        None => Box::new(program::Program::new(solver.name())),
     }
 }

@@ -12,7 +12,8 @@ use census::Census;
 use num_bigint::BigUint;
 use sweep::{Cube, Visited};
 
-use super::options::{Engine, Options};
+use super::engine::Engine;
+use super::options::Options;
 use super::ranges;
 use super::space::Space;
 use crate::analysis::Keep;

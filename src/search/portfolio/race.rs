@@ -17,7 +17,8 @@ use crate::base::fork::{self, Fork};
 use crate::logic::problem::Problem;
 use crate::search::answer::Stats;
 use crate::search::contender::{Claim, Opened};
-use crate::search::options::{Choice, Options};
+use crate::search::engine::Choice;
+use crate::search::options::Options;
 use crate::search::select::{Entrant, MANY_CORES};
 
 /// How often the limits are checked, and idle cores looked for.

@@ -13,6 +13,7 @@ use super::tally::Counter;
 use super::vector::Vector;
 use crate::analysis::Analysis;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
+use crate::base::solvers::Solver;
 use crate::cnf::Translation;
 use crate::logic::problem::Problem;
 use crate::search::answer::Stats;
@@ -63,7 +64,7 @@ pub(crate) struct Ranged {
     translation: Translation,
     vector: Vector,
     record: Record,
-    solver: String,
+    solver: Solver,
     options: Options,
     /// What tells two instances apart, once they are listed with no blocking clauses.
     projected: Option<Vec<u32>>,
@@ -75,7 +76,7 @@ impl Ranged {
     pub(in crate::search) fn new(
         problem: &Problem,
         analysis: &Analysis,
-        solver: &str,
+        solver: &Solver,
         reused: bool,
         options: &Options,
         stats: &mut Stats,
@@ -91,7 +92,7 @@ impl Ranged {
         };
         let identity = || Ok(Identity::of(problem, analysis, None));
         let (vector, record) = prepare(&translation, rows, order, identity, options, budget)?;
-        let (solver, options) = (solver.to_owned(), options.clone());
+        let (solver, options) = (solver.clone(), options.clone());
         Ok(Self { translation, vector, record, solver, options, projected: None, master: None })
     }
 }

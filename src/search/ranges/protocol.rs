@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 use super::tally::Tally;
 use super::vector::{Range, Vector};
 use crate::base::budget::Effort;
+use crate::base::solvers::Solver;
 use crate::cnf::Clauses;
 
 pub(super) type Fingerprint = [u8; 32];
@@ -27,7 +28,7 @@ pub(super) struct Job {
 #[derive(Serialize, Deserialize)]
 pub(super) enum Goal {
     /// One model, by this linked solver.
-    Verdict { solver: String },
+    Verdict { solver: Solver },
     /// A model for each value of these variables, to be shown or counted.
     Every { projected: Vec<u32> },
 }

@@ -5,6 +5,7 @@ use super::protocol::Searched;
 use super::vector::{Range, Vector};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::base::error::Error;
+use crate::base::solvers::Solver;
 use crate::cnf::Clauses;
 use crate::cnf::solver::{self, Incremental};
 
@@ -29,7 +30,7 @@ pub(super) struct Seeker {
 
 impl Seeker {
     pub fn new(
-        solver: &str,
+        solver: &Solver,
         clauses: &Clauses,
         vector: Vector,
         primaries: usize,

@@ -18,6 +18,7 @@ use super::protocol::Goal;
 use super::scheduler::Scheduler;
 use super::vector::{self, Range, Vector};
 use super::{Cluster, Partition, Ranges, Worker};
+use crate::base::solvers::{Kind, Solver};
 use crate::{Cores, Counting, Engine, Options, Problem, Reason, Source, Verdict};
 
 /// Cells over the variables from 1 up, with either sign.
@@ -171,8 +172,8 @@ fn verdicts_instances_and_counts_are_the_sequential_ones() {
         });
         assert!(ours == theirs, "seed {seed}: {text}");
         long_lists += usize::from(ours.2.len() > 64);
-        for &solver in crate::cnf::solver::LINKED {
-            options.solver = Some(solver.to_owned());
+        for solver in Solver::linked(Kind::Sat) {
+            options.solver = Some(solver.to_string());
             let verdict = crate::solve(&problem, &options).unwrap().verdict;
             assert_eq!(
                 verdict,
@@ -196,9 +197,9 @@ fn pigeons(may_share: bool) -> Problem {
 
 #[test]
 fn what_workers_learn_and_trade_loses_no_instance() {
-    for (workers, &solver) in (2..).zip(crate::cnf::solver::LINKED.iter().cycle()).take(6) {
+    for (workers, solver) in (2..).zip(Solver::linked(Kind::Sat).cycle()).take(6) {
         let cores = Cores::new(NonZeroUsize::new(workers).unwrap());
-        let solver = Some(solver.to_owned());
+        let solver = Some(solver.to_string());
         let options = Options { engine: Engine::Ranges, cores, solver, ..Options::default() };
         let unsat = crate::solve(&pigeons(false), &options).unwrap();
         assert_eq!(unsat.verdict, Verdict::Unsat);

@@ -5,6 +5,7 @@ mod z3;
 
 use super::Translation;
 use crate::base::budget::{Budget, Effort, Halt};
+use crate::base::solvers;
 
 pub(crate) trait Solver {
     /// If the assertions have a model, the answers in it to the translation's questions. A later
@@ -19,9 +20,6 @@ pub(crate) trait Solver {
     fn allow(&mut self, effort: Option<Effort>);
 }
 
-/// The solver that is used when none is named.
-pub(crate) const DEFAULT: &str = "z3";
-
 /// How a solver is to search.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tuning {
@@ -31,15 +29,9 @@ pub(crate) struct Tuning {
     pub is_shallow: bool,
 }
 
-pub(crate) fn named(name: &str, tuning: Tuning) -> Box<dyn Solver> {
-    match name {
-        DEFAULT => Box::new(z3::Session::new(tuning)),
-        name => Box::new(program::Program { name: name.to_owned(), tuning }),
+pub(crate) fn start(solver: &solvers::Solver, tuning: Tuning) -> Box<dyn Solver> {
+    match solver {
+        solvers::Solver::Z3 => Box::new(z3::Session::new(tuning)),
+        other => Box::new(program::Program { name: other.name().to_owned(), tuning }),
     }
-}
-
-/// Whether the name or path is that of a well-known SMT solver.
-pub(crate) fn is_known(name: &str) -> bool {
-    let file = std::path::Path::new(name).file_name().unwrap_or_default().to_string_lossy();
-    ["z3", "cvc", "yices", "mathsat"].iter().any(|known| file.starts_with(known))
 }

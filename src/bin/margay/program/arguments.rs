@@ -155,7 +155,7 @@ pub struct Common {
     #[arg(long, value_name = "N|LABEL")]
     pub command: Option<String>,
     /// The back end
-    #[arg(long, default_value = "auto", value_parser = one_of::<Engine>(&["auto", "sat", "smt", "portfolio", "ranges"]))]
+    #[arg(long, default_value = "auto", value_parser = one_of::<Engine>(Engine::NAMES))]
     engine: Engine,
     /// typed|untyped, functions|predicates, unscoped|fmf|grounded; implies `--engine smt`
     #[arg(long, value_name = "T,F,S")]
