@@ -41,22 +41,22 @@ pub(super) fn set(name: &str, tuples: impl IntoIterator<Item = String>) -> Strin
 
 /// The verdict in words, such as `sat, counterexample found`.
 pub(super) fn outcome(heading: &Heading, answer: &Answer) -> String {
-    let (thing, bounds) = match &heading.command {
+    let (noun, bounds) = match &heading.command {
         Some(command) => (if command.is_check() { "counterexample" } else { "instance" }, "scope"),
         None => ("instance", "bounds"),
     };
     let mut verdict = match (answer.verdict, heading.earlier) {
         (Verdict::Unsat, _) if answer.unbounded.is_some() => {
-            format!("unsat, no {thing} at any scope")
+            format!("unsat, no {noun} at any scope")
         }
         _ if answer.unbounded.is_some() => {
-            format!("unknown, but this {thing} lies outside the {bounds}")
+            format!("unknown, but this {noun} lies outside the {bounds}")
         }
-        (Verdict::Sat, None) if heading.command.is_some() => format!("sat, {thing} found"),
+        (Verdict::Sat, None) if heading.command.is_some() => format!("sat, {noun} found"),
         (Verdict::Sat, None) => "sat".to_owned(),
-        (Verdict::Sat, Some(earlier)) => format!("sat, {thing} {}", earlier + 1),
-        (Verdict::Unsat, None | Some(0)) => format!("unsat, no {thing} within the {bounds}"),
-        (Verdict::Unsat, Some(earlier)) => format!("no more {thing}s, {earlier} in all"),
+        (Verdict::Sat, Some(earlier)) => format!("sat, {noun} {}", earlier + 1),
+        (Verdict::Unsat, None | Some(0)) => format!("unsat, no {noun} within the {bounds}"),
+        (Verdict::Unsat, Some(earlier)) => format!("no more {noun}s, {earlier} in all"),
         (Verdict::Unknown(Reason::Timeout), _) => "unknown, out of time".to_owned(),
         (Verdict::Unknown(Reason::Memory), _) => "unknown, out of memory".to_owned(),
         (Verdict::Unknown(Reason::Interrupted), _) => "unknown, interrupted".to_owned(),

@@ -31,23 +31,23 @@ pub(crate) struct Witness {
     pub table: TupleSet,
 }
 
-/// Which truth value the formula around a subformula hopes for, where it is monotone in it.
+/// Whether the formula around a subformula is monotone in it, antitone, or neither.
 ///
-/// A witness stands in for the search of a whole domain only in such a place. There a poor witness
+/// A witness stands in for the search of a whole domain only in the first two. There a poor witness
 /// can turn the constraint from true to false, but never from false to true.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Hope {
-    True,
-    False,
-    Exact,
+enum Polarity {
+    Positive,
+    Negative,
+    Both,
 }
 
-impl Hope {
+impl Polarity {
     fn negated(self) -> Self {
         match self {
-            Self::True => Self::False,
-            Self::False => Self::True,
-            Self::Exact => Self::Exact,
+            Self::Positive => Self::Negative,
+            Self::Negative => Self::Positive,
+            Self::Both => Self::Both,
         }
     }
 }
@@ -108,7 +108,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the closed `formula` holds. `true` is always right; `false` is, given no witnesses.
     pub fn holds(&mut self, formula: NodeId) -> Limited<bool> {
-        self.truth(formula, Hope::True)
+        self.truth(formula, Polarity::Positive)
     }
 
     fn stamp(&self, node: NodeId) -> u64 {
@@ -116,36 +116,42 @@ impl<'a> Evaluator<'a> {
         bindings.map(|binding| binding.stamp).max().unwrap_or(0)
     }
 
-    fn truth(&mut self, node: NodeId, hope: Hope) -> Limited<bool> {
+    fn truth(&mut self, node: NodeId, polarity: Polarity) -> Limited<bool> {
         let stamp = self.stamp(node);
-        if let Some((_, truth)) = self.truths[node][hope as usize].filter(|&(at, _)| at == stamp) {
+        if let Some((_, truth)) =
+            self.truths[node][polarity as usize].filter(|&(at, _)| at == stamp)
+        {
             return Ok(truth);
         }
         self.budget.spend(1)?;
-        let truth = deep(|| self.compute_truth(node, hope))?;
-        self.truths[node][hope as usize] = Some((stamp, truth));
+        let truth = deep(|| self.compute_truth(node, polarity))?;
+        self.truths[node][polarity as usize] = Some((stamp, truth));
         Ok(truth)
     }
 
-    fn compute_truth(&mut self, node: NodeId, hope: Hope) -> Limited<bool> {
+    fn compute_truth(&mut self, node: NodeId, polarity: Polarity) -> Limited<bool> {
         let args = self.graph.args(node);
         Ok(match self.graph.op(node) {
             Op::Bool(truth) => truth,
-            Op::Not => !self.truth(args[0], hope.negated())?,
+            Op::Not => !self.truth(args[0], polarity.negated())?,
             op @ (Op::And | Op::Or) => {
                 let decisive = op == Op::Or;
                 for &arg in args {
-                    if self.truth(arg, hope)? == decisive {
+                    if self.truth(arg, polarity)? == decisive {
                         return Ok(decisive);
                     }
                 }
                 !decisive
             }
-            Op::Implies => !self.truth(args[0], hope.negated())? || self.truth(args[1], hope)?,
-            Op::Iff => self.truth(args[0], Hope::Exact)? == self.truth(args[1], Hope::Exact)?,
+            Op::Implies => {
+                !self.truth(args[0], polarity.negated())? || self.truth(args[1], polarity)?
+            }
+            Op::Iff => {
+                self.truth(args[0], Polarity::Both)? == self.truth(args[1], Polarity::Both)?
+            }
             Op::If => {
                 let branch = self.branch(args)?;
-                self.truth(branch, hope)?
+                self.truth(branch, polarity)?
             }
             Op::Subset => self.is_subset(args[0], args[1])?,
             Op::Equal if self.graph.ty(args[0]) == Type::Int => {
@@ -171,11 +177,11 @@ impl<'a> Evaluator<'a> {
             Op::Function { total } => self.is_function(args, total)?,
             Op::TotalOrder => self.is_total_order(args)?,
             Op::Bind(binder, ..) => {
-                let key = (hope == Hope::Exact).then(|| self.occasion(node)).flatten();
+                let key = (polarity == Polarity::Both).then(|| self.cache_key(node)).flatten();
                 if let Some(&truth) = key.as_ref().and_then(|key| self.quantifiers.get(key)) {
                     return Ok(truth);
                 }
-                let truth = self.quantified(node, binder == Binder::Exists, hope)?;
+                let truth = self.quantified(node, binder == Binder::Exists, polarity)?;
                 self.quantifiers.extend(key.map(|key| (key, truth)));
                 truth
             }
@@ -184,7 +190,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The node and its free variables' values, if those are two single tuples at most.
-    fn occasion(&self, node: NodeId) -> Option<(NodeId, Vec<TupleSet>)> {
+    fn cache_key(&self, node: NodeId) -> Option<(NodeId, Vec<TupleSet>)> {
         let free = self.graph.free(node);
         let value =
             |&var| Some(self.bindings[var].last()?.value.clone()).filter(|it| it.len() == 1);
@@ -193,7 +199,7 @@ impl<'a> Evaluator<'a> {
 
     /// The branch of an `if` that is taken.
     fn branch(&mut self, args: &[NodeId]) -> Limited<NodeId> {
-        Ok(if self.truth(args[0], Hope::Exact)? { args[1] } else { args[2] })
+        Ok(if self.truth(args[0], Polarity::Both)? { args[1] } else { args[2] })
     }
 
     fn is_function(&mut self, args: &[NodeId], total: bool) -> Limited<bool> {

@@ -1,6 +1,6 @@
 //! Binding variables: to a witness, to each tuple of a domain, or to each of its subsets.
 
-use super::{Binding, Evaluator, Hope, Witness, admits};
+use super::{Binding, Evaluator, Polarity, Witness, admits};
 use crate::base::budget::Limited;
 use crate::logic::graph::{Multiplicity, NodeId, Op, VarId};
 use crate::logic::tuples::{Atom, TupleSet};
@@ -35,7 +35,12 @@ impl Evaluator<'_> {
     }
 
     /// Looks for a value that gives the body the truth `sought`: true for `some`, false for `all`.
-    pub(super) fn quantified(&mut self, node: NodeId, sought: bool, hope: Hope) -> Limited<bool> {
+    pub(super) fn quantified(
+        &mut self,
+        node: NodeId,
+        sought: bool,
+        polarity: Polarity,
+    ) -> Limited<bool> {
         let (_, multiplicity) = self.declaration(node);
         let &[domain, body] = self.graph.args(node) else {
             unreachable!("a binder has two operands")
@@ -43,10 +48,11 @@ impl Evaluator<'_> {
         let decides = |this: &mut Self, value: TupleSet| {
             this.budget.spend(1)?;
             Ok(admits(multiplicity, value.len() as u128)
-                && this.with(node, value, |this| this.truth(body, hope))? == sought)
+                && this.with(node, value, |this| this.truth(body, polarity))? == sought)
         };
-        let hoped = hope == if sought { Hope::True } else { Hope::False };
-        if let Some(witnesses) = self.witnesses.get(&node).filter(|_| hoped) {
+        let is_favourable =
+            polarity == if sought { Polarity::Positive } else { Polarity::Negative };
+        if let Some(witnesses) = self.witnesses.get(&node).filter(|_| is_favourable) {
             let values: Vec<_> =
                 witnesses.iter().filter_map(|witness| self.suggested(witness)).collect();
             for value in values {

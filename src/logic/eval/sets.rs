@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Evaluator, Hope};
+use super::{Evaluator, Polarity};
 use crate::base::budget::Limited;
 use crate::base::deep;
 use crate::logic::graph::{NodeId, Op, Type};
@@ -102,7 +102,7 @@ impl Evaluator<'_> {
                         atoms.extend(
                             this.set(args[1])?.iter().flat_map(|rest| head.iter().chain(rest)),
                         );
-                    } else if this.truth(args[1], Hope::Exact)? {
+                    } else if this.truth(args[1], Polarity::Both)? {
                         atoms.extend(head);
                     }
                     Ok(())

@@ -41,13 +41,13 @@ pub(in crate::report) fn instance(
         quoted([&*format!("{heading}{number}")])
     );
     for (&atom, captions) in &boxes {
-        let thing = &scene.atoms[atom];
-        let label = quoted([&*thing.name].into_iter().chain(texts(captions)));
+        let shown = &scene.atoms[atom];
+        let label = quoted([&*shown.name].into_iter().chain(texts(captions)));
         let mut relations = captions.iter().map(|it| &scene.relations[it.relation]);
         let mark = relations
             .find(|it| it.role == Role::Witness)
             .map_or_else(String::new, |it| format!(", color=\"{}\", penwidth=2.5", it.colour));
-        text += &format!("  n{atom} [label={label}, fillcolor=\"{}\"{mark}]\n", thing.fill);
+        text += &format!("  n{atom} [label={label}, fillcolor=\"{}\"{mark}]\n", shown.fill);
     }
     for arrow in &arrows {
         let relation = &scene.relations[arrow.relation];

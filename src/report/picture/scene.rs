@@ -34,7 +34,7 @@ pub(super) enum Role {
 }
 
 #[derive(Serialize)]
-pub(super) struct Thing {
+pub(super) struct SceneAtom {
     pub name: String,
     pub fill: &'static str,
     /// An integer or a string, which is written in the box of the atom that has it.
@@ -74,7 +74,7 @@ impl Relation {
 
 #[derive(Serialize)]
 pub(super) struct Scene {
-    pub atoms: Vec<Thing>,
+    pub atoms: Vec<SceneAtom>,
     pub relations: Vec<Relation>,
 }
 
@@ -103,7 +103,7 @@ impl Stage<'_> {
         *self.places.entry(atom).or_insert_with(|| {
             let name = printable(&self.instance.atom_name(atom));
             let is_value = name.starts_with('"') || name.parse::<i64>().is_ok();
-            self.scene.atoms.push(Thing { name, fill: PLAIN_FILL, is_value });
+            self.scene.atoms.push(SceneAtom { name, fill: PLAIN_FILL, is_value });
             self.scene.atoms.len() - 1
         })
     }
