@@ -1,5 +1,9 @@
 //! Which sets the formula makes each column of each relation lie in.
 //!
+//! `f in A -> B` puts the first column of `f` in `A` and the second in `B`. `all x: A | x.g in B`
+//! speaks only of the rows of `g` that start in `A`, so it waits until the first column of `g` is
+//! known to lie in `A`. Such statements are taken up again until none is added.
+//!
 //! Only conjuncts are read, under universal quantifiers, so every fact holds in every instance.
 
 use rustc_hash::FxHashSet;
@@ -73,7 +77,7 @@ impl Statement {
             let mut set = terms.args(step)[0];
             match terms.op(set) {
                 Op::Var(var) => {
-                    set = unused.swap_remove(unused.iter().position(|it| it.0 == var)?).1
+                    set = unused.swap_remove(unused.iter().position(|&(bound, _)| bound == var)?).1
                 }
                 _ => view.pointwise = false,
             }
@@ -88,7 +92,7 @@ impl Statement {
 pub(crate) struct Containment(IdVec<Relation, Vec<Vec<TermId>>>);
 
 /// The most steps taken in one search for a chain of containments.
-const PATIENCE: usize = 200;
+const MOST_STEPS: usize = 200;
 
 impl Containment {
     pub(super) fn infer(terms: &Terms, statements: &[Statement]) -> Self {
@@ -104,7 +108,7 @@ impl Containment {
             for (left, right) in sides {
                 let parts = if terms.op(left) == Op::Union { terms.args(left) } else { &[left] };
                 pending.extend(
-                    parts.iter().filter_map(|&it| Some((statement.view(terms, it)?, right))),
+                    parts.iter().filter_map(|&part| Some((statement.view(terms, part)?, right))),
                 );
             }
         }
@@ -150,17 +154,17 @@ impl Containment {
     /// Whether, in every instance, `set` has every atom of the relation's column.
     fn covers(&self, terms: &Terms, set: TermId, relation: RelId, column: usize) -> bool {
         let parts = if terms.op(set) == Op::Union { terms.args(set) } else { &[] };
-        let is_within = |it: TermId| {
+        let is_within = |inner: TermId| {
             [set]
                 .iter()
                 .chain(parts)
-                .any(|&part| it == part || terms.surely_holds(part, terms.columns(it)))
+                .any(|&part| inner == part || terms.surely_holds(part, terms.columns(inner)))
         };
         if terms.surely_holds(set, &terms.relation_columns[relation][column..=column]) {
             return true;
         }
         let mut pending = self.containers(relation, column).to_vec();
-        for _ in 0..PATIENCE {
+        for _ in 0..MOST_STEPS {
             let Some(container) = pending.pop() else { break };
             match terms.op(container) {
                 _ if is_within(container) => return true,

@@ -1,4 +1,8 @@
 //! Which relations the formula defines in terms of others.
+//!
+//! `all x, y | x->y in sibling <=> x.parent = y.parent` defines `sibling`. Its tuples decide
+//! nothing, so symmetry breaking compares them last. Any order is sound there, so a wrong guess
+//! costs only time.
 
 use rustc_hash::FxHashSet;
 

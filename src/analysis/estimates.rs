@@ -1,4 +1,8 @@
 //! How large a problem will be once it is unrolled, and what in it has no first-order form.
+//!
+//! Each term counts once for each value of its free variables: the body of `all x, y: A | ..`
+//! counts 100 times if `A` may have 10 atoms. The selector and `analyze` read this; no verdict
+//! rests on it.
 
 use super::Analysis;
 use super::normal::{Op, product_size};

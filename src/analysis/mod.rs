@@ -66,8 +66,8 @@ impl Analysis {
         let mut multiplicities = Multiplicities::infer(&normal.terms, &statements, &containment);
         let defined = definitions::defined_relations(&normal.terms, &statements);
         if keep == Keep::Verdict {
-            let constants = normal.name_applications(&prepared.classes, |terms, it| {
-                multiplicities.is_scalar(terms, it)
+            let constants = normal.name_applications(&prepared.classes, |terms, term| {
+                multiplicities.is_scalar(terms, term)
             });
             multiplicities.add_constants(&normal.terms, constants);
         }

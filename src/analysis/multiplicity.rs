@@ -1,4 +1,12 @@
 //! Which relations and expressions are functions, in every instance.
+//!
+//! A column is unique if no two tuples differ in it alone. Of a relation that follows from its
+//! upper bound, from `~f.f in iden`, or from `all x: A | lone x.f` once `containment` has shown
+//! that every row of `f` starts in `A`. Expressions inherit it from their operands: if `f` and `g`
+//! are functions, so are `f.g` and `f & r`, but not `f + g`.
+//!
+//! The back ends rely on these facts, so only the bounds and conjuncts are read: a `lone` under a
+//! disjunction proves nothing.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -60,7 +68,8 @@ impl Multiplicities {
                 known.total |= 1 << value;
                 let mut sets = view.selected.clone();
                 sets.sort_unstable();
-                domains.insert((view.relation, value), sets.into_iter().map(|it| it.1).collect());
+                domains
+                    .insert((view.relation, value), sets.into_iter().map(|(_, set)| set).collect());
                 let columns = &terms.relation_columns[view.relation];
                 if view.selected.iter().all(|&(at, set)| terms.surely_holds(set, &columns[at..=at]))
                 {
@@ -143,7 +152,9 @@ impl Multiplicities {
                     let last = |position: usize| of(position) >> (terms.arity(args[position]) - 1);
                     of(0) & of(1) & 1 | (last(0) & last(1)) << (arity - 1)
                 }
-                Op::IntAtom => terms.ints.keys().all(|&it| terms.wrap(it.into()) == it).into(),
+                Op::IntAtom => {
+                    terms.ints.keys().all(|&value| terms.wrap(value.into()) == value).into()
+                }
                 _ => 0,
             }
     }

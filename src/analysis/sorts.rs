@@ -1,6 +1,11 @@
 //! Sort inference: two columns have one sort only if the formula compares or joins them.
 //!
-//! The problem keeps its meaning if each sort is given its own copy of the universe.
+//! Each column and variable starts with a sort of its own, and a union-find merges those that an
+//! operator brings together. In `some owns.likes`, the second column of `owns` and the first of
+//! `likes` get one sort, and the other two columns one each.
+//!
+//! No formula ever asks whether atoms of two sorts are equal. So the problem keeps its meaning if
+//! each sort is given its own copy of the universe.
 
 use petgraph::unionfind::UnionFind;
 use roaring::{MultiOps, RoaringBitmap};
@@ -181,7 +186,7 @@ impl Inference<'_> {
         for id in sets {
             let (atoms, own) = (&*terms.relation_columns[id][0], self.relations[id][0]);
             let used =
-                used_at.get(&id).into_iter().flatten().filter_map(|it| hosts.get_key_value(it));
+                used_at.get(&id).into_iter().flatten().filter_map(|slot| hosts.get_key_value(slot));
             let mut candidates = used.chain(hosts.iter().take(256));
             match candidates.find(|(_, held)| !held.is_disjoint(atoms)) {
                 Some((&slot, _)) => self.relations[id][0] = slot,

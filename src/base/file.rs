@@ -18,7 +18,8 @@ fn unreadable(name: &str, error: &std::io::Error) -> Error {
 
 fn read(name: &str, reader: impl Read, budget: &Budget) -> Result<Source, Error> {
     let (most, mut bytes) = (LARGEST.min(budget.memory() / GROWTH), Vec::new());
-    let size = reader.take(most + 1).read_to_end(&mut bytes).map_err(|it| unreadable(name, &it))?;
+    let size =
+        reader.take(most + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
     match size as u64 {
         size if size <= most => Ok(Source::decode(name, &bytes)),
         size if size > LARGEST => Err(Error::input(format!("{name} is larger than 1 GiB"))),
@@ -40,6 +41,6 @@ impl Source {
 
     pub(crate) fn open_within(path: &Path, budget: &Budget) -> Result<Self, Error> {
         let name = path.display().to_string();
-        read(&name, std::fs::File::open(path).map_err(|it| unreadable(&name, &it))?, budget)
+        read(&name, std::fs::File::open(path).map_err(|error| unreadable(&name, &error))?, budget)
     }
 }

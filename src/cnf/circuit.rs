@@ -1,4 +1,11 @@
 //! Compact Boolean circuits: every gate is simplified, ordered and shared as it is made.
+//!
+//! A disjunction is a negated conjunction and operands are sorted, so `a || b` and `!(!b && !a)`
+//! are one gate. A conjunction looks a few levels into its operands: `(a && b) && a` is `a && b`,
+//! and `(a && b) && !a` is false.
+//!
+//! Those rules are equivalences. `Pick` and `Same` are right only where one literal of a group
+//! holds at most, which the caller must assert.
 
 use std::hash::BuildHasher;
 use std::ops::Not;
@@ -119,7 +126,10 @@ impl Circuit {
             (self.inputs.capacity() - self.inputs.len(), size_of_val(&self.inputs[..])),
             (self.table.capacity() - self.table.len(), 2 * self.table.allocation_size()),
         ];
-        budget.reserve(needs.iter().filter(|it| it.0 < AHEAD).map(|it| it.1).sum(), 1)?;
+        budget.reserve(
+            needs.iter().filter(|&&(room, _)| room < AHEAD).map(|&(_, bytes)| bytes).sum(),
+            1,
+        )?;
         self.gates.reserve(AHEAD);
         self.inputs.reserve(AHEAD);
         self.table.reserve(AHEAD, |&(hash, _)| spread(hash));

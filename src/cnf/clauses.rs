@@ -1,6 +1,11 @@
 //! From a circuit to clauses, writing only the direction of each gate that its uses need.
 //!
-//! A gate that is used once gets no variable where its clauses can be merged into its parent's.
+//! If `g = a && b` is only ever wanted true, `!g || a` and `!g || b` are enough. A model may then
+//! leave `g` false where it could be true, but that helps no clause, so the inputs that can be
+//! extended to a model are the same.
+//!
+//! A gate that is used once gets no variable where its clauses can be merged into its parent's:
+//! `c || (a && b)` becomes `c || a` and `c || b`.
 
 use smallvec::SmallVec;
 
@@ -25,7 +30,9 @@ impl Clauses {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[i32]> {
-        self.literals.split_inclusive(|&literal| literal == 0).map(|it| &it[..it.len() - 1])
+        self.literals
+            .split_inclusive(|&literal| literal == 0)
+            .map(|ended| &ended[..ended.len() - 1])
     }
 }
 
@@ -182,7 +189,7 @@ impl Writer<'_> {
         match (self.circuit.kind(lit.gate()), negated) {
             (Kind::And, false) => inputs.iter().try_for_each(|&input| self.require(guard, input)),
             (Kind::And, true) => {
-                self.clause(guard, &inputs.iter().map(|&it| !it).collect::<Lits>())
+                self.clause(guard, &inputs.iter().map(|&input| !input).collect::<Lits>())
             }
             (Kind::If, _) => {
                 self.clause(guard, &[!inputs[0], inputs[1].negated_if(negated)])?;

@@ -1,4 +1,9 @@
 //! The transitive closure of a matrix.
+//!
+//! Warshall's algorithm lets paths pass through one more atom `m` in each round:
+//! `path(x, y) |= path(x, m) && path(m, y)`. Squaring doubles their length in each round, and may
+//! stop at the number of atoms that have a step, since a shortest path leaves each of those once at
+//! most. Both give just the closure, whatever values the entries take.
 
 use super::circuit::Lit;
 use super::matrix::{Algebra, Key, Matrix, get, matrix, rows, zip};
@@ -18,7 +23,7 @@ impl Algebra<'_> {
     fn eliminate<K: Key>(&mut self, pairs: &Matrix<K>) -> Limited<Matrix<K>> {
         let bits = self.bits;
         let row = |row: &[(K, Lit)]| {
-            (row[0].0 >> bits, row.iter().map(|it| (it.0.low(bits), it.1)).collect())
+            (row[0].0 >> bits, row.iter().map(|&(key, lit)| (key.low(bits), lit)).collect())
         };
         let mut paths: Vec<(K, Vec<_>)> =
             pairs.chunk_by(|a, b| a.0 >> bits == b.0 >> bits).map(row).collect();
@@ -26,7 +31,7 @@ impl Algebra<'_> {
             let (middle, mut onwards) = paths[position].clone();
             onwards.retain(|entry| entry.0 != middle);
             self.spend(paths.len())?;
-            for (_, row) in paths.iter_mut().filter(|it| it.0 != middle) {
+            for (_, row) in paths.iter_mut().filter(|(start, _)| *start != middle) {
                 let there = get(row, middle);
                 if there == Lit::FALSE {
                     continue;
@@ -42,7 +47,7 @@ impl Algebra<'_> {
         }
         let entries = paths
             .iter()
-            .flat_map(|(start, row)| row.iter().map(|it| (*start << bits | it.0, it.1)));
+            .flat_map(|(start, row)| row.iter().map(|&(end, lit)| (*start << bits | end, lit)));
         Ok(matrix(entries.collect()))
     }
 

@@ -37,7 +37,7 @@ pub(crate) fn write_explained(
     }
     write_header(&translation.clauses, out)?;
     let shown: String =
-        translation.projection(declared).iter().map(|it| format!("{it} ")).collect();
+        translation.projection(declared).iter().map(|variable| format!("{variable} ")).collect();
     writeln!(out, "c p show {shown}0")?;
     write_body(&translation.clauses, out)
 }

@@ -1,4 +1,9 @@
 //! Two's-complement arithmetic on circuits, in as few bits as each value needs.
+//!
+//! The last bit of a number stands for all higher ones, so a count of three tuples has three bits
+//! at any width. An operator makes as many bits as its exact result can need, and cuts them to the
+//! bit width, which is wrapping. Sums use ripple-carry adders, products shift and add, and
+//! quotients are by long division.
 
 use smallvec::{SmallVec, smallvec};
 

@@ -1,4 +1,8 @@
 //! Sparse Boolean matrices: for each tuple that an expression may hold, whether it does.
+//!
+//! Each operator is its definition, on gates: `s.r` holds `y` if `s(x) && r(x, y)` for some `x`. A
+//! tuple with no entry is absent in every instance, so the work follows the bounds and not the
+//! universe. Entries are sorted by tuple, so a join finds the rows that it needs by binary search.
 
 use std::ops::{BitAnd, BitOr, Not, Shl, Shr};
 use std::rc::Rc;

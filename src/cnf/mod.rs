@@ -1,4 +1,8 @@
 //! The native pipeline: matrices, a circuit, clauses, and a SAT solver.
+//!
+//! Each tuple that the bounds leave open is a primary variable. For `s` within `{a, b}` and `t`
+//! within `{b}`, `s in t` becomes `!s_a && (!s_b || t_b)`. The clauses can be satisfied by just
+//! those values of the primary variables that are instances and that symmetry breaking leaves.
 
 mod circuit;
 mod clauses;
@@ -57,7 +61,8 @@ impl Translation {
     fn with_keys<K: Key>(analysis: &Analysis, sharing: u32, budget: &Budget) -> Limited<Self> {
         let (terms, conjuncts) = (&analysis.normal.terms, &analysis.normal.conjuncts);
         let plain = plain_terms(terms);
-        let (first, rest): (Vec<_>, Vec<_>) = conjuncts.iter().partition(|&&it| plain[it]);
+        let (first, rest): (Vec<_>, Vec<_>) =
+            conjuncts.iter().partition(|&&conjunct| plain[conjunct]);
         // Each tuple of a bound takes a cell, and then an entry in its relation's matrix.
         let tuples = terms.relations.iter().map(|it| it.upper.len()).sum();
         budget.reserve(tuples, size_of::<Lit>() + size_of::<(K, Lit)>())?;
@@ -66,8 +71,10 @@ impl Translation {
             budget.reserve(tuples, size_of::<(K, Lit)>())?;
             let mut translator =
                 Translator::<K>::new(analysis, &primaries, primaries.circuit(sharing), budget);
-            let roots =
-                first.iter().map(|&it| translator.formula(it)).collect::<Limited<Vec<_>>>()?;
+            let roots = first
+                .iter()
+                .map(|&conjunct| translator.formula(conjunct))
+                .collect::<Limited<Vec<_>>>()?;
             let groups = primaries.exclusive_groups(analysis);
             rounds += 1;
             match primaries.narrowed(translator.circuit(), &roots, &groups) {
@@ -104,7 +111,7 @@ impl Translation {
     pub fn projection(&self, relations: usize) -> Vec<u32> {
         let cells = self.primaries.cells.iter().take(relations).flatten();
         let variables: indexmap::IndexSet<_> =
-            cells.filter(|it| !it.is_constant()).map(|it| it.gate() as u32).collect();
+            cells.filter(|lit| !lit.is_constant()).map(|lit| lit.gate() as u32).collect();
         variables.into_iter().collect()
     }
 

@@ -1,5 +1,10 @@
 //! The primary variables: one for each tuple that the bounds and the plainest constraints leave
 //! undecided, shared between tuples that those constraints equate.
+//!
+//! Under `r = ~r && no r & iden`, `a->b` and `b->a` share a variable and `a->a` has none. The plain
+//! conjuncts are translated first, and a union-find gathers the literals and equivalences that
+//! their circuits assert. Those hold in every instance, so none is lost; and the conjuncts are
+//! translated again over the fewer variables, so none is gained.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -43,14 +48,14 @@ impl Primaries {
     pub fn exclusive_groups(&self, analysis: &Analysis) -> Vec<Lits> {
         let mut groups = Vec::new();
         for (id, relation) in analysis.normal.terms.relations.entries() {
-            for column in
-                (0..relation.arity()).filter(|&it| analysis.multiplicities.is_unique(id, it))
+            for column in (0..relation.arity())
+                .filter(|&column| analysis.multiplicities.is_unique(id, column))
             {
                 let cell = |&position: &usize| self.cells[id][position];
                 let possible =
-                    |row: &[usize]| row.iter().map(cell).filter(|&it| it != Lit::FALSE).collect();
+                    |row: &[usize]| row.iter().map(cell).filter(|&lit| lit != Lit::FALSE).collect();
                 groups.extend(
-                    rows(&relation.upper, column, possible).filter(|it: &Lits| it.len() > 1),
+                    rows(&relation.upper, column, possible).filter(|group: &Lits| group.len() > 1),
                 );
             }
         }

@@ -43,21 +43,23 @@ pub(super) trait Backend {
 
 /// The cells of `seen` that tell it from every other model, with their values. Where a function has
 /// a value, the rest of that row is absent in any case.
-fn telling_cells<'a>(
+fn distinguishing_cells<'a>(
     analysis: &'a Analysis,
     seen: &'a [Vec<bool>],
 ) -> impl Iterator<Item = (Cell, bool)> + 'a {
     let relations = analysis.normal.terms.relations.entries().zip(seen);
     relations.flat_map(|((id, Relation { upper, .. }), cells)| {
-        let (last, mut is_telling) = (upper.arity() - 1, vec![true; cells.len()]);
+        let (last, mut is_needed) = (upper.arity() - 1, vec![true; cells.len()]);
         if analysis.multiplicities.is_unique(id, last) {
-            for position in (0..cells.len()).filter(|&it| cells[it]) {
+            for position in (0..cells.len()).filter(|&position| cells[position]) {
                 upper
                     .starting_with(&upper.get(position)[..last])
-                    .for_each(|it| is_telling[it] = cells[it]);
+                    .for_each(|other| is_needed[other] = cells[other]);
             }
         }
-        (0..cells.len()).filter(move |&it| is_telling[it]).map(move |it| ((id, it), cells[it]))
+        (0..cells.len())
+            .filter(move |&position| is_needed[position])
+            .map(move |position| ((id, position), cells[position]))
     })
 }
 
@@ -71,7 +73,7 @@ pub(super) fn blocking_clause(
         Presence::Literal(literal) => Some(if present { -literal } else { literal }),
         Presence::Known(_) => None,
     };
-    let mut clause: Vec<_> = telling_cells(analysis, seen).filter_map(differs).collect();
+    let mut clause: Vec<_> = distinguishing_cells(analysis, seen).filter_map(differs).collect();
     clause.sort_unstable();
     clause.dedup();
     clause
@@ -144,10 +146,10 @@ fn meaning(problem: &Problem, analysis: &Analysis, model: &Model) -> (Values, Ve
         analysis.normal.terms.relations[id].upper.filter(|_| present.next() == Some(&true))
     };
     let values: Values = problem.relations.ids().map(value).collect();
-    let witness = |it: &Skolem| Witness {
-        binder: it.binder,
-        keys: it.keys.clone(),
-        table: value(it.relation),
+    let witness = |skolem: &Skolem| Witness {
+        binder: skolem.binder,
+        keys: skolem.keys.clone(),
+        table: value(skolem.relation),
     };
     (values, analysis.normal.skolems.iter().map(witness).collect())
 }
@@ -190,7 +192,7 @@ impl Backend for Sat {
         if let Some(enumerator) = &mut self.enumerator {
             return Ok(enumerator
                 .advance(budget)?
-                .then(|| self.translation.decode(|it| enumerator.holds(it))));
+                .then(|| self.translation.decode(|literal| enumerator.holds(literal))));
         }
         let primaries = self.translation.primary_variables();
         if !std::mem::replace(&mut self.is_loaded, true) {
@@ -204,7 +206,7 @@ impl Backend for Sat {
             }
         }
         let values = self.solver.solve(primaries, effort, budget)?;
-        Ok(values.map(|values| self.translation.decode(|it| values[it as usize - 1])))
+        Ok(values.map(|values| self.translation.decode(|variable| values[variable as usize - 1])))
     }
 
     fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], budget: &Budget) -> Limited<()> {
@@ -250,11 +252,13 @@ impl Backend for Smt {
     }
 
     fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], _: &Budget) -> Limited<()> {
-        let starts: Vec<_> =
-            seen.iter().scan(0, |end, it| Some(std::mem::replace(end, *end + it.len()))).collect();
+        let starts: Vec<_> = seen
+            .iter()
+            .scan(0, |end, cells| Some(std::mem::replace(end, *end + cells.len())))
+            .collect();
         let question =
             |((id, position), present): (Cell, bool)| (starts[id.index()] + position, present);
-        self.translation.exclude(telling_cells(analysis, seen).map(question));
+        self.translation.exclude(distinguishing_cells(analysis, seen).map(question));
         Ok(())
     }
 }

@@ -84,7 +84,7 @@ pub(super) fn claim(
     budget: &Budget,
 ) -> Result<Option<Claim>, Halt> {
     match found {
-        Ok(model) => Ok(Some(model.map_or(Claim::Unsat, |it| Claim::Model(it.to_vec())))),
+        Ok(model) => Ok(Some(model.map_or(Claim::Unsat, |model| Claim::Model(model.to_vec())))),
         Err(Halt::Stopped(Reason::Timeout)) if budget.check().is_ok() => Ok(None),
         Err(halt) => Err(halt),
     }

@@ -1,5 +1,10 @@
 //! Explaining an `unsat` by a minimal set of conjuncts.
 //!
+//! Half of the conjuncts are dropped at once. If the rest still has no instance they stay dropped,
+//! and otherwise each half of them is tried in turn. Of `some A`, `some B` and `no A`, only the
+//! second can go. Dropping more only adds instances, so a conjunct that was needed once is needed
+//! at the end.
+//!
 //! Each smaller problem is analysed and solved afresh. So a bound that a conjunct tightened, or a
 //! symmetry that it was used to break, goes when the conjunct does.
 
@@ -90,11 +95,11 @@ struct Shrinker<'a> {
 
 impl Shrinker<'_> {
     fn draft(&self) -> Draft {
-        let kept = self.conjuncts.leaves.iter().zip(&self.kept).filter(|it| *it.1);
+        let kept = self.conjuncts.leaves.iter().zip(&self.kept).filter(|&(_, is_kept)| *is_kept);
         Draft {
             answer: self.answer.clone(),
             source: self.problem.origin.source.clone(),
-            leaves: kept.map(|it| *it.0).collect(),
+            leaves: kept.map(|(leaf, _)| *leaf).collect(),
             is_vacuous: self.is_vacuous,
         }
     }
@@ -131,7 +136,8 @@ impl Shrinker<'_> {
         if leaves.len() > 1 && is_unsat != Some(true) {
             let (front, back) = leaves.split_at(leaves.len() / 2);
             self.shrink(front, false)?;
-            return self.shrink(back, is_unsat.is_some() && front.iter().all(|&it| !self.kept[it]));
+            return self
+                .shrink(back, is_unsat.is_some() && front.iter().all(|&leaf| !self.kept[leaf]));
         }
         self.is_minimal &= is_unsat.is_some();
         Ok(())
@@ -166,12 +172,13 @@ pub(super) fn explained(
         is_vacuous: None,
     };
     if let Some(facts) = problem.origin.facts {
-        let goal: Vec<_> = (0..leaves.len()).filter(|&it| leaves[it].constraint >= facts).collect();
+        let goal: Vec<_> =
+            (0..leaves.len()).filter(|&leaf| leaves[leaf].constraint >= facts).collect();
         shrinker.is_vacuous = shrinker.drop_if_unsat(&goal)?;
     }
-    let mut order: Vec<_> = (0..leaves.len()).filter(|&it| shrinker.kept[it]).collect();
+    let mut order: Vec<_> = (0..leaves.len()).filter(|&leaf| shrinker.kept[leaf]).collect();
     // A declaration is implied by a conjunct that uses it, and is the truer cause if it is enough.
-    order.sort_by_key(|&it| leaves[it].is_declaration);
+    order.sort_by_key(|&leaf| leaves[leaf].is_declaration);
     shrinker.shrink(&order, false)?;
     Ok(shrinker.draft().finish(shrinker.is_minimal))
 }

@@ -1,11 +1,14 @@
 //! An enumeration that gives one instance of each isomorphism class.
+//!
+//! An instance is shown only if its canonical form is new, so of `r = {a->b}` and `r = {b->a}` only
+//! the first is. Symmetry breaking leaves an instance of every class, so none is missed.
 
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use super::backend::Model;
-use super::count::census::{Census, Forms};
+use super::count::exact::{ExactCount, Forms};
 use super::options::Options;
 use crate::analysis::Analysis;
 use crate::analysis::isomorphism::Group;
@@ -35,7 +38,7 @@ impl Filter {
         self.forms.admits(&self.group, model, budget)
     }
 
-    /// The other classes, from a census on a thread of its own.
+    /// The other classes, from an exact count on a thread of its own.
     pub fn rest(
         self,
         problem: &Problem,
@@ -49,16 +52,16 @@ impl Filter {
             let send = |instance| {
                 if sender.send(Ok(Some(instance))).is_ok() { Continue(()) } else { Break(()) }
             };
-            let census = Census {
+            let counter = ExactCount {
                 forms: self.forms,
                 receiver: Some(&send),
-                ..Census::new(&problem, &options)
+                ..ExactCount::new(&problem, &options)
             };
-            let _ = sender.send(census.run(&budget).map(|_| None));
+            let _ = sender.send(counter.run(&budget).map(|_| None));
         };
         std::thread::Builder::new()
             .spawn(work)
-            .map_err(|it| Error::limit(format!("cannot start a thread: {it}")))?;
+            .map_err(|error| Error::limit(format!("cannot start a thread: {error}")))?;
         Ok(Rest { found, stop })
     }
 }

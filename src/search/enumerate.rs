@@ -1,4 +1,9 @@
 //! One instance after another.
+//!
+//! Each instance is ruled out by a clause over the problem's own relations: after `s = {a}` within
+//! `{a, b}`, that is `!s_a || s_b`. It excludes that instance with all its skolems and no other, so
+//! none is repeated or lost. Such clauses pile up, so after the first few the enumerator takes
+//! over.
 
 use std::time::{Duration, Instant};
 
@@ -17,7 +22,7 @@ use crate::logic::vocabulary::Numbering;
 
 /// After this many instances, a search that named no solver goes on without blocking clauses.
 /// Until then a full solver finds each, so a hard problem loses nothing.
-const FEW: u64 = 64;
+const BLOCKED_INSTANCES: u64 = 64;
 
 /// Enumerates the instances of `problem`, never the same one twice. Symmetry breaking leaves out
 /// only instances that are isomorphic to one that is given.
@@ -93,11 +98,11 @@ impl Iterator for Instances<'_> {
         let preparation = if is_first { self.problem.origin.preparation } else { Duration::ZERO };
         self.stats = self.stats.ended(start, preparation);
         let answer = Answer::of(found, self.name.clone(), self.stats);
-        self.finished = !answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Sat);
+        self.finished = !answer.as_ref().is_ok_and(|answer| answer.verdict == Verdict::Sat);
         Some(match is_first {
-            true => {
-                answer.and_then(|it| core::explained(it, self.problem, &self.options, &self.budget))
-            }
+            true => answer.and_then(|answer| {
+                core::explained(answer, self.problem, &self.options, &self.budget)
+            }),
             false => answer,
         })
     }
@@ -136,7 +141,7 @@ impl Instances<'_> {
             if let Some(last) = self.last.take() {
                 backend.exclude(analysis, &(*last)[..declared], budget)?;
             }
-            if self.found == FEW && is_free {
+            if self.found == BLOCKED_INSTANCES && is_free {
                 self.name = format!("{}/enumerator", self.choice.engine());
                 if let Some(filter) = self.filter.take_if(|_| !is_ranged) {
                     self.rest = Some(filter.rest(problem, &self.options, budget)?);
@@ -147,7 +152,7 @@ impl Instances<'_> {
             let Some(model) = backend.solve(analysis, None, budget)? else { return Ok(None) };
             self.found += 1;
             let model = self.last.insert(model);
-            if self.filter.as_ref().map_or(Ok(true), |it| it.is_new(model, budget))? {
+            if self.filter.as_ref().map_or(Ok(true), |filter| filter.is_new(model, budget))? {
                 return backend::evaluated(problem, analysis, model, Numbering::Faithful, budget)
                     .map(Some);
             }

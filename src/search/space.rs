@@ -12,7 +12,7 @@ pub(super) struct Space {
     pub analysis: Analysis,
     pub translation: Translation,
     /// Whether a search of it gives up once it is mostly conflicts.
-    pub is_thrifty: bool,
+    pub limits_conflicts: bool,
 }
 
 /// The edges of a group that may be present, each with its literal, or 0 if it always is.
@@ -29,7 +29,7 @@ impl Space {
         Ok(Self {
             translation: Translation::new(&analysis, problem.settings.sharing, budget)?,
             analysis,
-            is_thrifty: false,
+            limits_conflicts: false,
         })
     }
 
@@ -44,13 +44,22 @@ impl Space {
 
 impl Reader {
     pub fn variables(&self) -> Vec<u32> {
-        let variables = self.0.iter().map(|it| it.1.unsigned_abs()).filter(|&it| it > 0);
+        let variables = self
+            .0
+            .iter()
+            .map(|&(_, literal)| literal.unsigned_abs())
+            .filter(|&variable| variable > 0);
         variables.collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
 
     #[inline]
     pub fn read(&self, model: &Enumerator, shape: &mut Vec<u32>) {
         shape.clear();
-        shape.extend(self.0.iter().filter(|it| it.1 == 0 || model.holds(it.1)).map(|it| it.0));
+        shape.extend(
+            self.0
+                .iter()
+                .filter(|&&(_, literal)| literal == 0 || model.holds(literal))
+                .map(|&(edge, _)| edge),
+        );
     }
 }

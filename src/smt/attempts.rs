@@ -1,4 +1,8 @@
 //! The ways to put one unscoped encoding to a solver. Each proves what the others miss.
+//!
+//! The formulas go as they were written, as flat clauses, or as clauses with some instances; first
+//! without the axioms of induction, then with them. Each form has a model if the encoding has one,
+//! so an `unsat` from any is a proof.
 
 use super::clauses::Clausifier;
 use super::encoding::Scoping;
@@ -33,7 +37,7 @@ impl Attempt {
 impl Translation {
     /// The attempts that are worth making, the likeliest first.
     pub fn attempts(&self) -> Vec<Attempt> {
-        let is_inductive = self.nested.iter().any(|it| it.0 == Origin::Induction);
+        let is_inductive = self.nested.iter().any(|&(origin, _)| origin == Origin::Induction);
         let plain = [(Form::Clauses, false), (Form::Seeded, true), (Form::Nested, false)];
         let inductive = [(Form::Seeded, true), (Form::Nested, false)];
         let attempt =
@@ -45,9 +49,9 @@ impl Translation {
     /// Makes the assertions those of `attempt`.
     pub fn prepare(&mut self, attempt: Attempt, budget: &Budget) -> Limited<()> {
         let mut formulas = self.nested.clone();
-        formulas.retain(|it| attempt.has_induction || it.0 != Origin::Induction);
+        formulas.retain(|&(origin, _)| attempt.has_induction || origin != Origin::Induction);
         if attempt.form != Form::Nested {
-            let roots: Vec<_> = formulas.iter().map(|it| it.1).collect();
+            let roots: Vec<_> = formulas.iter().map(|&(_, formula)| formula).collect();
             let mut clausifier = Clausifier::new(
                 &mut self.terms,
                 &self.domains,
@@ -60,11 +64,11 @@ impl Translation {
             }
             formulas.splice(0..0, from(Origin::Other, clausifier.granted()));
             // A second round reaches the ends of paths, which the first only names.
-            let is_inductive = formulas.iter().any(|it| it.0 == Origin::Induction);
+            let is_inductive = formulas.iter().any(|&(origin, _)| origin == Origin::Induction);
             let rounds =
                 if attempt.form == Form::Seeded { 1 + usize::from(is_inductive) } else { 0 };
             for most_variables in [usize::MAX, 1].into_iter().take(rounds) {
-                let clauses: Vec<_> = formulas.iter().map(|it| it.1).collect();
+                let clauses: Vec<_> = formulas.iter().map(|&(_, clause)| clause).collect();
                 formulas.extend(from(Origin::Other, clausifier.seeds(&clauses, most_variables)?));
             }
         }

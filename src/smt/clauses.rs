@@ -1,10 +1,12 @@
 //! Quantified formulas as flat clauses, which is how solvers instantiate best.
 //!
 //! A solver picks triggers for one quantifier at a time, so a nest of quantifiers hides the terms
-//! that should trigger it. Here an existential gets a witness of just the variables that it mentions,
-//! each clause gets one quantifier, and a variable that a premise equates to a term is replaced by
-//! that term. Where distributing would multiply the clauses, a subformula gets a name. The models
-//! stay the same, but for the new symbols.
+//! that should trigger it. Here an existential gets a witness of just the variables that it
+//! mentions, each clause gets one quantifier, and a variable that a premise equates to a term is
+//! replaced by that term. Where distributing would multiply the clauses, a subformula gets a name.
+//! The models stay the same, but for the new symbols.
+//!
+//! So `all x | p(x) => (all y | y = f(x) => q(y))` becomes `all x | !p(x) || q(f(x))`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -124,8 +126,8 @@ impl<'a> Clausifier<'a> {
                 .or_insert_with(|| vec![self.fresh("seed", Terms::TRUE, Type::Atom(sort))]);
         }
         let mut clauses: Vec<_> =
-            formulas.iter().flat_map(|&it| self.terms.flatten(Op::And, it)).collect();
-        clauses.retain(|&it| matches!(self.terms.op(it), Op::Bind(Binder::Forall, _)));
+            formulas.iter().flat_map(|&formula| self.terms.flatten(Op::And, formula)).collect();
+        clauses.retain(|&clause| matches!(self.terms.op(clause), Op::Bind(Binder::Forall, _)));
         let mut seeds = Vec::new();
         for clause in clauses {
             let (vars, body) = self.terms.prefix(clause);
@@ -210,7 +212,7 @@ impl<'a> Clausifier<'a> {
     fn fresh(&mut self, name: &str, term: TermId, result: Type) -> TermId {
         let values = self.free_values(term);
         let vars: std::collections::BTreeSet<_> =
-            values.iter().flat_map(|&it| self.terms.free(it)).copied().collect();
+            values.iter().flat_map(|&value| self.terms.free(value)).copied().collect();
         let args: Vec<_> = vars.into_iter().map(|var| self.terms.var(var)).collect();
         let sorts = args.iter().map(|&arg| self.terms.sort(arg)).collect();
         let mut symbol =
@@ -329,8 +331,10 @@ impl<'a> Clausifier<'a> {
             let first_new = VarId::new(self.terms.vars.len());
             let mut clauses = self.clauses(part, is_positive)?;
             // The variables of two disjuncts would be instantiated in all their combinations.
-            let is_open =
-                clauses.iter().flatten().any(|&it| self.terms.free(it).last() >= Some(&first_new));
+            let is_open = clauses
+                .iter()
+                .flatten()
+                .any(|&literal| self.terms.free(literal).last() >= Some(&first_new));
             let is_many = clauses.len() > 1
                 && product.len() > 1
                 && clauses.len() * product.len() > MOST_DISTRIBUTED;
@@ -369,7 +373,7 @@ impl<'a> Clausifier<'a> {
     fn quantified(&mut self, clause: &[TermId]) -> Limited<TermId> {
         let mut body = self.terms.junction(false, clause);
         while let Some((var, value)) =
-            self.terms.flatten(Op::Or, body).into_iter().find_map(|it| self.premise(it))
+            self.terms.flatten(Op::Or, body).into_iter().find_map(|literal| self.premise(literal))
         {
             body = self.with(var, value, |this| this.instance(body))?;
         }

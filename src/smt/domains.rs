@@ -1,7 +1,12 @@
-//! What the sorts hold where quantifiers are kept, and the predicates for membership of their parts.
+//! What the sorts hold where quantifiers are kept, and the predicates for membership of their
+//! parts.
 //!
 //! In an unscoped encoding each block of atoms stands for a set of any finite size, and only the
-//! other atoms are elements. Every axiom here holds when each sort is just what its atoms stand for.
+//! other atoms are elements. Every axiom here holds when each sort is just what its atoms stand
+//! for.
+//!
+//! A sort of the atoms `a, b, c` is closed by `all x | x = a || x = b || x = c`, and a variable
+//! that ranges over only `a` and `b` is guarded by their membership.
 
 use std::collections::BTreeMap;
 
@@ -23,7 +28,7 @@ const FEW: u64 = 2;
 pub(super) struct Domains {
     pub atoms: BTreeMap<SortId, Atoms>,
     /// The atoms of all blocks.
-    pub elastic: RoaringBitmap,
+    pub stand_ins: RoaringBitmap,
     blocks: Vec<Atoms>,
     /// The number of sorts that pass one found. Leaves are numbered after them.
     recovered: usize,
@@ -46,7 +51,7 @@ impl Domains {
             .map(|&id| (signature.sorts[id][0], signature.columns[id][0].clone()))
             .collect();
         blocks.iter().for_each(|(sort, block)| *atoms.entry(*sort).or_default() |= &**block);
-        let blocks: Vec<_> = blocks.into_iter().map(|it| it.1).collect();
+        let blocks: Vec<_> = blocks.into_iter().map(|(_, block)| block).collect();
         for symbol in terms.symbols.iter() {
             for (&sort, column) in symbol.arguments.iter().zip(&symbol.columns) {
                 *atoms.entry(sort).or_default() |= &**column;
@@ -66,7 +71,7 @@ impl Domains {
         }
         Self {
             atoms: atoms.into_iter().map(|(sort, atoms)| (sort, Atoms::new(atoms))).collect(),
-            elastic: blocks.iter().fold(RoaringBitmap::new(), |all, block| all | &**block),
+            stand_ins: blocks.iter().fold(RoaringBitmap::new(), |all, block| all | &**block),
             blocks,
             recovered,
             predicates: IndexMap::new(),
@@ -85,7 +90,7 @@ impl Domains {
     }
 
     pub fn elements(&self, sort: SortId) -> RoaringBitmap {
-        &*self.atoms[&sort] - &self.elastic
+        &*self.atoms[&sort] - &self.stand_ins
     }
 
     /// A new variable that may be anything of its sort.
@@ -103,10 +108,12 @@ impl Domains {
             return Terms::TRUE;
         }
         let elements = self.elements(sort) & set;
-        let blocks =
-            self.blocks.iter().filter(|it| it.is_subset(set) && it.is_subset(&self.atoms[&sort]));
+        let blocks = self
+            .blocks
+            .iter()
+            .filter(|block| block.is_subset(set) && block.is_subset(&self.atoms[&sort]));
         let (mut parts, mut cases): (Vec<Vec<_>>, _) =
-            (blocks.map(|it| it.iter().collect()).collect(), Vec::new());
+            (blocks.map(|block| block.iter().collect()).collect(), Vec::new());
         if elements.len() <= FEW {
             cases.push(terms.one_of(term, sort, &elements));
         } else {
@@ -144,7 +151,7 @@ impl Domains {
         let (quantified, mut axioms): (std::collections::BTreeSet<_>, _) =
             (quantified.collect(), Vec::new());
         for sort in
-            quantified.into_iter().filter(|sort| self.atoms[sort].is_disjoint(&self.elastic))
+            quantified.into_iter().filter(|sort| self.atoms[sort].is_disjoint(&self.stand_ins))
         {
             budget.spend(self.atoms[&sort].len() as usize)?;
             let any = self.any(terms, sort);
@@ -167,14 +174,15 @@ impl Domains {
                 let fact = holds(terms, symbol, element);
                 axioms.push(terms.equal(fact, Terms::truth(part.binary_search(&atom).is_ok())));
             }
-            if self.atoms[&sort].is_disjoint(&self.elastic) {
+            if self.atoms[&sort].is_disjoint(&self.stand_ins) {
                 continue;
             }
             let any = self.any(terms, sort);
-            let consequence = if self.elastic.contains(part[0]) {
+            let consequence = if self.stand_ins.contains(part[0]) {
                 let earlier = self.predicates.iter().take(position);
-                let others = earlier
-                    .filter(|((other, part), _)| *other == sort && self.elastic.contains(part[0]));
+                let others = earlier.filter(|((other, part), _)| {
+                    *other == sort && self.stand_ins.contains(part[0])
+                });
                 let others: Vec<_> = others.map(|(_, &other)| holds(terms, other, any)).collect();
                 let elsewhere = terms.junction(false, &others);
                 terms.not(elsewhere)
@@ -200,7 +208,7 @@ impl Domains {
             let (arguments, columns, values, result) =
                 (arguments.clone(), columns.clone(), values.clone(), *result);
             if *is_helper
-                || columns.iter().any(|it| it.is_empty())
+                || columns.iter().any(|column| column.is_empty())
                 || (result != Type::Bool && values.is_empty())
             {
                 continue;

@@ -1,5 +1,9 @@
 //! Reading a finite structure out of an unscoped encoding: its sorts are closed to a few constants,
 //! which may coincide, and the solver is asked about those.
+//!
+//! At size 2 that adds `all x | x = c1 || x = c2`, and asks `r(c1, c1)`, `r(c1, c2)` and so on. A
+//! constant that equals an earlier one is in no tuple. Closures and sums were only approximated, so
+//! the structure is a candidate until it has been evaluated.
 
 use std::collections::BTreeMap;
 
@@ -33,12 +37,12 @@ impl Translation {
         assertions.extend(domains.column_axioms(terms, every_symbol));
         // For each sort, its members: a number, a term, and that no earlier member is the same.
         let (mut members, mut numbers) = (BTreeMap::new(), analysis.normal.terms.universe..);
-        for (&sort, atoms) in domains.whole_sorts().filter(|it| !it.1.is_empty()) {
+        for (&sort, atoms) in domains.whole_sorts().filter(|(_, atoms)| !atoms.is_empty()) {
             let elements = domains.elements(sort).into_iter();
             let mut own: Vec<_> =
                 elements.map(|atom| (atom, terms.element(sort, atom), Terms::TRUE)).collect();
             for number in
-                numbers.by_ref().take(if atoms.is_disjoint(&domains.elastic) { 0 } else { size })
+                numbers.by_ref().take(if atoms.is_disjoint(&domains.stand_ins) { 0 } else { size })
             {
                 let symbol = Symbol {
                     values: (**atoms).clone(),
@@ -59,12 +63,12 @@ impl Translation {
         for (id, columns) in analysis.normal.terms.relation_columns.entries() {
             let mut tuples = vec![Vec::new()];
             for (sort, column) in self.signature.sorts[id].iter().zip(columns) {
-                let is_elastic = !column.is_disjoint(&domains.elastic);
-                let fits = |it: &&(Atom, _, _)| {
-                    if it.0 < analysis.normal.terms.universe {
-                        column.contains(it.0)
+                let has_stand_ins = !column.is_disjoint(&domains.stand_ins);
+                let fits = |&&(atom, _, _): &&(Atom, _, _)| {
+                    if atom < analysis.normal.terms.universe {
+                        column.contains(atom)
                     } else {
-                        is_elastic
+                        has_stand_ins
                     }
                 };
                 let fitting: Vec<_> =
@@ -72,12 +76,14 @@ impl Translation {
                 budget.reserve(tuples.len().saturating_mul(fitting.len()), 256)?;
                 tuples = tuples
                     .iter()
-                    .flat_map(|tuple| fitting.iter().map(move |&it| [tuple, &[it][..]].concat()))
+                    .flat_map(|tuple| {
+                        fitting.iter().map(move |&member| [tuple, &[member][..]].concat())
+                    })
                     .collect();
             }
             for tuple in &tuples {
                 let (arguments, mut parts): (Vec<_>, Vec<_>) =
-                    tuple.iter().map(|it| (it.1, it.2)).unzip();
+                    tuple.iter().map(|&(_, term, is_new)| (term, is_new)).unzip();
                 match self.signature.relations[id] {
                     Encoded::Block(symbol) => parts.extend([
                         terms.apply(symbol, &[]),
@@ -87,7 +93,8 @@ impl Translation {
                 }
                 self.questions.push(terms.junction(true, &parts));
             }
-            candidates.push((columns.len(), tuples.iter().flatten().map(|it| it.0).collect()));
+            candidates
+                .push((columns.len(), tuples.iter().flatten().map(|&(atom, _, _)| atom).collect()));
         }
         assertions.extend(domains.predicate_axioms(terms, budget)?);
         Ok(Candidates(candidates))

@@ -138,8 +138,12 @@ impl Translation {
         let bounds = this.bounds(&formulas, budget)?;
         formulas.splice(0..0, from(Origin::Bounds, bounds));
         if !encoding.is_bounded() {
-            this.whole
-                .extend(formulas.iter().filter(|it| it.0 != Origin::Induction).map(|it| it.1));
+            this.whole.extend(
+                formulas
+                    .iter()
+                    .filter(|&&(origin, _)| origin != Origin::Induction)
+                    .map(|&(_, formula)| formula),
+            );
         }
         if encoding.typing == Typing::Typed {
             this.split(&mut formulas, budget)?;
@@ -150,7 +154,7 @@ impl Translation {
     }
 
     fn roots(&self, formulas: &[(Origin, TermId)]) -> Vec<TermId> {
-        formulas.iter().map(|it| it.1).chain(self.questions.iter().copied()).collect()
+        formulas.iter().map(|&(_, formula)| formula).chain(self.questions.iter().copied()).collect()
     }
 
     /// What the bounds say of the symbols and sorts that `formulas` and the questions use.
@@ -159,8 +163,8 @@ impl Translation {
             (self.roots(formulas), &mut self.terms, &mut self.domains);
         let (applied, mut bounds) =
             (terms.applied(&roots), vec![Terms::truth(self.signature.consistent)]);
-        bounds.extend(scope::range_formulas(terms, &applied, &domains.elastic, budget)?);
-        bounds.extend(scope::table_formulas(terms, &roots, &domains.elastic, budget)?);
+        bounds.extend(scope::range_formulas(terms, &applied, &domains.stand_ins, budget)?);
+        bounds.extend(scope::table_formulas(terms, &roots, &domains.stand_ins, budget)?);
         if self.encoding.scoping == Scoping::Unscoped {
             bounds.extend(domains.column_axioms(terms, applied));
         }
@@ -178,7 +182,7 @@ impl Translation {
         else {
             return Ok(());
         };
-        for formula in formulas.iter_mut().map(|it| &mut it.1).chain(&mut self.questions) {
+        for formula in formulas.iter_mut().map(|(_, formula)| formula).chain(&mut self.questions) {
             *formula = splitter.term(*formula)?;
         }
         let roots = self.roots(formulas);

@@ -1,6 +1,11 @@
 //! What holds formulas to the bounds: range formulas, tables, and symmetry breaking.
 //!
-//! These speak of elements only, so they pass over the `elastic` atoms of an unscoped encoding.
+//! These speak of elements only, so they pass over the stand-ins of an unscoped encoding.
+//!
+//! A solver's sort may have more members than the bounds have atoms. `f(a) = b || f(a) = c` keeps a
+//! function's value among the atoms that its bound allows, and `!r(a, c)` keeps a predicate off a
+//! tuple that its bound lacks. With these, each term that a formula reaches is an atom, so a model
+//! gives an instance.
 
 use roaring::RoaringBitmap;
 use rustc_hash::FxHashSet;
@@ -24,7 +29,7 @@ fn spelled_out(terms: &mut Terms, symbol: SymbolId, row: &[Atom]) -> TermId {
 pub(super) fn range_formulas(
     terms: &mut Terms,
     symbols: &[SymbolId],
-    elastic: &RoaringBitmap,
+    stand_ins: &RoaringBitmap,
     budget: &Budget,
 ) -> Limited<Vec<TermId>> {
     let mut formulas = Vec::new();
@@ -32,7 +37,7 @@ pub(super) fn range_formulas(
         let Type::Atom(sort) = terms.symbols[symbol].result else { continue };
         for (row, entry) in terms.symbols[symbol].table.clone() {
             budget.spend(entry.values.len())?;
-            if row.iter().chain(&entry.values).any(|&atom| elastic.contains(atom)) {
+            if row.iter().chain(&entry.values).any(|&atom| stand_ins.contains(atom)) {
                 continue;
             }
             let application = spelled_out(terms, symbol, &row);
@@ -47,7 +52,7 @@ pub(super) fn range_formulas(
 pub(super) fn table_formulas(
     terms: &mut Terms,
     roots: &[TermId],
-    elastic: &RoaringBitmap,
+    stand_ins: &RoaringBitmap,
     budget: &Budget,
 ) -> Limited<Vec<TermId>> {
     let (mut shapes, mut pinned, mut formulas) =
@@ -62,7 +67,7 @@ pub(super) fn table_formulas(
         let ranges: Vec<Vec<Atom>> = terms
             .args(term)
             .iter()
-            .map(|&it| (&*terms.range(it) - elastic).iter().collect())
+            .map(|&arg| (&*terms.range(arg) - stand_ins).iter().collect())
             .collect();
         let size = ranges.iter().fold(1_usize, |size, range| size.saturating_mul(range.len()));
         budget.spend(ranges.iter().map(Vec::len).sum())?;

@@ -1,4 +1,9 @@
 //! The symbols that stand for relations: predicates, or functions where pass one found them.
+//!
+//! `r` within `A -> B` is a predicate `r(x, y)`. If no row can have two tuples it may be a function
+//! `r(x)` instead, with a predicate for where that is defined: it then holds `x->y` if it is
+//! defined at `x` and `r(x) = y`. Every instance has such a form, because pass one's facts hold in
+//! all of them.
 
 use indexmap::IndexMap;
 use roaring::RoaringBitmap;
@@ -98,7 +103,7 @@ fn predicate(name: String, arguments: Vec<SortId>, table: Table, columns: Vec<At
 /// The name that people know the relation by, made unique and safe to quote.
 fn unique_name(relation: &Relation, taken: &mut FxHashSet<String>) -> String {
     let mut name =
-        relation.shown_name().replace(|it: char| it.is_control() || "|\\@".contains(it), "_");
+        relation.shown_name().replace(|c: char| c.is_control() || "|\\@".contains(c), "_");
     // A relation that can hold nothing is never applied, so it needs no name of its own.
     while !relation.upper.is_empty() && !taken.insert(name.clone()) {
         name = format!("{name}.{}", taken.len());
@@ -117,7 +122,8 @@ impl Signature {
     ) -> Limited<Self> {
         let relations = &analysis.normal.terms.relations;
         let sorts = relations.ids().map(|id| sorts.of_relation(id).to_vec()).collect();
-        let columns = analysis.normal.terms.relation_columns.iter().map(|it| it.to_vec()).collect();
+        let columns =
+            analysis.normal.terms.relation_columns.iter().map(|columns| columns.to_vec()).collect();
         let (mut signature, mut taken) = (
             Self { relations: IdVec::default(), sorts, columns, consistent: true },
             FxHashSet::default(),
@@ -152,7 +158,7 @@ impl Signature {
             .upper
             .iter()
             .enumerate()
-            .filter(|it| !analysis.plan.absent.contains(&(id, it.0)));
+            .filter(|&(position, _)| !analysis.plan.absent.contains(&(id, position)));
         let possible = possible.map(|(_, tuple)| (tuple, relation.lower.contains(tuple)));
         let Some(column) =
             analysis.multiplicities.value_column(id).filter(|_| style == Style::Functions)

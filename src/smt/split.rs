@@ -1,9 +1,13 @@
 //! Splitting a sort whose atoms form a hierarchy into one SMT sort for each leaf.
 //!
 //! A symbol becomes one for each combination of leaves that it is applied to, a quantifier becomes
-//! one for each leaf, mixed cases included, and terms of two leaves are never equal. A function must
-//! yield one sort, so the parts that its values span stay together. A sort whose splitting would
-//! multiply the formulas too much stays whole, with its predicates for membership.
+//! one for each leaf, mixed cases included, and terms of two leaves are never equal. A function
+//! must yield one sort, so the parts that its values span stay together. A sort whose splitting
+//! would multiply the formulas too much stays whole, with its predicates for membership.
+//!
+//! If `Object` is `File` and `Dir`, `all x: Object | p(x)` becomes
+//! `(all x: File | p1(x)) && (all x: Dir | p2(x))`. The leaves are disjoint and cover the sort, so
+//! the cases say together what the whole did.
 
 use std::collections::BTreeMap;
 
@@ -58,7 +62,11 @@ fn parts(
             Op::Apply(id) if seen.insert(id) => {
                 let Symbol { arguments, columns, values, .. } = &terms.symbols[id];
                 dividing.extend(
-                    arguments.iter().zip(columns).filter(|it| *it.0 == sort).map(|it| &**it.1),
+                    arguments
+                        .iter()
+                        .zip(columns)
+                        .filter(|&(own, _)| *own == sort)
+                        .map(|(_, atoms)| &**atoms),
                 );
                 dividing.extend(is_own.then_some(values));
                 spanning.extend(is_own.then(|| terms.range(term)));
@@ -71,7 +79,7 @@ fn parts(
         parts = parts
             .iter()
             .flat_map(|part| [part & set, part - set])
-            .filter(|it| !it.is_empty())
+            .filter(|part| !part.is_empty())
             .collect();
         if parts.len() > MOST_PARTS {
             return None;
@@ -101,7 +109,7 @@ impl<'a> Splitter<'a> {
             budget.spend(used.len())?;
             let Some(parts) = parts(terms, &used, sort, &atoms) else { continue };
             let mut proposed = cases.clone();
-            for (id, var) in terms.vars.entries().filter(|it| it.1.sort == sort) {
+            for (id, var) in terms.vars.entries().filter(|(_, var)| var.sort == sort) {
                 proposed[id] = parts.iter().filter(|part| !part.is_disjoint(&var.range)).count();
             }
             let copies = |&term: &TermId| {

@@ -181,7 +181,8 @@ impl Terms {
 
     /// That for all `vars`, the `premises` imply the `conclusion`.
     pub fn rule(&mut self, vars: &[TermId], premises: &[TermId], conclusion: TermId) -> TermId {
-        let cases: Vec<_> = premises.iter().map(|&it| self.not(it)).chain([conclusion]).collect();
+        let cases: Vec<_> =
+            premises.iter().map(|&premise| self.not(premise)).chain([conclusion]).collect();
         let body = self.junction(false, &cases);
         self.bind(Binder::Forall, vars, body)
     }
@@ -234,7 +235,7 @@ impl Terms {
                 while let Some(term) = pending.pop() {
                     match self.op(term) {
                         Op::If => pending
-                            .extend(self.args(term)[1..].iter().filter(|&&it| seen.insert(it))),
+                            .extend(self.args(term)[1..].iter().filter(|&&arg| seen.insert(arg))),
                         _ => atoms |= &*self.range(term),
                     }
                 }
@@ -256,11 +257,12 @@ impl Terms {
     pub fn junction(&mut self, all: bool, operands: &[TermId]) -> TermId {
         let (op, neutral) = (if all { Op::And } else { Op::Or }, Self::truth(all));
         let mut kept: smallvec::SmallVec<[_; 8]> =
-            operands.iter().copied().filter(|&it| it != neutral).collect();
+            operands.iter().copied().filter(|&operand| operand != neutral).collect();
         kept.sort_unstable();
         kept.dedup();
-        let denies =
-            |&it: &TermId| self.op(it) == Op::Not && kept.binary_search(&self.args(it)[0]).is_ok();
+        let denies = |&operand: &TermId| {
+            self.op(operand) == Op::Not && kept.binary_search(&self.args(operand)[0]).is_ok()
+        };
         match kept[..] {
             [] => neutral,
             [only] => only,

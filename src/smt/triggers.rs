@@ -2,6 +2,9 @@
 //!
 //! A solver's own triggers match applications, and so make ever deeper terms that all equal some
 //! element anyway. A marker is a predicate that is applied to just the elements of one range.
+//!
+//! For `x` over `{a, b}`, the clause `all x | p(f(x))` gets the trigger `at(x)`, and `at(a)` and
+//! `at(b)` are asserted. The solver then makes those two instances, which are all that there are.
 
 use indexmap::IndexMap;
 

@@ -2,6 +2,15 @@
 //!
 //! The bindings of nauty cannot be built beside MiniSat's, and they and the pure Rust crates label
 //! graphs, so each wider tuple would need a gadget. This works on tuples directly.
+//!
+//! Atoms are coloured by their class, and colours are split by the tuples that each atom is in,
+//! until none splits. If a colour still has several atoms, each in turn gets a colour of its own,
+//! and the search goes on. In the path `a - b - c` refinement sets `b` apart, and `a` and `c` tie.
+//!
+//! Each end of the search numbers the atoms, and the greatest image under those numberings is the
+//! canonical form. No step looks at an atom's name, so isomorphic shapes have the same images; and
+//! the form is an image of the shape, so no others share it. Two ends with one image give an
+//! automorphism, which prunes the search.
 
 use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
@@ -96,7 +105,7 @@ impl<'a> Labeller<'a> {
             let hash = edge
                 .columns
                 .iter()
-                .fold(edge.kind, |hash, it| mix(hash, colours[it.0 as usize].into()));
+                .fold(edge.kind, |hash, &(vertex, _)| mix(hash, colours[vertex as usize].into()));
             for (column, &(vertex, _)) in edge.columns.iter().enumerate() {
                 let sum = &mut self.sums[vertex as usize];
                 *sum = sum.wrapping_add(hash.rotate_left(13 * column as u32));
@@ -116,14 +125,14 @@ impl<'a> Labeller<'a> {
             let (mut start, mut has_split, mut target) = (0, false, &self.sorted[..0]);
             for cell in self.sorted.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
                 has_split |= cell[0].0 != start;
-                cell.iter().for_each(|it| colours[it.2 as usize] = start);
+                cell.iter().for_each(|&(_, _, vertex)| colours[vertex as usize] = start);
                 start += cell.len() as Vertex;
                 if target.is_empty() && cell.len() > 1 {
                     target = cell;
                 }
             }
             if !has_split || target.is_empty() {
-                return Ok(target.iter().map(|it| it.2).collect());
+                return Ok(target.iter().map(|&(_, _, vertex)| vertex).collect());
             }
         }
     }
@@ -165,7 +174,9 @@ impl<'a> Labeller<'a> {
             }
             tried.push(vertex);
             let mut finer = colours.clone();
-            cell.iter().filter(|&&it| it != vertex).for_each(|&it| finer[it as usize] += 1);
+            cell.iter()
+                .filter(|&&other| other != vertex)
+                .for_each(|&other| finer[other as usize] += 1);
             self.path.push(vertex);
             let resumed = deep(|| self.search(shape, finer))?;
             self.path.pop();
@@ -181,13 +192,16 @@ impl<'a> Labeller<'a> {
                     .zip(&colours)
                     .all(|(&image, &colour)| colours[image as usize] == colour)
                 {
-                    cell.iter().for_each(|&it| _ = orbits.union(it, found[it as usize]));
+                    cell.iter()
+                        .for_each(|&vertex| _ = orbits.union(vertex, found[vertex as usize]));
                 }
             }
         }
         if is_on_first_path {
-            self.factors
-                .push((cell.iter().filter(|&&it| orbits.equiv(it, cell[0])).count() as u32, false));
+            self.factors.push((
+                cell.iter().filter(|&&vertex| orbits.equiv(vertex, cell[0])).count() as u32,
+                false,
+            ));
         }
         Ok(depth)
     }
@@ -197,7 +211,7 @@ impl<'a> Labeller<'a> {
         if let Some(twin) = [&self.first, &self.best]
             .into_iter()
             .take(2 * usize::from(!self.first.image.is_empty()))
-            .find(|it| it.image == self.image)
+            .find(|leaf| leaf.image == self.image)
         {
             let mut vertices = vec![0; colours.len()];
             twin.colours

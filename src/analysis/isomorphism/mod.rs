@@ -2,6 +2,10 @@
 //!
 //! The group permutes each class of atoms freely. Every bound is a union of products of classes, so
 //! the open tuples fall into blocks, and a tuple's place in its block is a sum over its columns.
+//!
+//! For `r` within `{a, b} -> {c, d, e}` the group has 2! * 3! permutations and there is one block
+//! of six places. An instance is a bit for each place, and a permutation moves the bits with no
+//! lookup.
 
 mod canonical;
 mod table;
@@ -63,7 +67,9 @@ impl Group {
         analysis: &Analysis,
         budget: &Budget,
     ) -> Limited<Option<Self>> {
-        let Some(pools @ [_, ..]) = problem.vocabulary.as_ref().map(|it| &it.divided[..]) else {
+        let Some(pools @ [_, ..]) =
+            problem.vocabulary.as_ref().map(|vocabulary| &vocabulary.divided[..])
+        else {
             return Ok(None);
         };
         let mut classes = classes::of(problem, budget)?;
@@ -82,7 +88,7 @@ impl Group {
         budget: &Budget,
     ) -> Limited<Self> {
         let is_edge = |relation: &Relation, tuple: &[Atom]| {
-            !relation.lower.contains(tuple) && !tuple.iter().any(|&it| is_left_out(it))
+            !relation.lower.contains(tuple) && !tuple.iter().any(|&atom| is_left_out(atom))
         };
         let this = Self::new(problem, analysis, classes, is_edge, budget)?;
         assert_eq!(
@@ -110,7 +116,7 @@ impl Group {
         let (mut blocks, mut end, mut edges, mut cells) =
             (FxHashMap::default(), 0_u32, Vec::new(), Vec::new());
         for (id, relation) in problem.relations.entries() {
-            for tuple in relation.upper.iter().filter(|it| is_edge(relation, it)) {
+            for tuple in relation.upper.iter().filter(|tuple| is_edge(relation, tuple)) {
                 budget.spend(16)?;
                 let (mut size, mut base, mut columns) = (1, 0_u32, SmallVec::<[_; 3]>::new());
                 for &(class, vertex) in tuple.iter().filter_map(|atom| places.get(atom)) {
@@ -118,7 +124,8 @@ impl Group {
                     base = base.wrapping_sub(starts[class].wrapping_mul(size));
                     size = size.saturating_mul(classes[class].len() as u32);
                 }
-                let leader = |atom: &Atom| places.get(atom).map_or(*atom, |it| classes[it.0][0]);
+                let leader =
+                    |atom: &Atom| places.get(atom).map_or(*atom, |&(class, _)| classes[class][0]);
                 let block = *blocks
                     .entry((id, tuple.iter().map(leader).collect::<SmallVec<[_; 4]>>()))
                     .or_insert_with(|| {
@@ -126,7 +133,8 @@ impl Group {
                         end = end.saturating_add(size);
                         start
                     });
-                let first_equal = |atom| tuple.iter().take_while(|&it| it != atom).count() as u64;
+                let first_equal =
+                    |atom| tuple.iter().take_while(|&other| other != atom).count() as u64;
                 let kind = tuple.iter().map(first_equal).fold(block.into(), mix);
                 edges.push(Edge { kind, base: base.wrapping_add(block), columns });
                 cells.push(
@@ -177,6 +185,6 @@ impl Group {
     /// The edges that a model has.
     pub fn shape(&self, model: &[Vec<bool>]) -> Vec<u32> {
         let is_present = |cell: &Option<Cell>| cell.is_some_and(|(id, at)| model[id.index()][at]);
-        (0..).zip(&self.cells).filter(|it| is_present(it.1)).map(|it| it.0).collect()
+        (0..).zip(&self.cells).filter(|&(_, cell)| is_present(cell)).map(|(edge, _)| edge).collect()
     }
 }

@@ -21,8 +21,8 @@ impl Normal {
         let terms = &mut self.terms;
         let mut room: Vec<_> = classes
             .iter()
-            .filter(|it| it.len() >= SMALLEST_CLASS)
-            .map(|it| (it[0], it.len() - 1))
+            .filter(|class| class.len() >= SMALLEST_CLASS)
+            .map(|class| (class[0], class.len() - 1))
             .collect();
         if room.is_empty() {
             return 0;

@@ -1,4 +1,8 @@
 //! Which atoms each column of an expression may hold, judging by the bounds alone.
+//!
+//! The sets are computed from the leaves up: a union unites its operands' columns, and a join drops
+//! the two that meet. They may be too large but never too small, so if `A` and `B` have no atom in
+//! common, `A in B` can be rewritten to `no A`.
 
 use std::sync::Arc;
 
@@ -61,7 +65,9 @@ impl Terms {
         match self.op(term) {
             Op::Relation(id) => self.relation_columns[id].clone(),
             Op::Var(var) => smallvec![self.vars[var].range.clone()],
-            Op::Constant(_) => self.constant(term).map(|it| it.atoms.clone()).into_iter().collect(),
+            Op::Constant(_) => {
+                self.constant(term).map(|constant| constant.atoms.clone()).into_iter().collect()
+            }
             Op::Empty(_) => smallvec![Atoms::default(); arity],
             Op::Iden(_) => smallvec![self.all_atoms.clone(); 2],
             Op::Union | Op::Override => combine(args, either),
@@ -85,7 +91,8 @@ impl Terms {
             }
             Op::IntAtom => match self.op(args[0]) {
                 Op::Number(number) => {
-                    let equal = self.ints.iter().filter(|&(&it, _)| self.wrap(it.into()) == number);
+                    let equal =
+                        self.ints.iter().filter(|&(&value, _)| self.wrap(value.into()) == number);
                     smallvec![Arc::new(equal.map(|(_, &atom)| atom).collect())]
                 }
                 _ => smallvec![self.int_atoms.clone()],

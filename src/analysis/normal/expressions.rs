@@ -1,4 +1,8 @@
 //! Building expressions and integers, simplified.
+//!
+//! Each constructor returns an expression that has the same value within the bounds. It drops what
+//! the columns' atoms rule out, so `A & B` is empty if they share none, and it turns a join with a
+//! set into a selection on one column.
 
 use std::sync::Arc;
 
@@ -13,9 +17,9 @@ impl Terms {
     pub(super) fn union(&mut self, mut operands: Vec<TermId>) -> TermId {
         let arity = self.arity(operands[0]);
         operands.retain(|&operand| !self.is_empty(operand));
-        let known: Vec<_> = operands.iter().filter_map(|&it| self.constant(it)).collect();
+        let known: Vec<_> = operands.iter().filter_map(|&operand| self.constant(operand)).collect();
         if known.len() > 1 {
-            let atoms = Arc::new(known.iter().map(|it| &*it.atoms).union());
+            let atoms = Arc::new(known.iter().map(|constant| &*constant.atoms).union());
             operands.retain(|&operand| self.constant(operand).is_none());
             operands.push(self.atoms(atoms, None));
         }
@@ -25,9 +29,9 @@ impl Terms {
     pub(super) fn intersect(&mut self, mut operands: Vec<TermId>) -> TermId {
         let arity = self.arity(operands[0]);
         if let Some(known) =
-            operands.iter().map(|&it| self.constant(it)).collect::<Option<Vec<_>>>()
+            operands.iter().map(|&operand| self.constant(operand)).collect::<Option<Vec<_>>>()
         {
-            let atoms = Arc::new(known.iter().map(|it| &*it.atoms).intersection());
+            let atoms = Arc::new(known.iter().map(|constant| &*constant.atoms).intersection());
             return self.atoms(atoms, None);
         }
         if let [left, right] = operands[..] {
@@ -127,7 +131,8 @@ impl Terms {
     /// The tuples of `base` whose `column` is in `set`, less that column.
     pub(super) fn select(&mut self, column: usize, set: TermId, base: TermId) -> TermId {
         let arity = self.arity(base) - 1;
-        let meets = |it: &TermId| !self.columns(*it)[0].is_disjoint(&self.columns(base)[column]);
+        let meets =
+            |part: &TermId| !self.columns(*part)[0].is_disjoint(&self.columns(base)[column]);
         if !meets(&set) {
             return self.empty(arity);
         }
@@ -145,12 +150,14 @@ impl Terms {
         if let Some(successors) = self.along_order(column, set, base) {
             return Some(successors);
         }
-        let is_known = |terms: &Self, it: TermId| matches!(terms.op(it), Op::Var(_));
+        let is_known = |terms: &Self, term: TermId| matches!(terms.op(term), Op::Var(_));
         Some(match (self.op(base), &self.args_copied(base)[..]) {
             (Op::Iden(_), _) => set,
             (Op::Transpose, &[pairs]) => self.select(1 - column, set, pairs),
             (Op::Product, &[left, right]) => self.select_in_product(column, set, left, right),
-            (Op::Union, &[a, b]) if [a, b].iter().any(|&it| matches!(self.op(it), Op::Iden(_))) => {
+            (Op::Union, &[a, b])
+                if [a, b].iter().any(|&part| matches!(self.op(part), Op::Iden(_))) =>
+            {
                 let parts = vec![self.select(column, set, a), self.select(column, set, b)];
                 self.union(parts)
             }

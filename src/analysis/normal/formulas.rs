@@ -1,4 +1,8 @@
 //! Building formulas, simplified, with each quantifier's scope as narrow as it can be.
+//!
+//! `all x: A | p(x) && (q || r(x))` becomes `(all x: A | p(x)) && (q || all x: A | r(x))`, so that
+//! `q` is translated once and each conjunct can be read alone. Every rule is an equivalence, also
+//! for an empty domain: `all x: A | q` becomes `no A || q`.
 
 use super::term::{Op, TermId, Terms, VarId};
 use crate::base::deep;
@@ -43,8 +47,9 @@ impl Terms {
         }
         kept.sort_unstable();
         kept.dedup();
-        let denies =
-            |&it: &TermId| self.op(it) == Op::Not && kept.binary_search(&self.args(it)[0]).is_ok();
+        let denies = |&operand: &TermId| {
+            self.op(operand) == Op::Not && kept.binary_search(&self.args(operand)[0]).is_ok()
+        };
         match kept[..] {
             [] => self.truth(all),
             [only] => only,
@@ -118,7 +123,7 @@ impl Terms {
             }
             (Op::Union, parts) if parts.iter().all(|&part| self.op(part) != Op::Union) => {
                 let parts: Vec<_> =
-                    self.args_copied(set).into_iter().map(|it| self.some(it)).collect();
+                    self.args_copied(set).into_iter().map(|part| self.some(part)).collect();
                 self.junction(false, &parts)
             }
             _ => self.formula(Op::Some, &[set]),
@@ -152,8 +157,8 @@ impl Terms {
             Multiplicity::Lone => (self.lone(set), positive),
             Multiplicity::Set => (self.truth(true), positive),
             Multiplicity::One => {
-                let both =
-                    [Multiplicity::Some, Multiplicity::Lone].map(|it| self.has(positive, it, set));
+                let both = [Multiplicity::Some, Multiplicity::Lone]
+                    .map(|half| self.has(positive, half, set));
                 return self.junction(positive, &both);
             }
         };
@@ -176,7 +181,8 @@ impl Terms {
         // One level only: junctions may share operands, and each level would double the work.
         if self.op(body) == if all { Op::And } else { Op::Or } {
             let parts = self.args_copied(body).into_iter();
-            let parts: Vec<_> = parts.map(|it| self.quantify_whole(all, var, domain, it)).collect();
+            let parts: Vec<_> =
+                parts.map(|part| self.quantify_whole(all, var, domain, part)).collect();
             return self.junction(all, &parts);
         }
         self.quantify_whole(all, var, domain, body)

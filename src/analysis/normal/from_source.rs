@@ -1,4 +1,9 @@
 //! From a problem's formulas, as written, to the normal form.
+//!
+//! One walk from the roots carries the polarity down, so a negation only flips a flag:
+//! `!(p => some x: A | q)` comes out as `p && all x: A | !q`. It also knows whether only
+//! connectives and quantifiers lie above, which is where a skolem is sound. A shared subformula is
+//! rewritten once for each polarity and each binding of its variables.
 
 use std::sync::Arc;
 
@@ -69,7 +74,7 @@ pub(crate) fn normalize(
         memo: FxHashMap::default(),
     };
     let mut roots: Vec<_> =
-        prepared.orders.iter().map(|it| (normalizer.fixed_order(it), None)).collect();
+        prepared.orders.iter().map(|order| (normalizer.fixed_order(order), None)).collect();
     // Only now, or the orders' own definitions would be rewritten by what they establish.
     normalizer.terms.orders = Orders::new(problem, prepared);
     for conjunct in &prepared.conjuncts {
@@ -80,10 +85,10 @@ pub(crate) fn normalize(
     let mut seen = FxHashSet::default();
     let roots = axioms.into_iter().map(|axiom| (axiom, None)).chain(roots);
     let parts = roots.flat_map(|(root, place)| {
-        terms.flatten(Op::And, root).into_iter().map(move |it| (it, place))
+        terms.flatten(Op::And, root).into_iter().map(move |part| (part, place))
     });
     let (conjuncts, places) =
-        parts.filter(|&(it, _)| terms.op(it) != Op::Bool(true) && seen.insert(it)).unzip();
+        parts.filter(|&(part, _)| terms.op(part) != Op::Bool(true) && seen.insert(part)).unzip();
     let declared = |(var, (binder, _))| Some((var, *problem.origin.declarations.get(&binder)?));
     let declarations = origins.into_iter().filter_map(declared).collect();
     Ok(Normal { terms, conjuncts, places, declarations, skolems })
@@ -188,9 +193,9 @@ impl Normalizer<'_> {
         let domain = self.term(self.problem.graph.args(node)[0], INNER)?;
         if !all && place.monotone {
             let bound =
-                self.problem.graph.free(node).iter().filter_map(|&it| self.bindings[it].last());
+                self.problem.graph.free(node).iter().filter_map(|&var| self.bindings[var].last());
             let mut arguments: Vec<_> =
-                bound.flat_map(|&it| self.terms.free(it)).copied().collect();
+                bound.flat_map(|&value| self.terms.free(value)).copied().collect();
             arguments.sort_unstable();
             arguments.dedup();
             if let Some(formula) = self.skolemize(node, each, domain, &arguments, place)? {
@@ -224,7 +229,8 @@ impl Normalizer<'_> {
             columns.push((var, heads));
             factors.push(term);
         }
-        let tuple = factors[1..].iter().fold(factors[0], |tuple, &it| terms.product(tuple, it));
+        let tuple =
+            factors[1..].iter().fold(factors[0], |tuple, &factor| terms.product(tuple, factor));
         (columns, tuple)
     }
 

@@ -1,7 +1,11 @@
 //! The normal form that both back ends translate.
 //!
-//! Negations are pushed inwards, every variable stands for one atom, existentials are
-//! skolemized where they may be, and a join with a set is a selection on a column.
+//! Negations are pushed inwards, every variable stands for one atom, existentials are skolemized
+//! where they may be, and a join with a set is a selection on a column.
+//!
+//! So `!(all x: A | some x.r)` becomes `$x in A && no $x.r`, for a new relation `$x` of one atom.
+//! Each step is an equivalence, except those that add a relation. Those keep the instances as they
+//! are, once the new relations are left out.
 
 mod applications;
 mod columns;

@@ -1,4 +1,11 @@
 //! Replacing an existential's variable by a new relation of the variables that it depends on.
+//!
+//! `all x: A | some y: B | p(x, y)` becomes `all x: A | x.$y in B && p(x, x.$y)`, for a function
+//! `$y`. An instance of the first gives one of the second by recording its witnesses, and one of
+//! the second is one of the first.
+//!
+//! That needs the formula to be monotone in the existential, so none under `<=>`, a condition, a
+//! sum or a comprehension is replaced.
 
 use super::columns::{Atoms, product_size};
 use super::from_source::{Normalizer, Place};
@@ -31,7 +38,7 @@ impl Normalizer<'_> {
     ) -> Result<Option<TermId>, Halt> {
         let terms = &self.terms;
         let mut columns: Vec<Atoms> =
-            arguments.iter().map(|&it| terms.vars[it].range.clone()).collect();
+            arguments.iter().map(|&var| terms.vars[var].range.clone()).collect();
         columns.extend_from_slice(terms.columns(domain));
         let size = product_size(&columns);
         let too_deep = arguments.len() as i64 > self.problem.settings.skolem_depth.into();
@@ -47,7 +54,8 @@ impl Normalizer<'_> {
             factors.truncate(arguments.len());
             factors.push(terms.relations[id].upper.clone());
         }
-        let upper = factors[1..].iter().try_fold(factors[0].clone(), |all, it| all.product(it));
+        let upper =
+            factors[1..].iter().try_fold(factors[0].clone(), |all, factor| all.product(factor));
         let upper = upper.map_err(|_| Reason::Memory)?;
         let relation = self.terms.add_relation(upper);
         let keys = arguments.iter().map(|var| self.origins[var]).collect();
@@ -100,9 +108,10 @@ impl Normalizer<'_> {
 
     /// Where no witness is needed any atom serves, so the relation can be a total function.
     fn make_total(&mut self, relation: RelId, ranges: &[Atoms]) {
-        let domains: Vec<_> = ranges.iter().map(|it| self.terms.atoms(it.clone(), None)).collect();
+        let domains: Vec<_> =
+            ranges.iter().map(|range| self.terms.atoms(range.clone(), None)).collect();
         let (vars, atoms): (Vec<_>, Vec<_>) =
-            domains.iter().map(|&it| self.terms.variable(it)).unzip();
+            domains.iter().map(|&domain| self.terms.variable(domain)).unzip();
         let value = self.applied(relation, &atoms);
         let one = self.terms.has(true, Multiplicity::One, value);
         let all = |body, (var, domain)| self.terms.quantify(true, var, domain, body);

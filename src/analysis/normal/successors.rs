@@ -1,5 +1,8 @@
 //! Steps along a fixed order whose set is inexact, as steps along its known chain.
 //!
+//! If `S` is ordered along `a, b, c`, then for `x` in `S` the step `x.next` is `x.chain & S`, where
+//! `chain` is the constant `{a->b, b->c}`. The closure of a constant costs nothing.
+//!
 //! Such an order's relation may also hold any pairs that start outside the set, so this is sound
 //! only for steps from atoms that are plainly inside.
 
@@ -60,8 +63,11 @@ impl Terms {
     ) -> Option<TermId> {
         let is_closure = self.op(base) == Op::Closure;
         let step = self.op(if is_closure { self.args(base)[0] } else { base });
-        let order =
-            *self.orders.fixed.iter().find(|it| column == 0 && step == Op::Relation(it.next))?;
+        let order = *self
+            .orders
+            .fixed
+            .iter()
+            .find(|order| column == 0 && step == Op::Relation(order.next))?;
         if !self.lies_in(set, 0, order.ordered, DEEPEST) {
             return None;
         }

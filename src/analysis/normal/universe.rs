@@ -2,6 +2,9 @@
 //!
 //! Atoms that no bound, constant or integer names differ only in being different. A formula that
 //! holds `k` atoms in hand at a time cannot tell `k` of them from more, unless it counts them.
+//!
+//! So `some x, y: univ - A | x != y` is decided on the atoms of `A` and a few more, though the
+//! universe may have a million.
 
 use roaring::RoaringBitmap;
 
@@ -41,7 +44,8 @@ pub(super) fn relevant_atoms(problem: &Problem, bounds: &[Columns]) -> RoaringBi
             _ => 0,
         };
         // `lone` compares two tuples, and a closure holds three atoms more.
-        let variables: usize = graph.free(node).iter().map(|&it| problem.variables[it].arity).sum();
+        let variables: usize =
+            graph.free(node).iter().map(|&var| problem.variables[var].arity).sum();
         in_hand = in_hand.max(variables + 2 * arity(node) + 3);
     }
     let kept: Vec<_> = (all - &named).iter().take(in_hand).collect();

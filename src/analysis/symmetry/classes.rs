@@ -1,6 +1,12 @@
 //! Greedy base partitioning: the coarsest classes of which every bound is a union of products.
 //!
-//! So permuting a class in any one column of a bound leaves the bound as it was.
+//! All atoms start in one class. Each column of each bound then parts two atoms unless they are
+//! completed by the same tuples: the bound `{a, b} -> {c, d}` leaves `{a, b}` and `{c, d}`, and
+//! `{a->c, b->d}` leaves each atom alone. Integers, and atoms that the formula names, are parted
+//! too.
+//!
+//! So permuting a class in any one column of a bound leaves the bound as it was. The formula can
+//! tell atoms apart only through those, so the permutation takes instances to instances.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -78,7 +84,7 @@ pub(crate) fn of(problem: &Problem, budget: &Budget) -> Limited<Vec<Vec<Atom>>> 
     let graph = &problem.graph;
     for node in graph.reachable(problem.constraints.iter().map(|it| it.formula)) {
         if let Op::Atoms { start, len } = graph.op(node) {
-            let from = |atom: Atom| bounded.partition_point(|&it| it < atom);
+            let from = |atom: Atom| bounded.partition_point(|&earlier| earlier < atom);
             let named = &bounded[from(start)..from(start + len)];
             partition.refine(named.iter().map(|&atom| (atom, 0)), budget)?;
         }

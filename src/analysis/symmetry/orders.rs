@@ -1,4 +1,11 @@
 //! Spending a class of atoms on a total order or an acyclic relation that every instance has.
+//!
+//! If `next` totally orders the class `{a, b, c}`, some permutation turns any instance into one in
+//! which `next` is `{a->b, b->c}`. So that becomes its bound, and the constraint goes. An acyclic
+//! relation can likewise be sorted topologically, so its bound keeps only the pairs that point
+//! forwards.
+//!
+//! The permutation is then used up, and the class is withheld from any other symmetry breaking.
 
 use crate::base::id::IdVec;
 use crate::logic::graph::{NodeId, Op, RelId};

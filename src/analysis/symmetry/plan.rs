@@ -3,6 +3,10 @@
 //! Put every undecided tuple of every relation in one order, and call an instance a leader if no
 //! symmetry makes it lexicographically greater, with present above absent. Every instance has a
 //! symmetric leader, so anything that holds of all leaders may be assumed, in any combination.
+//!
+//! For a set `s` within the class `{a, b, c}`, swapping neighbours gives `b in s => a in s` and
+//! `c in s => b in s`, which leave 4 of its 8 values. If `s` has one atom at most, the least-number
+//! rule says outright that it is neither `b` nor `c`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -156,8 +160,8 @@ impl Planner<'_> {
                     let Some(Member { group, rank }) = *member else { continue };
                     let Some(&successor) = self.classes[group.1].get(rank + 1) else { continue };
                     let moved = |other: &Option<Member>| {
-                        other.is_some_and(|it| {
-                            it.group == group && (it.rank == rank || it.rank == rank + 1)
+                        other.is_some_and(|other| {
+                            other.group == group && (other.rank == rank || other.rank == rank + 1)
                         })
                     };
                     // The first column that the swap moves says which of the two cells is earlier.

@@ -1,10 +1,13 @@
 //! Every model of some clauses, once for each value of the projected variables, with no blocking
 //! clauses.
 //!
-//! This is conflict-driven search in which the projected variables are decided first. After a model,
-//! the last such decision is made the other way and its level is marked as final. Nothing jumps back
-//! past a final level, so no part of the space is entered twice. Each stays a decision, so what is
-//! learned follows from the clauses alone.
+//! This is conflict-driven search in which the projected variables are decided first. After a
+//! model, the last such decision is made the other way and its level is marked as final. Nothing
+//! jumps back past a final level, so no part of the space is entered twice. Each stays a decision,
+//! so what is learned follows from the clauses alone.
+//!
+//! With the clause `x || y`, deciding `!x` gives the model `!x, y`. Then `x` is decided for good,
+//! and `y` is tried both ways.
 
 mod order;
 mod trail;
@@ -15,8 +18,8 @@ use super::Clauses;
 use crate::base::budget::{Budget, Limited, Reason};
 
 const RESTART_PERIOD: u64 = 100;
-/// The conflicts that a thrifty search may have, and how many more for each model.
-const THRIFT: [u64; 2] = [30_000, 8];
+/// The conflicts that a search with a limit on them may have, and how many more for each model.
+const CONFLICT_LIMIT: [u64; 2] = [30_000, 8];
 const FIRST_REDUCTION: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,7 +65,7 @@ impl Enumerator {
         for clause in clauses.iter() {
             budget.spend(clause.len())?;
             lits.clear();
-            lits.extend(clause.iter().map(|&it| packed(it)));
+            lits.extend(clause.iter().map(|&literal| packed(literal)));
             lits.sort_unstable();
             lits.dedup();
             match lits[..] {
@@ -87,20 +90,20 @@ impl Enumerator {
     }
 
     /// The same, but it stops as incomplete once conflicts far outnumber models.
-    pub fn thrifty(self) -> Self {
-        Self { most_conflicts: THRIFT[0], ..self }
+    pub fn with_conflict_limit(self) -> Self {
+        Self { most_conflicts: CONFLICT_LIMIT[0], ..self }
     }
 
     /// The same, but models come in the order of `literals`, which must be of projected variables:
     /// at the first on which two differ, the one in which it holds is earlier.
     pub fn led_by(self, literals: &[i32]) -> Self {
-        Self { leading: literals.iter().map(|&it| packed(it)).collect(), ..self }
+        Self { leading: literals.iter().map(|&literal| packed(literal)).collect(), ..self }
     }
 
     /// Starts again, on the models in which all of `cube` holds.
     pub fn enter(&mut self, cube: &[i32]) {
         // Cubes in a row start alike, so their decisions stay. The last level may have a conflict.
-        let (mut kept, mut cube) = (0, cube.iter().map(|&it| packed(it)).peekable());
+        let (mut kept, mut cube) = (0, cube.iter().map(|&literal| packed(literal)).peekable());
         while let Some(&lit) = cube.peek() {
             if kept + 1 < self.trail.level() && self.trail.decision(kept + 1) == lit {
                 kept += 1;
@@ -125,7 +128,7 @@ impl Enumerator {
 
     /// The literal's value in the search so far.
     pub fn value(&self, literal: i32) -> Option<bool> {
-        Some(self.trail.value(packed(literal))).filter(|&it| it != 0).map(|it| it > 0)
+        Some(self.trail.value(packed(literal))).filter(|&sign| sign != 0).map(|sign| sign > 0)
     }
 
     /// Just after a model: a cube for about half of the work that is left, which is then not ours.
@@ -145,7 +148,7 @@ impl Enumerator {
 
     /// Leaves all that lies under the first `level` decisions, for the next branch.
     fn move_on(&mut self, mut level: usize) {
-        self.finals.truncate(self.finals.partition_point(|&it| it <= level));
+        self.finals.truncate(self.finals.partition_point(|&last| last <= level));
         while self.finals.pop_if(|last| *last == level).is_some() {
             level -= 1;
         }
@@ -208,7 +211,8 @@ impl Enumerator {
                     1 => {}
                     _ => self.state = State::Exhausted,
                 }
-            } else if let Some(&lit) = self.leading.iter().find(|&&it| self.trail.value(it) == 0) {
+            } else if let Some(&lit) = self.leading.iter().find(|&&lit| self.trail.value(lit) == 0)
+            {
                 self.trail.decide(lit);
             } else {
                 let (choice, level) = (self.trail.choose(), self.trail.level());
@@ -233,7 +237,7 @@ impl Enumerator {
     }
 
     fn earn(&mut self) {
-        self.most_conflicts = self.most_conflicts.saturating_add(THRIFT[1]);
+        self.most_conflicts = self.most_conflicts.saturating_add(CONFLICT_LIMIT[1]);
     }
 
     fn resolve(&mut self, conflict: trail::Clause) {
@@ -278,7 +282,11 @@ mod tests {
         while let Some(cube) = cubes.pop() {
             enumerator.enter(&cube);
             while enumerator.advance(&budget).unwrap() {
-                assert!(clauses.iter().all(|clause| clause.iter().any(|&it| enumerator.holds(it))));
+                assert!(
+                    clauses
+                        .iter()
+                        .all(|clause| clause.iter().any(|&literal| enumerator.holds(literal)))
+                );
                 found.push(
                     (0..projected)
                         .map(|bit| u32::from(enumerator.holds(bit as i32 + 1)) << bit)
@@ -303,12 +311,14 @@ mod tests {
                 clauses.push(&clause);
             }
             let projected = random.u32(0..=clauses.variables as u32);
-            let holds = |bits: u32, it: i32| (bits >> (it.abs() - 1) & 1 == 1) == (it > 0);
-            let is_model =
-                |&bits: &u32| clauses.iter().all(|it| it.iter().any(|&it| holds(bits, it)));
+            let holds =
+                |bits: u32, literal: i32| (bits >> (literal.abs() - 1) & 1 == 1) == (literal > 0);
+            let is_model = |&bits: &u32| {
+                clauses.iter().all(|clause| clause.iter().any(|&literal| holds(bits, literal)))
+            };
             let all: BTreeSet<_> = (0..1 << clauses.variables)
                 .filter(is_model)
-                .map(|it| it % (1 << projected))
+                .map(|bits| bits % (1 << projected))
                 .collect();
             assert_eq!(enumerated(&clauses, projected, random), Vec::from_iter(all), "seed {seed}");
         }

@@ -1,4 +1,9 @@
 //! Clauses, the values that follow from the decisions, and the clause that a conflict teaches.
+//!
+//! Two literals of each clause are watched, and it is looked at only when one of them becomes
+//! false. A conflict is resolved with the clauses that implied its literals, until one literal of
+//! the last level is left. If deciding `x` implies `y` by `!x || y`, and `!y || !x` then fails,
+//! `!x` is learned. Resolution gives only consequences, so no model is lost.
 
 use super::order::{Order, Var};
 
@@ -209,7 +214,7 @@ impl Trail {
     /// Whether the rest of the clause in hand makes this literal false.
     fn is_implied(&self, lit: Lit) -> bool {
         let is_covered =
-            |&it: &Lit| self.origins[it as usize / 2].is_seen || self.level_of(it) == 0;
+            |&cause: &Lit| self.origins[cause as usize / 2].is_seen || self.level_of(cause) == 0;
         let reason = self.origins[lit as usize / 2].reason;
         reason != DECIDED && self.lits(reason).iter().all(is_covered)
     }
@@ -222,9 +227,9 @@ impl Trail {
     pub fn reduce(&mut self) {
         let Some(&start) = self.learned.first() else { return };
         let mut ranked = std::mem::take(&mut self.learned);
-        ranked.sort_by_key(|&it| (self.arena[it as usize + 1], std::cmp::Reverse(it)));
+        ranked.sort_by_key(|&clause| (self.arena[clause as usize + 1], std::cmp::Reverse(clause)));
         let old = self.arena.split_off(start as usize);
-        self.watches.iter_mut().for_each(|watches| watches.retain(|it| it.clause < start));
+        self.watches.iter_mut().for_each(|watches| watches.retain(|watch| watch.clause < start));
         let mut reasons = Vec::new();
         for (rank, &clause) in ranked.iter().enumerate() {
             let [len, glue, ref rest @ ..] = old[(clause - start) as usize..] else { continue };

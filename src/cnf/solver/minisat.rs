@@ -107,9 +107,13 @@ impl Incremental for Minisat {
 
     fn adopt(&mut self, lemmas: &Clauses, budget: &Budget) -> Limited<()> {
         // SAFETY: the solver is live, and a lemma is over its variables.
-        let is_there = |it: &i32| unsafe { sys::minisat_isEliminated(self.0, it.abs() - 1) == 0 };
+        let is_there =
+            |literal: &i32| unsafe { sys::minisat_isEliminated(self.0, literal.abs() - 1) == 0 };
         let mut usable = Clauses::default();
-        lemmas.iter().filter(|it| it.iter().all(is_there)).for_each(|it| usable.push(it));
+        lemmas
+            .iter()
+            .filter(|lemma| lemma.iter().all(is_there))
+            .for_each(|lemma| usable.push(lemma));
         self.add(&usable, 0, budget)
     }
 
@@ -129,7 +133,9 @@ impl Incremental for Minisat {
                     sys::minisat_set_prop_budget(this.0, steps);
                 }
                 sys::minisat_solve_begin(this.0);
-                assumed.iter().for_each(|&it| sys::minisat_solve_addLit(this.0, packed(it)));
+                assumed
+                    .iter()
+                    .for_each(|&literal| sys::minisat_solve_addLit(this.0, packed(literal)));
                 sys::minisat_limited_solve_commit(this.0)
             };
             // Most calls end sooner than a thread to watch them would start.
@@ -138,7 +144,7 @@ impl Incremental for Minisat {
             let (result, reason) = match brief {
                 Some(result)
                     if result != sys::minisat_get_l_Undef()
-                        || effort.is_some_and(|it| it <= BRIEF) =>
+                        || effort.is_some_and(|effort| effort <= BRIEF) =>
                 {
                     (result, None)
                 }
@@ -148,7 +154,7 @@ impl Incremental for Minisat {
             if result == truth {
                 Ok(Some(
                     (0..wanted as i32)
-                        .map(|it| sys::minisat_modelValue_Var(this.0, it) == truth)
+                        .map(|variable| sys::minisat_modelValue_Var(this.0, variable) == truth)
                         .collect(),
                 ))
             } else if result == sys::minisat_get_l_False() {
@@ -159,8 +165,8 @@ impl Incremental for Minisat {
                     sys::minisat_conflict_len(this.0)
                 };
                 let blamed = (0..len).map(|at| sys::minisat_conflict_nthLit(this.0, at));
-                let plain = |it| {
-                    (sys::minisat_var(it) + 1) * if sys::minisat_sign(it) == 0 { 1 } else { -1 }
+                let plain = |lit| {
+                    (sys::minisat_var(lit) + 1) * if sys::minisat_sign(lit) == 0 { 1 } else { -1 }
                 };
                 let blamed: Vec<_> = blamed.map(plain).collect();
                 self.2.push(&blamed);

@@ -43,11 +43,11 @@ impl<K: Key> Translator<'_, K> {
         Ok(match terms.op(term) {
             Op::Empty(_) => Rc::new([]),
             Op::Constant(_) => {
-                terms.columns(term)[0].iter().map(|it| (K::of(it), Lit::TRUE)).collect()
+                terms.columns(term)[0].iter().map(|atom| (K::of(atom), Lit::TRUE)).collect()
             }
             Op::Iden(_) => terms.columns(term)[0]
                 .iter()
-                .map(|it| (self.algebra.pack(&[it, it]), Lit::TRUE))
+                .map(|atom| (self.algebra.pack(&[atom, atom]), Lit::TRUE))
                 .collect(),
             Op::Union => {
                 let mut entries = Vec::new();
@@ -143,14 +143,21 @@ impl<K: Key> Translator<'_, K> {
     /// operand is a scalar.
     #[expect(clippy::type_complexity)]
     pub(super) fn meet(&mut self, operands: &[TermId]) -> Limited<(bool, Vec<(K, [Lit; 2])>)> {
-        let cost = |&it: &TermId| {
-            let is_variable = matches!(self.terms.op(it), Op::Var(_));
-            let size = product_size(self.terms.columns(it));
-            (!is_variable, !self.is_scalar(it), if self.probe_sizes[it] > 0 { size } else { 0 })
+        let cost = |&operand: &TermId| {
+            let is_variable = matches!(self.terms.op(operand), Op::Var(_));
+            let size = product_size(self.terms.columns(operand));
+            (
+                !is_variable,
+                !self.is_scalar(operand),
+                if self.probe_sizes[operand] > 0 { size } else { 0 },
+            )
         };
         let built =
             operands.iter().copied().min_by_key(cost).expect("an intersection has operands");
-        let others = operands.iter().filter(|&&it| it != built).map(|&it| self.probe(it));
+        let others = operands
+            .iter()
+            .filter(|&&operand| operand != built)
+            .map(|&operand| self.probe(operand));
         let others = others.collect::<Limited<smallvec::SmallVec<[_; 2]>>>()?;
         let tuples = self.whole_matrix(built)?;
         let pair = |&(key, lit): &(K, Lit)| {
@@ -212,7 +219,7 @@ impl<K: Key> Translator<'_, K> {
             let number = self.number(column)?;
             self.algebra.budget.reserve(ways.len() * arity, 64 + 8 * columns.len())?;
             let (mut arithmetic, mut longer) = (self.arithmetic(), Vec::new());
-            for column in (0..arity).filter(|&it| terms.wrap(it as i64) == it as i32) {
+            for column in (0..arity).filter(|&column| terms.wrap(column as i64) == column as i32) {
                 let value = arithmetic.constant(column as i32);
                 let equal = arithmetic.equal(&number, &value);
                 for (chosen, lit) in &ways {

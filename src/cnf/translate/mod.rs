@@ -1,5 +1,8 @@
 //! From the normal form to a circuit, by expanding each quantifier over its domain's matrix.
 //!
+//! For `A` within `{a, b}`, `all x: A | p(x)` becomes `(A_a => p(a)) && (A_b => p(b))`. A term's
+//! circuit depends only on the atoms that its free variables stand for, so it is cached by those.
+//!
 //! This file has the environment and the cache.
 
 mod expressions;
@@ -23,7 +26,7 @@ use crate::logic::problem::Relation;
 use crate::logic::tuples::Atom;
 
 /// A term, and the atoms that its free variables stand for.
-type Occasion = (TermId, u64);
+type CacheKey = (TermId, u64);
 
 pub(super) struct Translator<'a, K> {
     terms: &'a Terms,
@@ -34,9 +37,9 @@ pub(super) struct Translator<'a, K> {
     worth_caching: IdVec<Op, bool>,
     /// For each expression that is better asked than built, the size of its probe; else 0.
     probe_sizes: IdVec<Op, u8>,
-    formulas: FxHashMap<Occasion, Lit>,
-    matrices: FxHashMap<Occasion, Matrix<K>>,
-    numbers: FxHashMap<Occasion, Bits>,
+    formulas: FxHashMap<CacheKey, Lit>,
+    matrices: FxHashMap<CacheKey, Matrix<K>>,
+    numbers: FxHashMap<CacheKey, Bits>,
     /// Numbers for the environments that are too long to pack.
     long_environments: FxHashMap<Vec<Atom>, u64>,
 }
@@ -82,7 +85,7 @@ impl<'a, K: Key> Translator<'a, K> {
         self.algebra.circuit
     }
 
-    fn occasion(&mut self, term: TermId) -> Occasion {
+    fn cache_key(&mut self, term: TermId) -> CacheKey {
         let (free, bits) = (self.terms.free(term), self.algebra.bits);
         let atoms = free.iter().map(|&var| self.values[var]);
         if free.len() * bits <= 64 {
@@ -96,19 +99,19 @@ impl<'a, K: Key> Translator<'a, K> {
     fn cached<V: Clone>(
         &mut self,
         term: TermId,
-        cache: impl Fn(&mut Self) -> &mut FxHashMap<Occasion, V>,
+        cache: impl Fn(&mut Self) -> &mut FxHashMap<CacheKey, V>,
         compute: impl FnOnce(&mut Self) -> Limited<V>,
     ) -> Limited<V> {
         self.algebra.spend(1)?;
         if !self.worth_caching[term] {
             return deep(|| compute(self));
         }
-        let occasion = self.occasion(term);
-        if let Some(value) = cache(self).get(&occasion) {
+        let cache_key = self.cache_key(term);
+        if let Some(value) = cache(self).get(&cache_key) {
             return Ok(value.clone());
         }
         let value = deep(|| compute(self))?;
-        cache(self).insert(occasion, value.clone());
+        cache(self).insert(cache_key, value.clone());
         Ok(value)
     }
 

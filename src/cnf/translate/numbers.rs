@@ -1,4 +1,7 @@
 //! The circuits of integers, and of their comparisons.
+//!
+//! `#s > 2` is one output of a unary counter over the tuples of `s`, which propagates better than a
+//! binary sum. A unary count never wraps, so it is used only where `s` has too few tuples to wrap.
 
 use smallvec::smallvec;
 
@@ -71,14 +74,15 @@ impl<K: Key> Translator<'_, K> {
         values.sort_unstable();
         // One atom may stand for several integers.
         let option = |same: &[(_, i32)]| {
-            let total = same.iter().fold(0_i32, |total, it| total.wrapping_add(it.1));
+            let total = same.iter().fold(0_i32, |total, &(_, value)| total.wrapping_add(value));
             (matrix::get(&atoms, K::of(same[0].0)), total)
         };
         let options: Vec<_> = values.chunk_by(|a, b| a.0 == b.0).map(option).collect();
         if self.is_scalar(set) {
             return Ok(self.arithmetic().one_of(&options));
         }
-        let addends: Vec<_> = options.iter().map(|&it| self.arithmetic().one_of(&[it])).collect();
+        let addends: Vec<_> =
+            options.iter().map(|&option| self.arithmetic().one_of(&[option])).collect();
         Ok(self.arithmetic().sum(&addends))
     }
 

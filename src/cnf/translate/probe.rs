@@ -1,5 +1,8 @@
 //! Expressions that are asked about one tuple at a time, because built they could be far larger
 //! than any bound: products, `iden`, `univ`, and what is made of them.
+//!
+//! `r in A -> B` needs the product only at the tuples that `r` may hold. Asked for `a->b`, it
+//! answers `A_a && B_b`, which is the entry that its matrix would have.
 
 use super::Translator;
 use crate::analysis::normal::{Atoms, Op, TermId, Terms};
@@ -85,7 +88,8 @@ impl<K: Key> Probe<K> {
                 }
             },
             Self::Union(parts) | Self::Intersect(parts) => {
-                let mut answers: Lits = parts.iter().map(|it| it.ask(key, bits, circuit)).collect();
+                let mut answers: Lits =
+                    parts.iter().map(|part| part.ask(key, bits, circuit)).collect();
                 if matches!(self, Self::Union(_)) {
                     circuit.any(&mut answers)
                 } else {

@@ -1,5 +1,10 @@
-//! SymMC's two estimators, which try a sample of the permutations on every instance that
-//! lex-leader constraints leave.
+//! SymMC's two estimators, which try a sample of the permutations on every instance that lex-leader
+//! constraints leave.
+//!
+//! Two instances are joined if a sampled permutation takes one to the other: the swap of `a` and
+//! `b` joins `{a->b}` and `{b->a}`. Only isomorphic instances are ever joined, so the number of
+//! sets is an upper bound on the classes. The labelled count scales each set's images under the
+//! sample up to the whole group. If the sample is the whole group, both are exact.
 
 use std::ops::ControlFlow::Continue;
 use std::sync::Mutex;
@@ -9,7 +14,7 @@ use indexmap::IndexSet;
 use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
 
-use super::census::Forms;
+use super::exact::Forms;
 use super::sweep::{Cube, Visited};
 use super::{Accuracy, Count};
 use crate::analysis::Keep;
@@ -49,8 +54,8 @@ impl Estimator<'_> {
         while (self.sample.len() as u64) < wanted {
             let mut permutation = self.group.identity();
             self.budget.spend(1 + permutation.len())?;
-            self.group.classes().for_each(|it| {
-                random.shuffle(&mut permutation[it.start as usize..it.end as usize])
+            self.group.classes().for_each(|class| {
+                random.shuffle(&mut permutation[class.start as usize..class.end as usize])
             });
             self.sample.insert(permutation);
         }
@@ -82,8 +87,8 @@ impl Estimator<'_> {
             let own = run(self.budget.clone());
             helpers
                 .into_iter()
-                .try_for_each(|it| {
-                    it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                .try_for_each(|helper| {
+                    helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
                 })
                 .and(own)
         })
@@ -111,7 +116,7 @@ impl Estimator<'_> {
                 }
                 let mut sets = lock(&sets);
                 merged.fetch_add(
-                    others.into_iter().filter(|&it| sets.union(at as u32, it)).count() as u64,
+                    others.into_iter().filter(|&other| sets.union(at as u32, other)).count() as u64,
                     Relaxed,
                 );
             })?;
@@ -172,7 +177,7 @@ pub(super) fn estimate(
             backend::verify(
                 problem,
                 &space.analysis,
-                &space.translation.decode(|it| model.holds(it)),
+                &space.translation.decode(|literal| model.holds(literal)),
                 &budget,
             )?;
             let mut shape = Vec::new();

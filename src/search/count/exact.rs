@@ -2,6 +2,10 @@
 //!
 //! Lex-leader constraints come first. Where those leave many instances, most are repeats, so the
 //! instances are built again an atom at a time, keeping one of each class of the parts so far.
+//!
+//! The graphs on three atoms are thus found by extending the two on two atoms. A class is known by
+//! its canonical form, so finding it twice counts it once, and it has as many labelled instances as
+//! the group has permutations, divided by its automorphisms.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Mutex;
@@ -25,9 +29,9 @@ use crate::search::options::Options;
 use crate::search::space::Space;
 
 /// How many instances lex-leader constraints may leave before something stronger is tried.
-const PATIENCE: u64 = 5000;
+const MOST_LEADERS: u64 = 5000;
 /// How many if layers prove hard to search, as they do where symmetry breaking spares the most.
-const SECOND_PATIENCE: u64 = 2_000_000;
+const MOST_LEADERS_IF_HARD: u64 = 2_000_000;
 /// With more atoms to place, the parts of an instance may far outnumber the instances.
 const MOST_LAYERS: usize = 32;
 /// The length of lex-leader constraints where those are all that there is.
@@ -54,7 +58,7 @@ impl Forms {
     }
 }
 
-pub(crate) struct Census<'a> {
+pub(crate) struct ExactCount<'a> {
     pub problem: &'a Problem,
     pub options: &'a Options,
     /// The classes that were found, here or before.
@@ -63,11 +67,11 @@ pub(crate) struct Census<'a> {
     pub finer_forms: Forms,
     pub classes: AtomicU64,
     pub labelled: Mutex<BigUint>,
-    /// Is given an instance of each new class, and may stop the census.
+    /// Is given an instance of each new class, and may stop the count.
     pub receiver: Option<&'a (dyn Fn(Instance) -> ControlFlow<()> + Sync)>,
 }
 
-impl<'a> Census<'a> {
+impl<'a> ExactCount<'a> {
     pub fn new(problem: &'a Problem, options: &'a Options) -> Self {
         let (forms, finer_forms, classes, labelled) = Default::default();
         Self { problem, options, forms, finer_forms, classes, labelled, receiver: None }
@@ -79,7 +83,7 @@ impl<'a> Census<'a> {
         let space = Space::new(problem, symmetry, Keep::Shapes, budget)?;
         let is_rigid = symmetry::classes::of(problem, budget)?.is_empty();
         if let left @ Some(_) =
-            self.by_leaders(&space, if is_rigid { u64::MAX } else { PATIENCE }, budget)?
+            self.by_leaders(&space, if is_rigid { u64::MAX } else { MOST_LEADERS }, budget)?
         {
             return Ok(left);
         }
@@ -89,11 +93,11 @@ impl<'a> Census<'a> {
         if !(1..=MOST_LAYERS).contains(&ordered.analysis.classes.iter().map(Vec::len).sum()) {
             return self.by_leaders(&long()?, u64::MAX, budget).map(|_| None);
         }
-        let ordered = Space { is_thrifty: true, ..ordered };
+        let ordered = Space { limits_conflicts: true, ..ordered };
         match self.by_layers(&ordered, budget) {
             Err(Halt::Stopped(Reason::Incomplete)) => {
-                if self.by_leaders(&long()?, SECOND_PATIENCE, budget)?.is_none() {
-                    self.by_layers(&Space { is_thrifty: false, ..ordered }, budget)?;
+                if self.by_leaders(&long()?, MOST_LEADERS_IF_HARD, budget)?.is_none() {
+                    self.by_layers(&Space { limits_conflicts: false, ..ordered }, budget)?;
                 }
             }
             ended => ended?,
@@ -140,7 +144,7 @@ impl<'a> Census<'a> {
                 if !(is_rigid || forms.insert(labeller.canonical(&shape)?)) {
                     return Ok(Continue(()));
                 }
-                let model = space.translation.decode(|it| model.holds(it));
+                let model = space.translation.decode(|literal| model.holds(literal));
                 *lock(&self.labelled) += order / labeller.automorphisms();
                 match larger {
                     Some(larger) if !self.forms.admits(larger, &model, &budget)? => {
@@ -191,7 +195,7 @@ impl<'a> Census<'a> {
                 self.problem,
                 &space.analysis,
                 &placed,
-                |it| unplaced.contains(&it),
+                |atom| unplaced.contains(&atom),
                 budget,
             )?;
             if unplaced.is_empty() {
@@ -224,8 +228,12 @@ impl<'a> Census<'a> {
             move |model: &Enumerator| -> Visited {
                 reader.read(model, &mut shape);
                 if forms.insert(labeller.canonical(&shape)?) {
-                    let literal = |&it: &u32| {
-                        if model.holds(it as i32) { it as i32 } else { -(it as i32) }
+                    let literal = |&variable: &u32| {
+                        if model.holds(variable as i32) {
+                            variable as i32
+                        } else {
+                            -(variable as i32)
+                        }
                     };
                     lock(longer).push(variables.iter().map(literal).collect());
                 }

@@ -1,14 +1,14 @@
 //! Counting instances, up to isomorphism and labelled.
 
-pub(super) mod census;
 mod estimate;
+pub(super) mod exact;
 mod sweep;
 
 use std::ops::ControlFlow::Continue;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use census::Census;
+use exact::ExactCount;
 use num_bigint::BigUint;
 use sweep::{Cube, Visited};
 
@@ -109,7 +109,7 @@ pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Resul
     let counted = match counting.approximate {
         true => estimate::estimate(problem, options, counting.seed, &mut count, budget),
         false if options.is_ranged() => by_ranges(problem, options, &mut count, budget),
-        false => exact(Census::new(problem, options), &mut count, budget),
+        false => exact(ExactCount::new(problem, options), &mut count, budget),
     };
     match counted {
         Err(Halt::Stopped(reason)) => count.accuracy = Accuracy::AtLeast(reason),
@@ -125,10 +125,10 @@ pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Resul
     Ok(Count { time: start.elapsed() + problem.origin.preparation, ..count })
 }
 
-fn exact(census: Census, count: &mut Count, budget: &Budget) -> Result<(), Halt> {
-    let unpruned = census.run(budget);
+fn exact(counter: ExactCount, count: &mut Count, budget: &Budget) -> Result<(), Halt> {
+    let unpruned = counter.run(budget);
     (count.classes, count.labelled) =
-        (census.classes.load(Relaxed).into(), lock(&census.labelled).clone());
+        (counter.classes.load(Relaxed).into(), lock(&counter.labelled).clone());
     count.unpruned = unpruned?;
     Ok(())
 }
@@ -140,7 +140,7 @@ fn by_ranges(
     budget: &Budget,
 ) -> Result<(), Halt> {
     let space =
-        Space::new(problem, options.symmetry(problem).max(census::LONG), Keep::Shapes, budget)?;
+        Space::new(problem, options.symmetry(problem).max(exact::LONG), Keep::Shapes, budget)?;
     ranges::count(problem, space, options, [&mut count.classes, &mut count.labelled], budget)
 }
 

@@ -1,4 +1,8 @@
 //! Every model of a translation within some cubes, on all the cores that are free.
+//!
+//! A cube is a conjunction of literals. When a worker is idle, a busy one gives away the untried
+//! side of one of its decisions: searching `x` after deciding `y`, it hands over `x && !y`. The two
+//! parts are disjoint and cover the cube, so each model is visited once.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -14,7 +18,7 @@ use crate::search::space::{Reader, Space};
 pub(super) type Cube = Vec<i32>;
 
 /// A worker is joined by others only after this many models, so a small sweep starts no thread.
-const ALONE: u64 = 300;
+const MODELS_BEFORE_THREADS: u64 = 300;
 
 impl Space {
     /// Visits each model of each cube once, telling them apart by what `reader` reads. Each worker
@@ -29,14 +33,15 @@ impl Space {
         visitor: impl Fn(Budget) -> V + Sync,
     ) -> Result<bool, Halt> {
         let enumerator = Enumerator::new(&self.translation.clauses, &reader.variables(), budget)?;
-        let enumerator = &if self.is_thrifty { enumerator.thrifty() } else { enumerator };
+        let enumerator =
+            &if self.limits_conflicts { enumerator.with_conflict_limit() } else { enumerator };
         let shared =
             &Shared { queue: Mutex::new(Queue { cubes, ..Queue::default() }), ..Shared::default() };
         std::thread::scope(|scope| {
             let (visitor, mut own, mut seen) = (&visitor, visitor(budget.clone()), 0_u64);
             shared.work(enumerator.clone(), layer, budget, |model| {
                 seen += 1;
-                while seen.is_multiple_of(ALONE)
+                while seen.is_multiple_of(MODELS_BEFORE_THREADS)
                     && let Some(core) = cores.spare()
                 {
                     let budget = budget.clone();
@@ -108,7 +113,7 @@ impl Shared {
         mut visit: impl FnMut(&Enumerator) -> Visited,
     ) {
         let (mut layer, mut shape) =
-            (layer.map(|it| (it, Labeller::new(it.group, budget))), Vec::new());
+            (layer.map(|layer| (layer, Labeller::new(layer.group, budget))), Vec::new());
         let mut is_wanted = |model: &Enumerator| {
             layer.as_mut().is_none_or(|(layer, labeller)| {
                 layer.reader.read(model, &mut shape);

@@ -1,4 +1,8 @@
 //! Whose turn it is. This never reads a clock, so on one core it always says the same.
+//!
+//! The next turn goes to the contender that has had the least effort for its weight, so weights of
+//! 8, 1 and 1 divide a core 80, 10 and 10 per cent. Every weight is positive, so none waits for
+//! ever.
 
 use crate::base::budget::Effort;
 

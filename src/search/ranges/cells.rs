@@ -1,4 +1,8 @@
 //! Which tuples make the cells of the vector, and in what order.
+//!
+//! A function's row `a->x, a->y` is one cell, since one of them holds at most; a tuple of any other
+//! relation is a cell alone. Any choice and order of cells gives each assignment one configuration,
+//! so these decide only how evenly the work divides.
 
 use std::cmp::Reverse;
 
@@ -26,17 +30,18 @@ pub(super) struct Row(usize, Vec<usize>);
 /// constraints rule out is no digit, so no range is spent on it.
 pub(super) fn rows(analysis: &Analysis, translation: &Translation, relations: usize) -> Vec<Row> {
     let (mut rows, mut used) = (Vec::new(), FxHashSet::default());
-    for &id in analysis.order.iter().filter(|it| it.index() < relations) {
+    for &id in analysis.order.iter().filter(|id| id.index() < relations) {
         let upper = &analysis.normal.terms.relations[id].upper;
         let column = analysis.multiplicities.value_column(id);
-        let is_total = column.is_some_and(|it| analysis.multiplicities.is_always_defined(id, it));
+        let is_total =
+            column.is_some_and(|column| analysis.multiplicities.is_always_defined(id, column));
         let groups: Vec<Vec<usize>> = match column {
             Some(column) => cnf::rows(upper, column, <[usize]>::to_vec).collect(),
-            None => (0..upper.len()).map(|it| vec![it]).collect(),
+            None => (0..upper.len()).map(|position| vec![position]).collect(),
         };
         for mut positions in groups {
             let mut is_whole = true;
-            positions.retain(|&it| match translation.presence((id, it)) {
+            positions.retain(|&position| match translation.presence((id, position)) {
                 Presence::Known(false) => false,
                 Presence::Literal(literal) if used.insert(literal.abs()) => true,
                 _ => {
@@ -90,7 +95,9 @@ pub(super) fn contested(
         }
     }
     tuples.sort_unstable();
-    let part = |it: &[(_, usize, usize)]| Row(rows[it[0].1].0, it.iter().map(|it| it.2).collect());
+    let part = |run: &[(_, usize, usize)]| {
+        Row(rows[run[0].1].0, run.iter().map(|&(_, _, position)| position).collect())
+    };
     Ok(tuples.chunk_by(|a, b| a.1 == b.1).take(MOST_CELLS).map(part).collect())
 }
 
@@ -98,11 +105,12 @@ pub(super) fn contested(
 pub(super) fn are_parts(cells: &[Row], rows: &[Row]) -> bool {
     let mut owners = FxHashMap::default();
     for (index, Row(relation, positions)) in rows.iter().enumerate() {
-        owners.extend(positions.iter().map(|&it| ((*relation, it), index)));
+        owners.extend(positions.iter().map(|&position| ((*relation, position), index)));
     }
     cells.len() <= MOST_CELLS
         && cells.iter().all(|Row(relation, positions)| {
-            let mut owners = positions.iter().map(|&it| owners.remove(&(*relation, it)));
-            owners.next().flatten().is_some_and(|first| owners.all(|it| it == Some(first)))
+            let mut owners =
+                positions.iter().map(|&position| owners.remove(&(*relation, position)));
+            owners.next().flatten().is_some_and(|first| owners.all(|owner| owner == Some(first)))
         })
 }

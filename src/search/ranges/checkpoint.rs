@@ -25,7 +25,7 @@ const START: &str = r#"{"checkpoint":"#;
 const LONGEST_NUMBER: usize = 100_000;
 
 /// Saving takes no more than one part in this of the time.
-const THRIFT: u32 = 20;
+const CONFLICT_LIMIT: u32 = 20;
 const PAUSE: Duration = Duration::from_millis(20);
 
 /// Large numbers are in decimal, as strings.
@@ -55,7 +55,7 @@ const DAMAGED: &str = "is damaged";
 pub(crate) fn parse(bytes: &[u8]) -> Result<Saved, &'static str> {
     let rest = bytes.strip_prefix(START.as_bytes()).ok_or("is damaged, or is some other file")?;
     let (json, sum) =
-        std::str::from_utf8(bytes).ok().and_then(|it| it.split_once('\n')).ok_or(DAMAGED)?;
+        std::str::from_utf8(bytes).ok().and_then(|text| text.split_once('\n')).ok_or(DAMAGED)?;
     if hex(&Sha256::digest(json.trim_end())) != sum.trim_end() {
         return Err(DAMAGED);
     }
@@ -63,8 +63,11 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Saved, &'static str> {
         return Err("is in a format of a later release");
     }
     let contents: Contents = serde_json::from_str(json).map_err(|_| DAMAGED)?;
-    let number = |it: &str| {
-        (it.len() <= LONGEST_NUMBER).then(|| it.parse::<BigUint>().ok()).flatten().ok_or(DAMAGED)
+    let number = |digits: &str| {
+        (digits.len() <= LONGEST_NUMBER)
+            .then(|| digits.parse::<BigUint>().ok())
+            .flatten()
+            .ok_or(DAMAGED)
     };
     let range = |[start, end]: &[String; 2]| Ok(number(start)?..number(end)?);
     let orbits = contents.orbits.into_iter().map(|(form, size)| Ok((form, number(&size)?)));
@@ -93,7 +96,9 @@ pub(super) fn read(path: &Path, most: u64) -> Result<Option<Saved>, Error> {
         Ok(_) => {}
     }
     let mut bytes = Vec::new();
-    std::fs::File::open(path).and_then(|mut it| it.read_to_end(&mut bytes)).map_err(unreadable)?;
+    std::fs::File::open(path)
+        .and_then(|mut file| file.read_to_end(&mut bytes))
+        .map_err(unreadable)?;
     parse(&bytes).map(Some).map_err(|why| refusal(path, why))
 }
 
@@ -150,7 +155,7 @@ impl Record {
     }
 
     pub fn save_if_due(&mut self) -> Result<(), Error> {
-        if self.file.as_ref().is_some_and(|it| Instant::now() >= it.due) {
+        if self.file.as_ref().is_some_and(|file| Instant::now() >= file.due) {
             self.save()
         } else {
             Ok(())
@@ -158,7 +163,7 @@ impl Record {
     }
 
     pub fn save(&mut self) -> Result<(), Error> {
-        let Some(file) = self.file.as_mut().filter(|it| it.is_behind) else { return Ok(()) };
+        let Some(file) = self.file.as_mut().filter(|file| file.is_behind) else { return Ok(()) };
         let (start, Tally { rigid, orbits, merged }) = (Instant::now(), &self.tally);
         let contents = Contents {
             checkpoint: FORMAT,
@@ -167,7 +172,7 @@ impl Record {
             closed: self
                 .ledger
                 .closed()
-                .map(|it| [it.start.to_string(), it.end.to_string()])
+                .map(|range| [range.start.to_string(), range.end.to_string()])
                 .collect(),
             rigid: *rigid,
             orbits: orbits.iter().map(|(form, size)| (form.clone(), size.to_string())).collect(),
@@ -177,7 +182,8 @@ impl Record {
             let why = format!("the checkpoint {}: {}", file.path.display(), error.kind());
             io::Error::new(error.kind(), why)
         })?;
-        (file.is_behind, file.due) = (false, Instant::now() + PAUSE.max(THRIFT * start.elapsed()));
+        (file.is_behind, file.due) =
+            (false, Instant::now() + PAUSE.max(CONFLICT_LIMIT * start.elapsed()));
         Ok(())
     }
 }

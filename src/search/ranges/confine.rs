@@ -1,4 +1,9 @@
 //! The few clauses that keep a solver within a range.
+//!
+//! A configuration is at least the range's start if, wherever its digits so far are the start's,
+//! its next is no smaller; and likewise for the end. With the cells `[a]` and `[b]`, the
+//! configurations 1 and 2 are `!a || !b` and `a || b`. Both directions hold, so a range that has no
+//! model under its clauses has none at all.
 
 use super::vector::{Range, Vector};
 
@@ -20,14 +25,14 @@ impl Confinement {
         for (cell, &digit) in vector.cells.iter().zip(&low).take(shared) {
             match cell.get(digit) {
                 Some(&literal) => this.literals.push(literal),
-                None => this.literals.extend(cell.iter().map(|it| -it)),
+                None => this.literals.extend(cell.iter().map(|literal| -literal)),
             }
         }
         // Each guard is false just while the digits so far are those of its end of the range.
         let mut guard = Vec::new();
         for (cell, &digit) in vector.cells.iter().zip(&low).skip(shared) {
-            cell[..digit].iter().for_each(|it| this.add(&guard, &[-it]));
-            guard.extend(cell.get(digit).map(|it| -it));
+            cell[..digit].iter().for_each(|literal| this.add(&guard, &[-literal]));
+            guard.extend(cell.get(digit).map(|literal| -literal));
         }
         guard.clear();
         for (cell, &digit) in vector.cells.iter().zip(&high).skip(shared) {
@@ -37,7 +42,7 @@ impl Confinement {
             };
             this.add(&guard, &cell[..=digit]);
             // These follow from that one, but only by search.
-            cell[digit + 1..].iter().for_each(|it| this.add(&guard, &[-it]));
+            cell[digit + 1..].iter().for_each(|later| this.add(&guard, &[-later]));
             guard.push(-literal);
         }
         this

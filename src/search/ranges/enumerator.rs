@@ -1,10 +1,13 @@
 //! Every model of a range, in the order of their configurations, so that all before the latest is
 //! closed and the rest can be split at any time.
+//!
+//! The range is covered by cubes, from its start. In each, the cells' literals are decided first
+//! and in order, so once a model of configuration 7 is found, no earlier one has a model left.
 
 use num_bigint::BigUint;
 
 use super::protocol::Searched;
-use super::tally::{Counter, Notes};
+use super::tally::{Counter, Memo};
 use super::vector::{Range, Vector};
 use crate::base::budget::{Budget, Effort, Halt};
 use crate::cnf::Clauses;
@@ -15,7 +18,7 @@ use crate::cnf::enumerator::Enumerator;
 const STEPS: usize = if cfg!(test) { 1 } else { 400 };
 const STEPS_A_MODEL: usize = 40;
 
-pub(super) struct Lister {
+pub(super) struct RangeEnumerator {
     enumerator: Enumerator,
     vector: Vector,
     primaries: usize,
@@ -23,10 +26,10 @@ pub(super) struct Lister {
     cube_end: Option<BigUint>,
     /// The digits of the last model.
     latest: Vec<usize>,
-    notes: Notes,
+    memo: Memo,
 }
 
-impl Lister {
+impl RangeEnumerator {
     pub fn new(
         clauses: &Clauses,
         projected: &[u32],
@@ -36,13 +39,13 @@ impl Lister {
     ) -> Result<Self, Halt> {
         let enumerator =
             Enumerator::new(clauses, projected, budget)?.led_by(&vector.cells.concat());
-        let (cube_end, latest, notes) = Default::default();
-        Ok(Self { enumerator, vector, primaries, cube_end, latest, notes })
+        let (cube_end, latest, memo) = Default::default();
+        Ok(Self { enumerator, vector, primaries, cube_end, latest, memo })
     }
 
     /// The next turn has nothing to do with the last.
     pub fn restart(&mut self) {
-        (self.cube_end, self.notes) = Default::default();
+        (self.cube_end, self.memo) = Default::default();
     }
 
     /// Reports the models that it finds, or with a `counter` their tally.
@@ -56,7 +59,7 @@ impl Lister {
         let mut searched = Searched { reached: range.start.clone(), ..Searched::default() };
         let (last, mut digits) = (self.vector.digits(&(&range.end - 1_u8)), Vec::new());
         let mut steps = (effort as usize * STEPS).max(1);
-        let mut counting = counter.map(|it| it.begin(budget));
+        let mut counting = counter.map(|counter| counter.begin(budget));
         while searched.reached < range.end {
             let cube_end = self.cube_end.get_or_insert_with(|| {
                 let rest = searched.reached.clone()..range.end.clone();
@@ -68,12 +71,12 @@ impl Lister {
             if found == Some(false) {
                 searched.reached = range.end.clone().min(cube_end.clone());
                 self.cube_end = None;
-                self.notes.settle(&mut searched.tally);
+                self.memo.settle(&mut searched.tally);
                 continue;
             }
-            self.vector.least_digits(|it| self.enumerator.value(it), &mut digits);
+            self.vector.least_digits(|literal| self.enumerator.value(literal), &mut digits);
             if digits > self.latest {
-                self.notes.settle(&mut searched.tally);
+                self.memo.settle(&mut searched.tally);
             }
             // A cube outlasts the range if that was split after the cube was entered.
             if digits > last {
@@ -87,10 +90,12 @@ impl Lister {
                 steps = steps.saturating_sub(STEPS_A_MODEL);
                 let model = &self.enumerator;
                 match &mut counting {
-                    Some(counting) => counting.note(model, &mut self.notes, &mut searched.tally)?,
-                    None => searched
-                        .models
-                        .push((1..=self.primaries as i32).map(|it| model.holds(it)).collect()),
+                    Some(counting) => {
+                        counting.record(model, &mut self.memo, &mut searched.tally)?
+                    }
+                    None => searched.models.push(
+                        (1..=self.primaries as i32).map(|variable| model.holds(variable)).collect(),
+                    ),
                 }
             }
         }

@@ -116,7 +116,8 @@ impl Backend for Ranged {
             }
         };
         let values = master.next(&mut self.record, budget)?;
-        Ok(values.map(|it| self.translation.decode(|at| it.get(at as usize - 1) == Some(&true))))
+        Ok(values
+            .map(|values| self.translation.decode(|at| values.get(at as usize - 1) == Some(&true))))
     }
 
     fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], _: &Budget) -> Limited<()> {
@@ -149,7 +150,7 @@ pub(in crate::search) fn count(
     let counter = Arc::new(Counter::new(problem, space, budget)?);
     let Space { analysis, translation, .. } = &counter.space;
     let rows = cells::rows(analysis, translation, problem.relations.len());
-    let identity = || Ok(Identity::of(problem, analysis, Some(counter.specimens(budget)?)));
+    let identity = || Ok(Identity::of(problem, analysis, Some(counter.samples(budget)?)));
     let order = |rows| Ok(cells::leading(rows));
     let (vector, mut record) = prepare(translation, rows, order, identity, options, budget)?;
     let goal = Goal::Every { projected: translation.projection(problem.relations.len()) };

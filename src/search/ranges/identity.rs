@@ -26,7 +26,7 @@ pub(super) struct Identity {
 }
 
 pub(super) fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|it| format!("{it:02x}")).collect()
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[derive(Default)]
@@ -44,12 +44,13 @@ impl io::Write for Hasher {
 }
 
 impl Identity {
-    /// A count has `specimens` of its canonical forms.
-    pub fn of(problem: &Problem, analysis: &Analysis, specimens: Option<Vec<Form>>) -> Self {
+    /// A count has `samples` of its canonical forms.
+    pub fn of(problem: &Problem, analysis: &Analysis, samples: Option<Vec<Form>>) -> Self {
         let (mut text, mut symmetry) = (Hasher::default(), Sha256::new());
         kki::write(problem, &mut text).expect("hashing does not fail");
         for relation in analysis.normal.terms.relations.iter() {
-            let bounds = [&relation.lower, &relation.upper].map(|it| Vec::from_iter(it.iter()));
+            let bounds =
+                [&relation.lower, &relation.upper].map(|bound| Vec::from_iter(bound.iter()));
             symmetry.update(encode(&bounds));
         }
         let plain = |&(relation, position): &Cell| (relation.index(), position);
@@ -58,14 +59,14 @@ impl Identity {
         symmetry.update(encode(&absent));
         for chain in &analysis.plan.chains {
             symmetry.update(encode(&Vec::from_iter(
-                chain.iter().map(|it| [plain(&it.0), plain(&it.1)]),
+                chain.iter().map(|(cell, image)| [plain(&cell), plain(&image)]),
             )));
         }
         Self {
-            goal: if specimens.is_some() { "count" } else { "solve" }.to_owned(),
+            goal: if samples.is_some() { "count" } else { "solve" }.to_owned(),
             problem: hex(&text.0.finalize()),
             symmetry: hex(&symmetry.finalize()),
-            forms: specimens.map_or_else(String::new, |it| hex(&Sha256::digest(encode(&it)))),
+            forms: samples.map_or_else(String::new, |forms| hex(&Sha256::digest(encode(&forms)))),
         }
     }
 
@@ -83,6 +84,6 @@ impl Identity {
             (self.symmetry != saved.symmetry, "was made under other symmetry breaking"),
             (self.forms != saved.forms, "names its classes in another way"),
         ];
-        differences.into_iter().find(|it| it.0).map(|it| it.1)
+        differences.into_iter().find(|&(differs, _)| differs).map(|(_, how)| how)
     }
 }

@@ -1,4 +1,7 @@
 //! The ranges that are closed. Only this can say that nothing is left to search.
+//!
+//! Closing `0..4` and `4..9` leaves the one entry `0..9`, and a space of 9 is then tiled. A range
+//! that overlaps a closed one is refused, so nothing is counted twice.
 
 use std::collections::BTreeMap;
 
@@ -24,10 +27,10 @@ impl Ledger {
     #[must_use]
     pub fn close(&mut self, Range { mut start, mut end }: Range) -> bool {
         let before = self.closed.range(..&end).next_back();
-        if start >= end || end > self.size || before.is_some_and(|it| *it.1 > start) {
+        if start >= end || end > self.size || before.is_some_and(|(_, until)| *until > start) {
             return false;
         }
-        if let Some((earlier, _)) = before.filter(|it| *it.1 == start) {
+        if let Some((earlier, _)) = before.filter(|&(_, until)| *until == start) {
             start = earlier.clone();
         }
         if let Some(later) = self.closed.remove(&end) {
@@ -44,12 +47,16 @@ impl Ledger {
     pub fn open(&self) -> Vec<Range> {
         let starts = [&BigUint::ZERO].into_iter().chain(self.closed.values());
         let gaps = starts.zip(self.closed.keys().chain([&self.size]));
-        gaps.filter(|it| it.0 < it.1).map(|it| it.0.clone()..it.1.clone()).collect()
+        gaps.filter(|(start, end)| start < end)
+            .map(|(start, end)| start.clone()..end.clone())
+            .collect()
     }
 
     /// Whether the closed ranges tile the whole space.
     pub fn is_tiled(&self) -> bool {
-        self.closed.first_key_value().is_some_and(|it| it.0.is_zero() && *it.1 == self.size)
+        self.closed
+            .first_key_value()
+            .is_some_and(|(start, end)| start.is_zero() && *end == self.size)
     }
 
     /// The share of the configurations that is closed, in hundredths of a per cent, rounded down.

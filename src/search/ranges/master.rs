@@ -1,16 +1,16 @@
-//! One search by ranges: the scheduler's orders go to the crew, and what they close to the record.
+//! One search by ranges: the scheduler's turns go to the workers, and what they close is recorded.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::checkpoint::Record;
-use super::crew::{Crew, Event};
-use super::protocol::{Goal, Job, Order, Searched};
+use super::pool::{Event, Pool};
+use super::protocol::{Goal, Job, Request, Searched};
 use super::scheduler::{Scheduler, Turn};
 use super::tally::Counter;
 use super::threads::Threads;
 use super::vector::Vector;
-use super::{Cluster, PATIENCE};
+use super::{Cluster, DEFAULT_PATIENCE};
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::base::progress::Progress;
@@ -22,14 +22,14 @@ use crate::search::options::Options;
 const LEMMAS: usize = 1 << 20;
 
 pub(super) struct Master {
-    crew: Crew,
+    pool: Pool,
     scheduler: Scheduler,
     vector: Vector,
     /// What each worker is yet to be told of what the others learned.
     lemmas: Vec<Clauses>,
     found: VecDeque<Vec<bool>>,
     /// Whether each model is shown, so that no range may be searched twice.
-    is_listing: bool,
+    is_enumerating: bool,
     progress: Progress,
     /// How many ranges were closed.
     closed: usize,
@@ -47,17 +47,17 @@ impl Master {
     ) -> Result<Self, Error> {
         let settings = &options.ranges;
         let (cluster, patience) = match settings.cluster.clone().filter(|_| counter.is_none()) {
-            Some(cluster) => (cluster, Some(settings.patience.unwrap_or(PATIENCE))),
+            Some(cluster) => (cluster, Some(settings.patience.unwrap_or(DEFAULT_PATIENCE))),
             None => (Arc::new(Threads::new(&options.cores, counter)?) as Arc<dyn Cluster>, None),
         };
-        let (crew, open) = (Crew::new(cluster, &job, patience), record.ledger.open());
+        let (pool, open) = (Pool::new(cluster, &job, patience), record.ledger.open());
         Ok(Self {
-            scheduler: Scheduler::new(settings, &job.goal, &job.vector, open, crew.len()),
-            lemmas: vec![Clauses::default(); crew.len()],
-            crew,
+            scheduler: Scheduler::new(settings, &job.goal, &job.vector, open, pool.len()),
+            lemmas: vec![Clauses::default(); pool.len()],
+            pool,
             vector: job.vector,
             found: VecDeque::new(),
-            is_listing: matches!(job.goal, Goal::Every { .. }) && counter.is_none(),
+            is_enumerating: matches!(job.goal, Goal::Every { .. }) && counter.is_none(),
             progress: options.progress.clone(),
             closed: 0,
             confining: 0,
@@ -86,15 +86,15 @@ impl Master {
     fn search(&mut self, record: &mut Record, budget: &Budget) -> Result<Option<Vec<bool>>, Halt> {
         while self.found.is_empty() && !record.ledger.is_tiled() {
             budget.check()?;
-            self.give_orders();
+            self.send_requests();
             record.save_if_due()?;
-            match self.crew.listen()? {
+            match self.pool.next_event()? {
                 None => {}
                 Some((worker, Event::Arrived)) => self.scheduler.arrived(worker),
                 Some((worker, Event::Searched(it))) => self.take_in(worker, *it, record)?,
                 Some((worker, Event::Lost)) => {
                     let had_range = self.scheduler.lost(worker);
-                    if had_range && self.is_listing {
+                    if had_range && self.is_enumerating {
                         let why = format!("worker {worker} was lost in the midst of its range");
                         return Err(Halt::Crashed(Error::limit(why)));
                     }
@@ -104,12 +104,12 @@ impl Master {
         Ok(self.found.pop_front())
     }
 
-    fn give_orders(&mut self) {
-        for worker in 0..self.crew.len() {
-            let turn = self.crew.is_free(worker).then(|| self.scheduler.next(worker)).flatten();
+    fn send_requests(&mut self) {
+        for worker in 0..self.pool.len() {
+            let turn = self.pool.is_free(worker).then(|| self.scheduler.next(worker)).flatten();
             if let Some(Turn { range, effort, is_continued }) = turn {
                 let lemmas = std::mem::take(&mut self.lemmas[worker]);
-                self.crew.send(worker, &Order::Search { range, effort, is_continued, lemmas });
+                self.pool.send(worker, &Request::Search { range, effort, is_continued, lemmas });
             }
         }
     }
@@ -128,7 +128,8 @@ impl Master {
         self.confining = self.confining.max(confining);
         record.add(closed, tally)?;
         self.found.extend(models);
-        for (_, waiting) in self.lemmas.iter_mut().enumerate().filter(|it| it.0 != worker) {
+        for (_, waiting) in self.lemmas.iter_mut().enumerate().filter(|&(other, _)| other != worker)
+        {
             for clause in lemmas.iter() {
                 if waiting.literals.len() < LEMMAS {
                     waiting.push(clause);

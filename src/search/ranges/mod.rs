@@ -4,16 +4,16 @@
 mod cells;
 pub(crate) mod checkpoint;
 mod confine;
-mod crew;
+mod enumerator;
 mod goals;
 mod identity;
 mod ledger;
-mod lister;
 mod master;
 mod pending;
+mod pool;
 mod protocol;
 mod scheduler;
-mod seeker;
+mod solver;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -32,7 +32,7 @@ pub(super) use goals::{Ranged, count};
 pub use worker::Worker;
 
 /// How long a cluster's worker may be silent, unless that is set.
-const PATIENCE: Duration = Duration::from_secs(60);
+const DEFAULT_PATIENCE: Duration = Duration::from_secs(60);
 
 /// When ranges are made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString)]

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::Cluster;
-use super::protocol::{self, Fingerprint, Job, Numbered, Order, Report, Searched};
+use super::protocol::{self, Fingerprint, Job, Numbered, Report, Request, Searched};
 use crate::base::budget::{Halt, Reason};
 use crate::base::error::Error;
 
@@ -13,16 +13,16 @@ use crate::base::error::Error;
 const TICK: Duration = Duration::from_millis(10);
 
 /// A cluster may still owe reports to an earlier search, so no number is used twice.
-static ORDERS: AtomicU64 = AtomicU64::new(0);
+static REQUESTS: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Free,
-    /// It owes a report on the order of this number, given at that point of the listening.
+    /// It owes a report on the request of this number, given at that point of the waiting.
     Busy(u64, Duration),
     /// It was given up on. If that report comes after all, it is taken back.
     Silent(u64),
-    Gone,
+    Dead,
 }
 
 pub(super) enum Event {
@@ -33,24 +33,25 @@ pub(super) enum Event {
     Lost,
 }
 
-pub(super) struct Crew {
+pub(super) struct Pool {
     cluster: Arc<dyn Cluster>,
     states: Vec<State>,
     fingerprint: Fingerprint,
     patience: Option<Duration>,
-    /// How long the master has waited in all. While it does not listen, nobody is silent.
-    listened: Duration,
+    /// How long the master has waited in all. While it does not wait, nobody is silent.
+    waited: Duration,
     /// Whether a worker ran out of memory.
-    is_full: bool,
+    ran_out_of_memory: bool,
 }
 
-impl Crew {
+impl Pool {
     /// Gives every worker the job.
     pub fn new(cluster: Arc<dyn Cluster>, job: &Job, patience: Option<Duration>) -> Self {
         let (job, states) = (protocol::encode(job), vec![State::Free; cluster.workers()]);
-        let (fingerprint, listened) = (protocol::fingerprint(&job), Duration::ZERO);
-        let mut this = Self { cluster, states, fingerprint, patience, listened, is_full: false };
-        let begin = Order::Begin(job);
+        let (fingerprint, waited) = (protocol::fingerprint(&job), Duration::ZERO);
+        let mut this =
+            Self { cluster, states, fingerprint, patience, waited, ran_out_of_memory: false };
+        let begin = Request::Begin(job);
         (0..this.len()).for_each(|worker| this.send(worker, &begin));
         this
     }
@@ -63,21 +64,25 @@ impl Crew {
         self.states[worker] == State::Free
     }
 
-    pub fn send(&mut self, worker: usize, order: &Order) {
-        let number = ORDERS.fetch_add(1, Relaxed);
-        self.states[worker] = State::Busy(number, self.listened);
-        self.cluster.send(worker, protocol::encode(&(number, order)));
+    pub fn send(&mut self, worker: usize, request: &Request) {
+        let number = REQUESTS.fetch_add(1, Relaxed);
+        self.states[worker] = State::Busy(number, self.waited);
+        self.cluster.send(worker, protocol::encode(&(number, request)));
     }
 
     /// What happened next and to whom, if anything does within a moment.
-    pub fn listen(&mut self) -> Result<Option<(usize, Event)>, Halt> {
-        if !self.states.iter().any(|it| matches!(it, State::Busy(..))) {
+    pub fn next_event(&mut self) -> Result<Option<(usize, Event)>, Halt> {
+        if !self.states.iter().any(|state| matches!(state, State::Busy(..))) {
             let why = Error::limit("every worker has died or fallen silent");
-            return Err(if self.is_full { Reason::Memory.into() } else { Halt::Crashed(why) });
+            return Err(if self.ran_out_of_memory {
+                Reason::Memory.into()
+            } else {
+                Halt::Crashed(why)
+            });
         }
         for (worker, state) in self.states.iter_mut().enumerate() {
             if let State::Busy(number, since) = *state
-                && self.patience.is_some_and(|it| self.listened - since > it)
+                && self.patience.is_some_and(|timeout| self.waited - since > timeout)
             {
                 *state = State::Silent(number);
                 return Ok(Some((worker, Event::Lost)));
@@ -85,12 +90,14 @@ impl Crew {
         }
         let (start, reply) = (Instant::now(), self.cluster.receive(TICK));
         // Nor is anybody silent while the master itself is suspended.
-        self.listened += start.elapsed().min(10 * TICK);
-        let Some((worker, reply)) = reply.filter(|it| it.0 < self.len()) else { return Ok(None) };
-        Ok(self.hear(worker, protocol::decode(&reply))?.map(|event| (worker, event)))
+        self.waited += start.elapsed().min(10 * TICK);
+        let Some((worker, reply)) = reply.filter(|&(worker, _)| worker < self.len()) else {
+            return Ok(None);
+        };
+        Ok(self.receive(worker, protocol::decode(&reply))?.map(|event| (worker, event)))
     }
 
-    fn hear(
+    fn receive(
         &mut self,
         worker: usize,
         reply: Option<Numbered<Report>>,
@@ -116,8 +123,8 @@ impl Crew {
                 return Err(Error::fault(format!("worker {worker} failed: {why}")).into());
             }
             report @ (None | Some(Report::OutOfMemory)) => {
-                self.is_full |= report.is_some();
-                self.states[worker] = State::Gone;
+                self.ran_out_of_memory |= report.is_some();
+                self.states[worker] = State::Dead;
                 Event::Lost
             }
         }))

@@ -1,4 +1,4 @@
-//! What a master and its workers say to each other. Each order gets one report.
+//! What a master and its workers say to each other. Each request gets one report.
 
 use num_bigint::BigUint;
 use serde::de::DeserializeOwned;
@@ -34,7 +34,7 @@ pub(super) enum Goal {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Order {
+pub(super) enum Request {
     /// An encoded [`Job`], so that both sides take the fingerprint of the same bytes.
     Begin(Vec<u8>),
     Search {
@@ -68,7 +68,7 @@ pub(super) struct Searched {
     pub confining: usize,
 }
 
-/// An order or its report, after a number that no other order of the process has.
+/// A request or its report, after a number that no other request of the process has.
 pub(super) type Numbered<T> = (u64, T);
 
 pub(super) fn encode(message: &impl Serialize) -> Vec<u8> {

@@ -1,5 +1,9 @@
 //! Who searches which range, and when one is split. It reads no clock and sends no message, so
-//! threads, a cluster and a simulation all take their orders from it alike.
+//! threads, a cluster and a simulation all follow it alike.
+//!
+//! If two workers are idle, the oldest range is cut in three: its worker keeps the first part, and
+//! the others wait to be taken. A range only ever gives way to parts that tile it, and a lost
+//! worker's goes back whole, so every configuration is closed, held or waiting.
 
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
@@ -25,7 +29,7 @@ const RATE: f64 = 0.1;
 const WINDOW: usize = 4;
 
 /// A range that a worker holds.
-struct Post {
+struct Assignment {
     range: Range,
     /// When it was given or last split.
     since: u64,
@@ -49,7 +53,7 @@ pub(super) struct Scheduler {
     parts: Option<usize>,
     rate: f64,
     pending: Pending,
-    posts: Vec<Option<Post>>,
+    assignments: Vec<Option<Assignment>>,
     /// Where each worker's last closed range ended.
     stops: Vec<Option<BigUint>>,
     /// Whether each worker may be given a range.
@@ -85,7 +89,7 @@ impl Scheduler {
             parts,
             rate: settings.rate.unwrap_or(RATE),
             pending,
-            posts: (0..workers).map(|_| None).collect(),
+            assignments: (0..workers).map(|_| None).collect(),
             stops: vec![None; workers],
             present: vec![false; workers],
             clock: 0,
@@ -100,37 +104,43 @@ impl Scheduler {
     /// Its range goes back among those that wait. Says whether it had one.
     pub fn lost(&mut self, worker: usize) -> bool {
         self.present[worker] = false;
-        self.posts[worker].take().map(|post| self.pending.extend([post.range])).is_some()
+        self.assignments[worker]
+            .take()
+            .map(|assignment| self.pending.extend([assignment.range]))
+            .is_some()
     }
 
     /// The next turn of a worker that is not in one. A range that is new or newly split gets short
     /// turns, since that is when others are soon idle.
     pub fn next(&mut self, worker: usize) -> Option<Turn> {
-        if self.posts[worker].is_none() && self.present[worker] {
-            let is_awaited =
-                |start: &BigUint| self.posts.iter().flatten().any(|it| it.range.end == *start);
+        if self.assignments[worker].is_none() && self.present[worker] {
+            let is_awaited = |start: &BigUint| {
+                self.assignments.iter().flatten().any(|held| held.range.end == *start)
+            };
             let (range, since) =
                 (self.pending.take(self.stops[worker].as_ref(), is_awaited)?, self.clock);
-            self.posts[worker] = Some(Post { range, since, spent: 0, turn: 0, is_begun: false });
+            self.assignments[worker] =
+                Some(Assignment { range, since, spent: 0, turn: 0, is_begun: false });
         }
-        let post = self.posts[worker].as_mut()?;
-        post.turn = (post.spent / 2).clamp(*TURNS.start(), *TURNS.end()) as Effort;
-        let is_continued = std::mem::replace(&mut post.is_begun, true);
-        Some(Turn { range: post.range.clone(), effort: post.turn, is_continued })
+        let assignment = self.assignments[worker].as_mut()?;
+        assignment.turn = (assignment.spent / 2).clamp(*TURNS.start(), *TURNS.end()) as Effort;
+        let is_continued = std::mem::replace(&mut assignment.is_begun, true);
+        Some(Turn { range: assignment.range.clone(), effort: assignment.turn, is_continued })
     }
 
     /// Ends a turn in which the worker closed its range up to `reached`, and returns that part. If
     /// `reached` is not in its range, nothing is returned.
     pub fn ended(&mut self, worker: usize, reached: &BigUint, vector: &Vector) -> Option<Range> {
-        let post = self.posts[worker].as_mut()?;
-        if !(post.range.contains(reached) || post.range.end == *reached) {
+        let assignment = self.assignments[worker].as_mut()?;
+        if !(assignment.range.contains(reached) || assignment.range.end == *reached) {
             return None;
         }
-        let closed = std::mem::replace(&mut post.range.start, reached.clone())..reached.clone();
-        post.spent += u64::from(post.turn);
-        self.clock += u64::from(post.turn);
-        if post.range.is_empty() {
-            (self.posts[worker], self.stops[worker]) = (None, Some(reached.clone()));
+        let closed =
+            std::mem::replace(&mut assignment.range.start, reached.clone())..reached.clone();
+        assignment.spent += u64::from(assignment.turn);
+        self.clock += u64::from(assignment.turn);
+        if assignment.range.is_empty() {
+            (self.assignments[worker], self.stops[worker]) = (None, Some(reached.clone()));
         }
         if !closed.is_empty() {
             self.answered();
@@ -148,13 +158,18 @@ impl Scheduler {
 
     /// The oldest ranges are split, one for each idle worker, or the very oldest if answers are rare.
     fn split_if_due(&mut self, worker: usize, vector: &Vector) {
-        let Some(post) = &self.posts[worker] else { return };
-        let can_split = |it: &&Post| &it.range.start + 1_u8 < it.range.end;
-        let older =
-            self.posts.iter().flatten().filter(can_split).filter(|it| it.since < post.since);
-        let (older, workers) = (older.count(), self.present.iter().filter(|&&it| it).count());
-        let idle =
-            (workers - self.posts.iter().flatten().count()).saturating_sub(self.pending.len());
+        let Some(assignment) = &self.assignments[worker] else { return };
+        let can_split = |held: &&Assignment| &held.range.start + 1_u8 < held.range.end;
+        let older = self
+            .assignments
+            .iter()
+            .flatten()
+            .filter(can_split)
+            .filter(|held| held.since < assignment.since);
+        let (older, workers) =
+            (older.count(), self.present.iter().filter(|&&is_present| is_present).count());
+        let idle = (workers - self.assignments.iter().flatten().count())
+            .saturating_sub(self.pending.len());
         let seconds = (self.clock - self.answers[0]) as f64 / 1000.0 / workers as f64;
         let parts = if older < idle {
             idle + 1
@@ -163,10 +178,10 @@ impl Scheduler {
         } else {
             return;
         };
-        let mut parts = vector.split(&post.range, self.parts.unwrap_or(parts).max(2));
+        let mut parts = vector.split(&assignment.range, self.parts.unwrap_or(parts).max(2));
         self.pending.extend(parts.drain(1..));
-        let post = self.posts[worker].as_mut().expect("it was there above");
-        (post.range, post.since, post.spent) = (parts.remove(0), self.clock, 0);
+        let assignment = self.assignments[worker].as_mut().expect("it was there above");
+        (assignment.range, assignment.since, assignment.spent) = (parts.remove(0), self.clock, 0);
         if older >= idle {
             self.answered();
         }

@@ -1,4 +1,9 @@
 //! Looking for one model in a range, with a solver that keeps what it learns.
+//!
+//! A range's clause `c` is added as `!active || c`, and `active` is assumed while the range is
+//! searched. Whatever is learned from it has `!active` too, so it says nothing of other ranges. A
+//! lemma with no activation literal follows from the job's clauses alone, and is shared with the
+//! other workers.
 
 use super::confine::Confinement;
 use super::protocol::Searched;
@@ -13,7 +18,7 @@ use crate::cnf::solver::{self, Incremental};
 /// unit of effort at least for so many variables, and for so many literals.
 const PASSES: (usize, usize) = (2000, 10_000);
 
-pub(super) struct Seeker {
+pub(super) struct RangeSolver {
     solver: Box<dyn Incremental>,
     vector: Vector,
     primaries: usize,
@@ -28,7 +33,7 @@ pub(super) struct Seeker {
     confinement: Confinement,
 }
 
-impl Seeker {
+impl RangeSolver {
     pub fn new(
         solver: &Solver,
         clauses: &Clauses,
@@ -53,10 +58,10 @@ impl Seeker {
         budget: &Budget,
     ) -> Result<Searched, Halt> {
         self.solver.adopt(lemmas, budget)?;
-        if self.nest.last().is_none_or(|it| it.0 != *range) {
+        if self.nest.last().is_none_or(|(innermost, _)| innermost != range) {
             self.enter(range, budget)?;
         }
-        let active = self.nest.iter().map(|it| it.1);
+        let active = self.nest.iter().map(|&(_, active)| active);
         let assumed: Vec<_> = self.confinement.literals.iter().copied().chain(active).collect();
         let (reached, confining) = (range.start.clone(), self.confinement.len());
         let mut searched = Searched { reached, confining, ..Searched::default() };
@@ -70,7 +75,8 @@ impl Seeker {
         }
         // With every activation literal false the clauses are the job's, so these follow from those.
         let learned = self.solver.learned();
-        let shared = learned.iter().filter(|clause| clause.iter().all(|it| it.abs() <= self.own));
+        let shared =
+            learned.iter().filter(|clause| clause.iter().all(|literal| literal.abs() <= self.own));
         shared.for_each(|clause| searched.lemmas.push(clause));
         Ok(searched)
     }
@@ -79,7 +85,8 @@ impl Seeker {
         self.variables += 1;
         let active = self.variables;
         let mut clauses = Clauses { variables: active, ..Clauses::default() };
-        let is_left = |it: &mut (Range, i32)| range.start < it.0.start || it.0.end < range.end;
+        let is_left =
+            |(outer, _): &mut (Range, i32)| range.start < outer.start || outer.end < range.end;
         while let Some((_, retired)) = self.nest.pop_if(is_left) {
             clauses.push(&[-retired]);
         }

@@ -1,5 +1,8 @@
 //! Counts that add up over ranges. A class may have instances in several, so classes are kept by
 //! their canonical forms.
+//!
+//! If one range has `{a->b}` and another `{b->a}`, both report one form with its two labelled
+//! instances, and the union of the reports has it once.
 
 use indexmap::{IndexMap, IndexSet};
 use num_bigint::BigUint;
@@ -56,14 +59,14 @@ pub(super) struct Counter {
 
 /// What a worker remembers from turn to turn.
 #[derive(Default)]
-pub(super) struct Notes {
+pub(super) struct Memo {
     /// The forms that it has reported.
     seen: Table,
     /// The rigid instances of a configuration that is not closed yet.
     unsettled: u64,
 }
 
-impl Notes {
+impl Memo {
     /// The configuration of the last model is closed.
     pub fn settle(&mut self, tally: &mut Tally) {
         tally.rigid += std::mem::take(&mut self.unsettled);
@@ -92,12 +95,13 @@ impl Counter {
     }
 
     /// The forms of a few fixed shapes. Saved forms mean the same to a release that agrees on these.
-    pub fn specimens(&self, budget: &Budget) -> Limited<Vec<Form>> {
+    pub fn samples(&self, budget: &Budget) -> Limited<Vec<Form>> {
         let mut forms = Vec::new();
         for group in [&self.group].into_iter().chain(&self.larger) {
             for period in [2, 3, 5] {
                 let edges = 0..group.cells.len().min(64) as u32;
-                let shape: Vec<_> = edges.filter(|it| (it * it / 3 + it) % period == 0).collect();
+                let shape: Vec<_> =
+                    edges.filter(|edge| (edge * edge / 3 + edge) % period == 0).collect();
                 forms.push(Labeller::new(group, budget).canonical(&shape)?.to_vec());
             }
         }
@@ -106,24 +110,24 @@ impl Counter {
 }
 
 impl Counting<'_> {
-    pub fn note(
+    pub fn record(
         &mut self,
         model: &Enumerator,
-        notes: &mut Notes,
+        memo: &mut Memo,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
         let Counter { problem, space, reader, larger, order, .. } = self.counter;
         if *order == BigUint::from(1_u8) {
-            notes.unsettled += 1;
+            memo.unsettled += 1;
         } else {
             reader.read(model, &mut self.shape);
             let form = self.labeller.canonical(&self.shape)?;
-            if !notes.seen.insert(form) {
+            if !memo.seen.insert(form) {
                 return Ok(());
             }
             tally.orbits.insert(form.to_vec(), order / self.labeller.automorphisms());
         }
-        let model = space.translation.decode(|it| model.holds(it));
+        let model = space.translation.decode(|literal| model.holds(literal));
         if let Some(larger) = larger {
             let mut labeller = Labeller::new(larger, self.budget);
             tally.merged.insert(labeller.canonical(&larger.shape(&model))?.to_vec());

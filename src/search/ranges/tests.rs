@@ -217,19 +217,19 @@ enum Failure {
 }
 
 #[derive(Debug, Default)]
-struct Post {
+struct Node {
     worker: Worker,
-    orders: usize,
+    requests: usize,
     last: Vec<u8>,
 }
 
-/// Workers of which the first `failing` carry out only so many orders.
+/// Workers of which the first `failing` carry out only so many requests.
 #[derive(Debug)]
 struct Unreliable {
     failure: Failure,
     failing: usize,
-    orders: usize,
-    posts: Mutex<[Post; 3]>,
+    requests: usize,
+    nodes: Mutex<[Node; 3]>,
     replies: Mutex<VecDeque<(usize, Vec<u8>)>>,
 }
 
@@ -239,17 +239,17 @@ impl Cluster for Unreliable {
     }
 
     fn send(&self, worker: usize, message: Vec<u8>) {
-        let post = &mut self.posts.lock().unwrap()[worker];
-        post.orders += 1;
+        let node = &mut self.nodes.lock().unwrap()[worker];
+        node.requests += 1;
         match self.failure {
-            _ if worker >= self.failing || post.orders <= self.orders => {
-                post.last = post.worker.answer(&message);
+            _ if worker >= self.failing || node.requests <= self.requests => {
+                node.last = node.worker.answer(&message);
             }
             Failure::Silence => return,
-            Failure::Garbage => post.last = vec![0xff; 30],
+            Failure::Garbage => node.last = vec![0xff; 30],
             Failure::Echo => {}
         }
-        self.replies.lock().unwrap().push_back((worker, post.last.clone()));
+        self.replies.lock().unwrap().push_back((worker, node.last.clone()));
     }
 
     fn receive(&self, wait: Duration) -> Option<(usize, Vec<u8>)> {
@@ -264,16 +264,16 @@ impl Cluster for Unreliable {
 #[test]
 fn a_dead_or_silent_worker_never_makes_an_unsat() {
     for failure in [Failure::Silence, Failure::Garbage, Failure::Echo] {
-        for (failing, orders) in [(2, 0), (2, 1), (2, 3), (3, 0), (3, 2)] {
+        for (failing, requests) in [(2, 0), (2, 1), (2, 3), (3, 0), (3, 2)] {
             let verdict = |may_share| {
-                let (posts, replies) = Default::default();
+                let (nodes, replies) = Default::default();
                 let mut options = Options::default();
                 options.ranges.cluster =
-                    Some(Arc::new(Unreliable { failure, failing, orders, posts, replies }));
+                    Some(Arc::new(Unreliable { failure, failing, requests, nodes, replies }));
                 options.ranges.patience = Some(Duration::from_millis(20));
                 crate::solve(&pigeons(may_share), &options).unwrap().verdict
             };
-            let context = format!("{failure:?} of {failing} after {orders}");
+            let context = format!("{failure:?} of {failing} after {requests}");
             if failing < 3 {
                 assert_eq!([false, true].map(verdict), [Verdict::Unsat, Verdict::Sat], "{context}");
             } else {

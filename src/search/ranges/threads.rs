@@ -32,10 +32,11 @@ impl Threads {
         let ((outbox, replies), stop) = (mpsc::channel(), Interrupt::default());
         let (mut inboxes, mut handles) = (Vec::new(), Vec::new());
         for index in 0..=spares.len() {
-            let ((inbox, orders), outbox) =
+            let ((inbox, requests), outbox) =
                 (mpsc::channel::<Vec<u8>>(), Outbox(index, outbox.clone()));
             let mut worker = Worker::new(stop.clone(), counter.cloned());
-            let work = move || orders.iter().for_each(|it| outbox.send(worker.answer(&it)));
+            let work =
+                move || requests.iter().for_each(|request| outbox.send(worker.answer(&request)));
             match std::thread::Builder::new().spawn(work) {
                 Ok(handle) => handles.push(handle),
                 Err(_) if index > 0 => break,
@@ -89,6 +90,6 @@ impl Drop for Threads {
     fn drop(&mut self) {
         self.stop.raise();
         self.inboxes.clear();
-        lock(&self.handles).drain(..).for_each(|it| drop(it.join()));
+        lock(&self.handles).drain(..).for_each(|handle| drop(handle.join()));
     }
 }

@@ -2,6 +2,9 @@
 //!
 //! Every assignment has exactly one configuration, so ranges that tile the numbers tile the
 //! instances too.
+//!
+//! With the cells `[a, b]` and `[c]` there are 3 * 2 configurations: 0 is `a && c`, 1 is `a && !c`,
+//! and 5 is `!a && !b && !c`.
 
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive, Zero};
@@ -62,9 +65,9 @@ impl Vector {
     pub fn least_digits(&self, value: impl Fn(i32) -> Option<bool>, digits: &mut Vec<usize>) {
         digits.clear();
         for cell in &self.cells {
-            let digit = cell.iter().position(|&it| value(it) != Some(false));
+            let digit = cell.iter().position(|&literal| value(literal) != Some(false));
             digits.push(digit.unwrap_or(cell.len()));
-            if digit.is_some_and(|it| value(cell[it]).is_none()) {
+            if digit.is_some_and(|digit| value(cell[digit]).is_none()) {
                 break;
             }
         }
@@ -75,12 +78,14 @@ impl Vector {
     /// literals, and its end.
     pub fn first_cube(&self, range: &Range) -> (Vec<i32>, BigUint) {
         let digits = self.digits(&range.start);
-        let least = digits.iter().rposition(|&it| it > 0).map_or(0, |it| it + 1);
+        let least = digits.iter().rposition(|&digit| digit > 0).map_or(0, |digit| digit + 1);
         let fits = |&len: &usize| &range.start + &self.blocks[len] <= range.end;
         let len = (least..self.cells.len()).find(fits).unwrap_or(self.cells.len());
         let mut cube = Vec::new();
         for (cell, &digit) in self.cells.iter().zip(&digits).take(len) {
-            cube.extend(cell[..digit].iter().map(|it| -it).chain(cell.get(digit).copied()));
+            cube.extend(
+                cell[..digit].iter().map(|literal| -literal).chain(cell.get(digit).copied()),
+            );
         }
         (cube, &range.start + &self.blocks[len])
     }
@@ -99,8 +104,8 @@ pub(super) fn split(range: &Range, parts: usize, step: &BigUint) -> Vec<Range> {
     let len = &range.end - &range.start;
     let cut = |part: usize| (&range.start + &len * part / parts + (step >> 1_u8)) / step * step;
     let mut cuts = vec![range.start.clone()];
-    cuts.extend((1..parts).map(cut).filter(|it| range.contains(it)));
+    cuts.extend((1..parts).map(cut).filter(|cut| range.contains(cut)));
     cuts.push(range.end.clone());
     cuts.dedup();
-    cuts.windows(2).map(|it| it[0].clone()..it[1].clone()).collect()
+    cuts.windows(2).map(|ends| ends[0].clone()..ends[1].clone()).collect()
 }

@@ -1,10 +1,10 @@
-//! One core's part in a range search: orders in, reports out.
+//! One core's part in a range search: requests in, reports out.
 
 use std::sync::Arc;
 
-use super::lister::Lister;
-use super::protocol::{self, Goal, Job, Numbered, Order, Report};
-use super::seeker::Seeker;
+use super::enumerator::RangeEnumerator;
+use super::protocol::{self, Goal, Job, Numbered, Report, Request};
+use super::solver::RangeSolver;
 use super::tally::Counter;
 use crate::base::budget::{Budget, Halt, Interrupt, Reason};
 use crate::base::error::Error;
@@ -18,8 +18,8 @@ pub struct Worker {
 }
 
 enum Search {
-    Verdict(Seeker),
-    Every(Box<Lister>),
+    Verdict(RangeSolver),
+    Every(Box<RangeEnumerator>),
 }
 
 impl std::fmt::Debug for Worker {
@@ -37,10 +37,10 @@ impl Worker {
     /// Carries out one message of the search, and returns the reply that is to be taken back to it.
     /// That takes a fraction of a second, except to load a large problem.
     pub fn answer(&mut self, message: &[u8]) -> Vec<u8> {
-        let Some((number, order)) = protocol::decode::<Numbered<Order>>(message) else {
+        let Some((number, request)) = protocol::decode::<Numbered<Request>>(message) else {
             return Vec::new();
         };
-        let report = self.obey(order).unwrap_or_else(|halt| {
+        let report = self.carry_out(request).unwrap_or_else(|halt| {
             self.job = None;
             match halt {
                 Halt::Stopped(Reason::Memory) | Halt::TooLarge(_) => Report::OutOfMemory,
@@ -50,33 +50,33 @@ impl Worker {
         protocol::encode(&(number, report))
     }
 
-    fn obey(&mut self, order: Order) -> Result<Report, Halt> {
-        match order {
-            Order::Begin(bytes) => {
+    fn carry_out(&mut self, request: Request) -> Result<Report, Halt> {
+        match request {
+            Request::Begin(bytes) => {
                 self.job = None;
                 let job = protocol::decode(&bytes).ok_or(Error::fault("a job is garbled"))?;
                 let Job { clauses, vector, primaries, memory, goal } = job;
                 let budget = Budget::new(None, Some(memory), self.stop.clone());
                 let search = match goal {
-                    Goal::Verdict { solver } => {
-                        Search::Verdict(Seeker::new(&solver, &clauses, vector, primaries, &budget)?)
-                    }
-                    Goal::Every { projected } => Search::Every(Box::new(Lister::new(
+                    Goal::Verdict { solver } => Search::Verdict(RangeSolver::new(
+                        &solver, &clauses, vector, primaries, &budget,
+                    )?),
+                    Goal::Every { projected } => Search::Every(Box::new(RangeEnumerator::new(
                         &clauses, &projected, vector, primaries, &budget,
                     )?)),
                 };
                 self.job = Some((search, budget));
                 Ok(Report::Ready(protocol::fingerprint(&bytes)))
             }
-            Order::Search { range, effort, is_continued, lemmas } => {
+            Request::Search { range, effort, is_continued, lemmas } => {
                 let (search, budget) = self.job.as_mut().ok_or(Error::fault("there is no job"))?;
                 Ok(Report::Searched(Box::new(match search {
-                    Search::Verdict(seeker) => seeker.turn(&range, effort, &lemmas, budget)?,
-                    Search::Every(lister) => {
+                    Search::Verdict(solver) => solver.turn(&range, effort, &lemmas, budget)?,
+                    Search::Every(enumerator) => {
                         if !is_continued {
-                            lister.restart();
+                            enumerator.restart();
                         }
-                        lister.turn(&range, effort, self.counter.as_deref(), budget)?
+                        enumerator.turn(&range, effort, self.counter.as_deref(), budget)?
                     }
                 })))
             }

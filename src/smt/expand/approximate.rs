@@ -1,5 +1,10 @@
-//! Sums and closures over sets of any size, which have no first-order form. Each becomes a symbol of
-//! its free variables, with axioms that every finite structure satisfies. `paths` has the closures'.
+//! Sums and closures over sets of any size, which have no first-order form. Each becomes a symbol
+//! of its free variables, with axioms that every finite structure satisfies. `paths` has the
+//! closures'.
+//!
+//! Of a sum, the axioms say only that it is 0 if all its addends are, and what it is if one or two
+//! are not. The true sum is one value that the symbol may take, so an `unsat` stands. A model may
+//! give it another, so a `sat` must be evaluated.
 
 use super::Expander;
 use crate::analysis::sorts::SortId;
@@ -83,7 +88,7 @@ impl Expander<'_> {
                     (terms.equal(at_other, zero), terms.not(same), terms.sum(&[at_x, at_y]));
                 let mut axiom = |vars: &[TermId], guards: &[TermId], sum| {
                     let named: Vec<_> =
-                        vars.iter().map(|&it| terms.equal(other, it)).chain([is_zero]).collect();
+                        vars.iter().map(|&var| terms.equal(other, var)).chain([is_zero]).collect();
                     let named = terms.junction(false, &named);
                     let (rest_is_zero, is_sum) =
                         (terms.rule(&[other], &[has_other], named), terms.equal(total, sum));

@@ -2,6 +2,9 @@
 //!
 //! Two estimates must agree. The product of the ranges ignores simplification, and extrapolating
 //! from the work done so far ignores sharing, so each alone would refuse what can be done.
+//!
+//! If the first 2 of an outer quantifier's 100 cases made a million terms, the extrapolation is 50
+//! million. A refusal is an `unknown`, never a verdict.
 
 use super::Expander;
 use crate::base::budget::{Limited, Reason};
@@ -81,7 +84,7 @@ impl Expander<'_> {
         if terms * BYTES_PER_TERM <= self.budget.memory() as f64 {
             return Ok(());
         }
-        let variables = self.progress.unrolling.iter().map(|it| it.0).collect();
+        let variables = self.progress.unrolling.iter().map(|&(var, _)| var).collect();
         self.progress.refusal =
             Some(TooLarge { formula: number, variables, terms, bytes: terms * BYTES_PER_TERM });
         Err(Reason::Memory)

@@ -2,6 +2,9 @@
 //!
 //! Grounding unrolls them all. The other scopings keep the quantifiers, and an unscoped encoding
 //! approximates what it cannot unroll.
+//!
+//! Over the range `{a, b}`, `all x | p(x)` becomes `p(a) && p(b)`. That is an equivalence, since
+//! the range has every atom that the bounds allow the variable.
 
 mod approximate;
 mod estimate;
@@ -25,7 +28,7 @@ use crate::base::id::IdVec;
 use crate::logic::tuples::Atom;
 
 /// A term, and the values of its free variables.
-type Occasion = (TermId, SmallVec<[TermId; 4]>);
+type CacheKey = (TermId, SmallVec<[TermId; 4]>);
 /// For each two atoms, whether a path leads from one to the other.
 type Paths = BTreeMap<Atom, BTreeMap<Atom, TermId>>;
 
@@ -47,8 +50,8 @@ pub(super) struct Expander<'a> {
     /// For each term with four free variables at most, what it came to at their values. A
     /// small table for each term stays in the processor's cache.
     packed: IdVec<Op, FxHashMap<[TermId; 4], TermId>>,
-    cache: FxHashMap<Occasion, TermId>,
-    closures: FxHashMap<Occasion, Rc<Paths>>,
+    cache: FxHashMap<CacheKey, TermId>,
+    closures: FxHashMap<CacheKey, Rc<Paths>>,
 }
 
 impl<'a> Expander<'a> {
@@ -111,12 +114,12 @@ impl<'a> Expander<'a> {
             self.packed[term].insert(key, ground);
             return Ok(ground);
         }
-        let occasion = (term, self.terms.free(term).iter().map(|&var| self.values[var]).collect());
-        if let Some(&ground) = self.cache.get(&occasion) {
+        let cache_key = (term, self.terms.free(term).iter().map(|&var| self.values[var]).collect());
+        if let Some(&ground) = self.cache.get(&cache_key) {
             return Ok(ground);
         }
         let ground = deep(|| self.compute(term))?;
-        self.cache.insert(occasion, ground);
+        self.cache.insert(cache_key, ground);
         Ok(ground)
     }
 
@@ -130,7 +133,7 @@ impl<'a> Expander<'a> {
     fn compute(&mut self, term: TermId) -> Limited<TermId> {
         let (op, mut args) = (self.terms.op(term), self.terms.args_copied(term));
         match op {
-            Op::Bind(Binder::Sum, var) if self.is_elastic(var) => {
+            Op::Bind(Binder::Sum, var) if self.has_stand_ins(var) => {
                 return self.approximate_sum(term, var, args[0]);
             }
             Op::Bind(binder, var) => {
@@ -173,8 +176,8 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn is_elastic(&self, var: VarId) -> bool {
-        !self.terms.vars[var].range.is_disjoint(&self.domains.elastic)
+    fn has_stand_ins(&self, var: VarId) -> bool {
+        !self.terms.vars[var].range.is_disjoint(&self.domains.stand_ins)
     }
 
     fn unroll(&mut self, binder: Binder, var: VarId, body: TermId) -> Limited<TermId> {
@@ -224,17 +227,17 @@ impl<'a> Expander<'a> {
     fn reach(&mut self, from: VarId, args: &[TermId]) -> Limited<TermId> {
         let (source, target, step) = (self.term(args[0])?, self.term(args[1])?, args[2]);
         let Op::Bind(_, to) = self.terms.op(step) else { unreachable!("not a step") };
-        if self.is_elastic(from) || self.is_elastic(to) {
+        if self.has_stand_ins(from) || self.has_stand_ins(to) {
             return self.approximate_reach([from, to], [source, target], step);
         }
         let parameters = self.terms.free(step).iter().filter(|&&var| var != from);
-        let occasion = (step, parameters.map(|&var| self.values[var]).collect());
-        if !self.closures.contains_key(&occasion) {
+        let cache_key = (step, parameters.map(|&var| self.values[var]).collect());
+        if !self.closures.contains_key(&cache_key) {
             let paths = self.paths(from, to, step)?;
-            self.closures.insert(occasion.clone(), Rc::new(paths));
+            self.closures.insert(cache_key.clone(), Rc::new(paths));
         }
         let (paths, sort, mut cases) =
-            (self.closures[&occasion].clone(), self.terms.sort(source), Vec::new());
+            (self.closures[&cache_key].clone(), self.terms.sort(source), Vec::new());
         let candidates = |term| self.terms.atom(term).map_or(0..=Atom::MAX, |atom| atom..=atom);
         let (sources, targets) = (candidates(source), candidates(target));
         for (&start, row) in paths.range(sources) {
@@ -270,11 +273,11 @@ impl<'a> Expander<'a> {
             self.look_ahead()?;
             self.progress.unrolling.pop();
             let Some(onwards) = paths.get(&middle).cloned() else { continue };
-            for (_, row) in paths.iter_mut().filter(|it| *it.0 != middle) {
+            for (_, row) in paths.iter_mut().filter(|(start, _)| **start != middle) {
                 self.budget.spend(1)?;
                 let Some(&there) = row.get(&middle) else { continue };
                 self.budget.spend(onwards.len())?;
-                for (&end, &further) in onwards.iter().filter(|it| *it.0 != middle) {
+                for (&end, &further) in onwards.iter().filter(|&(end, _)| *end != middle) {
                     let (through, path) =
                         (self.terms.and(there, further), row.entry(end).or_insert(Terms::FALSE));
                     *path = self.terms.or(*path, through);

@@ -2,6 +2,9 @@
 //!
 //! The plain ones say what a path is made of. The inductive ones are the cases of induction on a
 //! path that everyday arguments use: over the problem's own sets, relations and other closures.
+//!
+//! One says that what no step leaves, no path leaves: from `A.r in A` follows `A.^r in A`. Each is
+//! true of the real closure in every finite structure, so none can make an `unsat` wrong.
 
 use super::Expander;
 use crate::analysis::sorts::SortId;
@@ -86,21 +89,24 @@ impl Expander<'_> {
         let (closures, symbols, mut axioms) =
             (self.approximated.clone(), self.terms.applied(formulas), Vec::new());
         for closure in &closures {
-            let is_alike = |it: &&Closure| {
-                it.sort == closure.sort
-                    && (it.symbol != closure.symbol || !it.parameters.is_empty())
+            let is_alike = |other: &&Closure| {
+                other.sort == closure.sort
+                    && (other.symbol != closure.symbol || !other.parameters.is_empty())
             };
             let is_relation = |&id: &SymbolId| {
                 !self.terms.symbols[id].is_helper && self.terms.symbols[id].result == Type::Bool
             };
             let sorts = |id: SymbolId| self.terms.symbols[id].arguments.iter().copied();
             let columns = |id| {
-                sorts(id).enumerate().filter(|it| it.1 == closure.sort).map(move |it| (id, it.0))
+                sorts(id)
+                    .enumerate()
+                    .filter(|&(_, sort)| sort == closure.sort)
+                    .map(move |(column, _)| (id, column))
             };
             let mut sets: Vec<_> =
                 symbols.iter().copied().filter(is_relation).flat_map(columns).collect();
             sets.sort_by_key(|&(id, _)| {
-                (sorts(id).filter(|&it| it == closure.sort).count(), sorts(id).len())
+                (sorts(id).filter(|&sort| sort == closure.sort).count(), sorts(id).len())
             });
             sets.truncate(MOST_COMPARED);
             let relations = symbols
@@ -113,7 +119,7 @@ impl Expander<'_> {
                 .iter()
                 .filter(is_alike)
                 .take(MOST_COMPARED)
-                .map(|it| (it.symbol, it.parameters.clone()));
+                .map(|other| (other.symbol, other.parameters.clone()));
             let wider: Vec<_> =
                 wider.chain(relations.into_iter().map(|symbol| (symbol, Vec::new()))).collect();
             axioms.extend(self.for_all(&closure.parameters, |this| {

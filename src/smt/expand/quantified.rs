@@ -1,4 +1,7 @@
 //! The binders that stay as quantifiers, each guarded by its variable's range.
+//!
+//! A sort may hold more than a variable's range, so `all x | p` becomes `all x | x in range => p`.
+//! `lone x | p(x)` becomes `all x, y | p(x) && p(y) => x = y`, with both guarded.
 
 use super::Expander;
 use crate::base::budget::Limited;

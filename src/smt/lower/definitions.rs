@@ -1,5 +1,10 @@
 //! Where quantifiers are kept: which expressions get a helper relation, and which symbols give way
 //! to their definitions.
+//!
+//! A join `r.s` that is used twice becomes a predicate `h`, with
+//! `all x, z | h(x, z) <=> some y | r(x, y) && s(y, z)`. A function that is total on `A` is defined
+//! at `x` just if `A(x)`, so that stands for its predicate. Each symbol is equivalent to what
+//! replaces it or what it replaces, so the models are the same.
 
 use super::{Lowering, Node, Tuple};
 use crate::analysis::normal::{self, Op as Normal};
@@ -43,7 +48,7 @@ impl Lowering<'_> {
             let vars = [&parameters[..], &own].concat();
             let (name, sorts) = (
                 format!("set.{}", self.terms.symbols.len()),
-                vars.iter().map(|&it| self.terms.sort(it)),
+                vars.iter().map(|&var| self.terms.sort(var)),
             );
             let symbol = Symbol::helper(name, sorts.collect(), Type::Bool);
             let symbol = self.terms.symbols.push(symbol);

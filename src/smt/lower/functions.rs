@@ -1,4 +1,8 @@
 //! Expressions that are functions, as terms: `y.(x.f)` becomes `f(x, y)`.
+//!
+//! A value comes with the condition under which there is one. For partial functions, `x.f.g` is the
+//! term `g(f(x))`, if `f` is defined at `x` and `g` at `f(x)`; otherwise the set is empty. Every
+//! use of the term is under its condition, so what a symbol yields elsewhere does not matter.
 
 use super::{Lowering, Node, Tuple};
 use crate::analysis::normal::{self, Op as Normal};
@@ -100,11 +104,13 @@ impl Lowering<'_> {
             }
             Normal::Intersect => {
                 let computing =
-                    *args.iter().find(|&&it| self.computes(it, column)).expect("one does");
+                    *args.iter().find(|&&arg| self.computes(arg, column)).expect("one does");
                 let value = self.value(computing, column, others)?;
                 let tuple = inserted(others, column, value.term);
-                let rest =
-                    args.iter().filter(|&&it| it != computing).map(|&it| self.member(it, &tuple));
+                let rest = args
+                    .iter()
+                    .filter(|&&arg| arg != computing)
+                    .map(|&arg| self.member(arg, &tuple));
                 let rest = rest.collect::<Limited<Vec<_>>>()?;
                 (value, self.terms.junction(true, &rest))
             }

@@ -1,4 +1,8 @@
 //! Whether an expression has a tuple, and how to range over its tuples.
+//!
+//! Each operator is replaced by its definition: `r + s` has `(x, y)` if `r(x, y) || s(x, y)`, and
+//! `r.s` has `(x, z)` if `some y | r(x, y) && s(y, z)`. Where `r` is a function, `y` can only be
+//! its value, so the quantifier goes: `s(r(x), z)`, if `r` is defined at `x`.
 
 use super::functions::inserted;
 use super::{Lowering, Node, Tuple, Tuples};
@@ -24,8 +28,10 @@ impl Lowering<'_> {
                     (self.sorts.of_term(factor)[column], &source.columns(factor)[column]);
                 self.helper(owner, all.tuple.len() + column, sort, range)
             };
-            let vars: Tuple =
-                (0..source.arity(factor)).filter(|&it| Some(it) != computed).map(var).collect();
+            let vars: Tuple = (0..source.arity(factor))
+                .filter(|&column| Some(column) != computed)
+                .map(var)
+                .collect();
             let (guard, tuple) = match computed {
                 Some(column) => {
                     let value = self.value(factor, column, &vars)?;
@@ -152,7 +158,7 @@ impl Lowering<'_> {
     ) -> Limited<TermId> {
         let (mut tuple, mut vars, mut parts) = (Tuple::new(), Vec::new(), Vec::new());
         for (column, range) in self.source.columns(node).iter().enumerate() {
-            let mut terms = given.iter().filter(|it| it.0 == column).map(|it| it.1);
+            let mut terms = given.iter().filter(|&&(at, _)| at == column).map(|&(_, term)| term);
             let term = terms.next().unwrap_or_else(|| {
                 vars.push(self.helper(owner, column, self.sorts.of_term(node)[column], range));
                 vars[vars.len() - 1]
@@ -179,8 +185,10 @@ impl Lowering<'_> {
         let mut parts = vec![guard];
         for (&column, &wanted) in columns.iter().zip(tuple) {
             let (column, mut options) = (self.term(column)?, Vec::new());
-            for (at, &held) in
-                row.iter().enumerate().filter(|it| source.wrap(it.0 as i64) == it.0 as i32)
+            for (at, &held) in row
+                .iter()
+                .enumerate()
+                .filter(|&(column, _)| source.wrap(column as i64) == column as i32)
             {
                 let at = self.terms.number(at as i64);
                 let both = [self.terms.equal(column, at), self.terms.equal(held, wanted)];
@@ -197,9 +205,9 @@ impl Lowering<'_> {
         let (number, sort, terms) = (self.term(number)?, self.terms.sort(atom), &mut *self.terms);
         let cases: Vec<_> = match op {
             Normal::IntAtom => {
-                self.source.ints.iter().map(|(&value, &it)| (it, i64::from(value))).collect()
+                self.source.ints.iter().map(|(&value, &atom)| (atom, i64::from(value))).collect()
             }
-            _ => self.source.bit_atoms().into_iter().map(|(it, bit)| (it, 1 << bit)).collect(),
+            _ => self.source.bit_atoms().into_iter().map(|(atom, bit)| (atom, 1 << bit)).collect(),
         };
         let case = |(candidate, value)| {
             let (element, value) = (terms.element(sort, candidate), terms.number(value));

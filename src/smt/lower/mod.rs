@@ -2,6 +2,8 @@
 //!
 //! An expression is never a term: it is asked whether it has a tuple of terms, or, where it is a
 //! function, for its value.
+//!
+//! So `r in s` becomes `all x, y | r(x, y) => s(x, y)`.
 
 mod definitions;
 mod functions;
@@ -103,8 +105,12 @@ pub(super) fn lower(
         memo: FxHashMap::default(),
         values: FxHashMap::default(),
     };
-    let constraints =
-        analysis.normal.conjuncts.iter().map(|&it| lowering.term(it)).collect::<Limited<_>>()?;
+    let constraints = analysis
+        .normal
+        .conjuncts
+        .iter()
+        .map(|&conjunct| lowering.term(conjunct))
+        .collect::<Limited<_>>()?;
     Ok(Lowered { constraints, ..lowering.lowered })
 }
 
@@ -221,8 +227,10 @@ impl Lowering<'_> {
                 Atoms::new(&*source.columns(left)[column] | &*source.columns(right)[column]);
             self.helper(owner, column, self.sorts.of_term(left)[column], &range)
         };
-        let vars: Tuple =
-            (0..source.arity(left)).filter(|&it| Some(it) != value_column).map(var).collect();
+        let vars: Tuple = (0..source.arity(left))
+            .filter(|&column| Some(column) != value_column)
+            .map(var)
+            .collect();
         let body = if let Some(column) = value_column {
             let (left, right) =
                 (self.value(left, column, &vars)?, self.value(right, column, &vars)?);

@@ -45,7 +45,7 @@ impl Lowering<'_> {
     fn sum_of_atoms(&mut self, set: Node) -> Limited<TermId> {
         let mut totals = std::collections::BTreeMap::<_, i64>::new();
         for (&value, &atom) in
-            self.source.ints.iter().filter(|it| self.source.columns(set)[0].contains(*it.1))
+            self.source.ints.iter().filter(|&(_, atom)| self.source.columns(set)[0].contains(*atom))
         {
             *totals.entry(atom).or_default() += i64::from(value);
         }

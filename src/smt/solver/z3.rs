@@ -138,7 +138,7 @@ impl Session {
         }
         for elements in translation.elements(&new).values().filter(|elements| elements.len() > 1) {
             self.solver.assert(Dynamic::distinct(
-                &elements.iter().map(|&it| self.get(it)).collect::<Vec<_>>(),
+                &elements.iter().map(|&element| self.get(element)).collect::<Vec<_>>(),
             ));
         }
         for &assertion in &translation.assertions[self.asserted.unwrap_or(0)..] {
@@ -187,7 +187,7 @@ impl Session {
     fn declare(&mut self, terms: &Terms, id: SymbolId) {
         let symbol = &terms.symbols[id];
         let arguments: Vec<_> =
-            symbol.arguments.iter().map(|&it| self.sort(terms, Type::Atom(it))).collect();
+            symbol.arguments.iter().map(|&sort| self.sort(terms, Type::Atom(sort))).collect();
         let result = self.sort(terms, symbol.result);
         self.symbols.insert(
             id,
@@ -200,7 +200,7 @@ impl Session {
             Pattern::new(
                 &terms.args(body)[1..]
                     .iter()
-                    .map(|&it| self.get(it) as &dyn Ast)
+                    .map(|&trigger| self.get(trigger) as &dyn Ast)
                     .collect::<Vec<_>>(),
             )
         };

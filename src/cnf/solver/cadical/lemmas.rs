@@ -54,7 +54,9 @@ pub(crate) fn contention(clauses: &Clauses, budget: &Budget) -> Result<Vec<u64>,
     let _ = solver.solve(0, Some(PROBE.1), budget);
     budget.check_now()?;
     let mut counts = vec![[0; 2]; clauses.variables as usize + 1];
-    for &literal in solver.learned().literals.iter().filter(|it| it.abs() <= clauses.variables) {
+    for &literal in
+        solver.learned().literals.iter().filter(|literal| literal.abs() <= clauses.variables)
+    {
         counts[literal.unsigned_abs() as usize][usize::from(literal > 0)] += 1;
     }
     Ok(counts.into_iter().map(|[negative, positive]| negative * positive).collect())
@@ -67,7 +69,7 @@ impl Incremental for Cadical {
         // Variables of its own making would take the numbers of activation literals.
         self.0.set("factor", 0);
         self.add(clauses, 0, budget)?;
-        kept.iter().take(FROZEN).for_each(|&it| self.0.freeze(it));
+        kept.iter().take(FROZEN).for_each(|&literal| self.0.freeze(literal));
         self.gather(SHARED);
         Ok(())
     }
@@ -82,8 +84,11 @@ impl Incremental for Cadical {
         assumed.iter().for_each(|&literal| self.0.assume(literal));
         let found = self.solve(wanted, effort, budget);
         if let Ok(None) = found {
-            let blamed: Vec<_> =
-                assumed.iter().filter(|&&it| self.0.failed(it)).map(|it| -it).collect();
+            let blamed: Vec<_> = assumed
+                .iter()
+                .filter(|&&literal| self.0.failed(literal))
+                .map(|literal| -literal)
+                .collect();
             lock(&self.1.clauses).push(&blamed);
         }
         found
@@ -100,14 +105,17 @@ impl Incremental for Cadical {
         }
         let mut eliminated = Eliminated(vec![false; self.0.vars() as usize + 1]);
         self.0.traverse_witnesses_backward(&mut eliminated);
-        let is_there = |it: &i32| !eliminated.0[it.unsigned_abs() as usize];
+        let is_there = |literal: &i32| !eliminated.0[literal.unsigned_abs() as usize];
         let mut usable = Clauses::default();
-        lemmas.iter().filter(|it| it.iter().all(is_there)).for_each(|it| usable.push(it));
-        let mut variables: Vec<_> = usable.iter().flatten().map(|it| it.abs()).collect();
+        lemmas
+            .iter()
+            .filter(|lemma| lemma.iter().all(is_there))
+            .for_each(|lemma| usable.push(lemma));
+        let mut variables: Vec<_> = usable.iter().flatten().map(|literal| literal.abs()).collect();
         variables.sort_unstable();
         variables.dedup();
         self.0.connect_external_propagator(Import(usable.literals.into_iter()));
-        variables.into_iter().for_each(|it| self.0.add_observed_var(it));
+        variables.into_iter().for_each(|variable| self.0.add_observed_var(variable));
         self.0.propagate();
         self.0.disconnect_external_propagator();
         Ok(())
@@ -119,7 +127,7 @@ struct Eliminated(Vec<bool>);
 
 impl WitnessIterator for Eliminated {
     fn witness(&mut self, _: &[i32], witness: &[i32], _: i64) -> bool {
-        witness.iter().for_each(|it| self.0[it.unsigned_abs() as usize] = true);
+        witness.iter().for_each(|literal| self.0[literal.unsigned_abs() as usize] = true);
         true
     }
 }

@@ -59,7 +59,7 @@ impl Solver for Cadical {
         self.0.limit("ticks", ticks.unwrap_or(-1));
         match self.0.solve() {
             Status::SATISFIABLE => {
-                Ok(Some((1..=wanted as i32).map(|it| self.0.val(it) > 0).collect()))
+                Ok(Some((1..=wanted as i32).map(|variable| self.0.val(variable) > 0).collect()))
             }
             Status::UNSATISFIABLE => Ok(None),
             // The terminator has its own copy of the budget, which may have seen the memory first.
