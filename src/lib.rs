@@ -26,6 +26,8 @@ struct Manual;
 pub mod alloy;
 mod analysis;
 mod base;
+#[doc(hidden)]
+pub mod cli;
 mod cnf;
 #[cfg(fuzzing)]
 pub mod fuzzing;

@@ -1,22 +1,18 @@
 //! `margay solve` with a worker on each MPI rank. Rank 0 also reads, translates, schedules and prints.
 
-#[path = "../../src/bin/shared/allocator.rs"]
-mod allocator;
 mod master;
 mod post;
-#[path = "../../src/bin/margay/program/mod.rs"]
-mod program;
 mod relay;
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::time::Duration;
 
 use clap::Parser;
+use margay::cli::arguments::{self, Solve};
+use margay::cli::terminal::Exit;
 use mpi::Threading;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives};
-use program::arguments::{self, Solve};
-use program::terminal::Exit;
 
 /// Answer every command of a model, or every problem of a `.kki` file, by ranges over MPI
 #[derive(Parser)]
@@ -63,6 +59,7 @@ fn run(world: &SimpleCommunicator) -> i32 {
 }
 
 fn main() {
+    margay::install_allocator!();
     let (universe, _) =
         mpi::initialize_with_threading(Threading::Funneled).expect("MPI is started once");
     let code = run(&universe.world());

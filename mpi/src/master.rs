@@ -4,13 +4,14 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use margay::cli::arguments::Verb;
+use margay::cli::{self, terminal};
 use margay::{Cluster, Engine};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 
 use crate::Arguments;
 use crate::post::Post;
-use crate::program::{self, Verb, terminal};
 use crate::relay::{self, FAREWELL, NAPS};
 
 /// How long a report may wait to be noticed.
@@ -70,7 +71,7 @@ pub fn run(world: &SimpleCommunicator, arguments: Arguments) -> i32 {
     if options.engine == Engine::Auto {
         options.engine = Engine::Ranges;
     }
-    std::thread::spawn(move || program::run(&verb, &options));
+    std::thread::spawn(move || cli::run(&verb, &options));
 
     let mut post = Post::new(world);
     loop {

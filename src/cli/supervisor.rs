@@ -4,9 +4,8 @@
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
-use margay::{Options, Reason};
-
 use super::terminal::{Exit, Terminal};
+use crate::{Options, Reason};
 
 pub const TICK: Duration = Duration::from_millis(50);
 /// How long past a limit the work may take to stop of itself.

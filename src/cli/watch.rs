@@ -8,11 +8,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::time::{Duration, SystemTime};
 
-use margay::Interrupt;
-
-use crate::program::Verb;
-use crate::program::input::{self, Input};
-use crate::program::terminal::Terminal;
+use super::arguments::Verb;
+use super::input::{self, Input};
+use super::terminal::Terminal;
+use crate::Interrupt;
 
 const PERIOD: Duration = Duration::from_millis(100);
 

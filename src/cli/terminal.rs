@@ -5,11 +5,10 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use margay::report::{Heading, Page, printable};
-use margay::{Error, ErrorKind, Progress};
-
 use super::draft::Draft;
 use super::summary::Summary;
+use crate::report::{Heading, Page, printable};
+use crate::{Error, ErrorKind, Progress};
 
 /// The exit codes. The highest that applies is the one given.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,10 +5,9 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use margay::Options;
-
 use super::flags::Flags;
 use super::session::Session;
+use crate::Options;
 
 /// How long a client may send nothing, and how long it may leave an answer unread.
 const SILENCE: Duration = Duration::from_secs(600);
@@ -50,7 +49,7 @@ pub fn serve(flags: &Flags) -> io::Error {
                 if is_last {
                     // The other connections' threads give up their pages only as they end.
                     std::thread::sleep(PULSE / 5);
-                    crate::allocator::release_memory();
+                    crate::cli::allocator::release_memory();
                 }
             };
             if std::thread::Builder::new().spawn_scoped(scope, connection).is_err() {

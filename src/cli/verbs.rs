@@ -6,12 +6,11 @@ use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant};
 
-use margay::report::{self, Format, Heading, Saved};
-use margay::{Accuracy, Answer, Counting, Error, Options, Problem, Reason, Target, Verdict};
-
 use super::draft::Draft;
 use super::supervisor::supervise;
 use super::terminal::{Exit, Terminal};
+use crate::report::{self, Format, Heading, Saved};
+use crate::{Accuracy, Answer, Counting, Error, Options, Problem, Reason, Target, Verdict};
 
 /// Whoever asks for this many instances at most is to read them, and wants no two of one shape.
 const HANDFUL: u64 = 20;
@@ -62,7 +61,7 @@ impl Task {
         let is_labelled = self.options.symmetry.unwrap_or(self.problem.symmetry()) == 0;
         self.options.distinct |= most <= HANDFUL && !is_labelled && !no_distinct;
         let (start, Task { problem, options, .. }) = (Instant::now(), self.clone());
-        let work = move |answers: SyncSender<Result<Answer, Error>>| match margay::instances(
+        let work = move |answers: SyncSender<Result<Answer, Error>>| match crate::instances(
             &problem, &options,
         ) {
             Ok(all) => {
@@ -117,7 +116,7 @@ impl Task {
         let warning = answer
             .instance
             .as_ref()
-            .and_then(|it| margay::wrap_warning(&self.problem, it, &self.options));
+            .and_then(|it| crate::wrap_warning(&self.problem, it, &self.options));
         warning.iter().for_each(|warning| terminal.warn(warning));
     }
 
@@ -155,7 +154,7 @@ impl Task {
 
     pub fn count(self, terminal: &mut Terminal, counting: Counting) {
         self.stream(terminal, "counting", move |task, pipe| {
-            let count = margay::count(&task.problem, &counting, &task.options)?;
+            let count = crate::count(&task.problem, &counting, &task.options)?;
             pipe.write_all(report::count(task.format, &task.heading, &count).as_bytes())?;
             Ok(if let Accuracy::AtLeast(_) = count.accuracy {
                 Exit::NoAnswer
@@ -177,7 +176,7 @@ impl Task {
         self.stream(terminal, "translating", move |task, pipe| {
             let write = |out: &mut dyn Write| {
                 let mut out = BufWriter::with_capacity(1 << 16, out);
-                margay::emit(&task.problem, target, &task.options, &mut out)?;
+                crate::emit(&task.problem, target, &task.options, &mut out)?;
                 out.flush().map_err(Error::from)
             };
             match output {

@@ -2,11 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use margay::{Answer, Encoding, Engine, Error, Options, Verdict, report};
-
 use super::supervisor::supervise;
 use super::terminal::{Exit, Terminal};
 use super::verbs::{Task, fail};
+use crate::{Answer, Encoding, Engine, Error, Options, Verdict, report};
 
 /// For each row, unless `--timeout` is given: an unscoped search may never end.
 const TIMEOUT: Duration = Duration::from_secs(10);
@@ -28,11 +27,11 @@ fn answer(terminal: &mut Terminal, task: &Task, options: &Options) -> Result<Ans
     let (start, engine, mut answer) = (Instant::now(), options.engine_name()?, None);
     let (problem, own) = (task.problem.clone(), options.clone());
     let work = move |sender: std::sync::mpsc::SyncSender<_>| {
-        drop(sender.send(margay::solve(&problem, &own)))
+        drop(sender.send(crate::solve(&problem, &own)))
     };
     let reason = supervise(terminal, "comparing", options, work, |_, sent| answer = Some(sent));
     answer.unwrap_or_else(|| {
-        Ok(Answer::abandoned(engine, reason.unwrap_or(margay::Reason::Incomplete), start.elapsed()))
+        Ok(Answer::abandoned(engine, reason.unwrap_or(crate::Reason::Incomplete), start.elapsed()))
     })
 }
 
@@ -51,7 +50,7 @@ pub fn compare(terminal: &mut Terminal, task: &Task) {
             Err(error) => {
                 fail(terminal, task.format, &task.heading, &error);
                 // A problem that is refused is refused by every engine.
-                if error.kind() == margay::ErrorKind::Input {
+                if error.kind() == crate::ErrorKind::Input {
                     return;
                 }
             }

@@ -1,16 +1,4 @@
-//! The verbs of `margay`, which `margay-mpi` shares: the only code that prints or exits.
-
-pub mod arguments;
-mod batch;
-mod compare;
-mod draft;
-mod examples;
-pub mod input;
-mod paths;
-mod summary;
-mod supervisor;
-pub mod terminal;
-mod verbs;
+//! One run of a verb: each file, and each problem in it.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -18,15 +6,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use arguments::Solve;
-pub use arguments::Verb;
-use batch::Batch;
-use input::{Input, Wanted};
-use margay::report::{self, Format};
-use margay::{Interrupt, Options, Problem, Source};
-use paths::{checkpoints, numbered, protect};
-use terminal::{Exit, Terminal};
-use verbs::Task;
+use super::arguments::{Solve, Verb};
+use super::batch::Batch;
+use super::compare;
+use super::input::{self, Input, Wanted};
+use super::paths::{checkpoints, numbered, protect};
+use super::terminal::{Exit, Terminal};
+use super::verbs::Task;
+use crate::report::{self, Format};
+use crate::{Interrupt, Options, Problem, Source};
 
 /// How long after Ctrl-C the process ends, whatever it is doing.
 const LAST_CALL: Duration = Duration::from_millis(400);
@@ -92,7 +80,7 @@ fn carry_out(
                 match problem.and_then(|it| refusal(&it).map_or(Ok(Arc::new(it)), Err)) {
                     Ok(problem) => {
                         let mut options = options.clone();
-                        options.interim = margay::Interim::default();
+                        options.interim = crate::Interim::default();
                         act(terminal, &mut batch, Task { problem, heading, options, format })
                     }
                     Err(error) => batch.refuse(terminal, format, heading, error),
@@ -122,7 +110,7 @@ fn carry_out(
             on_problems(&wanted, format, &mut |terminal, _, task| compare::compare(terminal, &task))
         }
         Verb::Count { approximate, seed, pruning, format, .. } => {
-            let mut counting = margay::Counting::default();
+            let mut counting = crate::Counting::default();
             (counting.approximate, counting.seed, counting.pruning) = (approximate, seed, pruning);
             on_problems(&wanted, format, &mut |terminal, _, task| task.count(terminal, counting))
         }
@@ -146,7 +134,7 @@ fn read_saved(
     path: &Path,
     input: &Input,
     given: Option<Wanted>,
-    limits: margay::Limits,
+    limits: crate::Limits,
 ) -> BTreeMap<Wanted, Vec<report::Saved>> {
     let (terminal, mut all) = (&mut Terminal::default(), BTreeMap::<_, Vec<_>>::new());
     let read = Source::open(path, limits)

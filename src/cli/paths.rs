@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use margay::Options;
-
-use super::Verb;
+use super::arguments::Verb;
 use super::terminal::Terminal;
+use crate::Options;
 
 /// The checkpoint of a command other than the first.
 pub fn numbered(checkpoint: &Path, index: usize) -> PathBuf {

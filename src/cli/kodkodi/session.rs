@@ -5,10 +5,9 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
-use margay::report::{Heading, Kodkodi};
-use margay::{Answer, Error, Options, Problem, Reason, Verdict};
-
 use super::flags::Flags;
+use crate::report::{Heading, Kodkodi};
+use crate::{Answer, Error, Options, Problem, Reason, Verdict};
 
 /// Z3 recurses on deep terms.
 const STACK: usize = 256 << 20;
@@ -73,14 +72,14 @@ impl<'a> Session<'a> {
             }
         };
         std::thread::scope(move |scope| {
-            let texts = margay::kki::split(name, input, self.flags.most_bytes());
+            let texts = crate::kki::split(name, input, self.flags.most_bytes());
             for text in texts.take_while(|_| !self.options.interrupt.is_raised()) {
                 let text = match text {
                     Ok(text) => text,
                     Err(error) => return self.fail(&heading, error),
                 };
                 let start = Instant::now();
-                for problem in margay::kki::parse(&text) {
+                for problem in crate::kki::parse(&text) {
                     heading.parse = start.elapsed();
                     match problem.and_then(|it| self.permitted(it)) {
                         Ok(problem) => {
@@ -137,9 +136,9 @@ impl<'a> Session<'a> {
             .map(|it| it.saturating_duration_since(Instant::now()))
             .or(self.flags.time());
         if !self.flags.solve_all {
-            return Box::new(std::iter::once(margay::solve(problem, &options)));
+            return Box::new(std::iter::once(crate::solve(problem, &options)));
         }
-        match margay::instances(problem, &options) {
+        match crate::instances(problem, &options) {
             Ok(all) => {
                 Box::new(all.take(self.flags.max_solutions.map_or(usize::MAX, |it| it as usize)))
             }

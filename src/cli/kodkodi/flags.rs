@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use clap::Parser;
 use clap::error::ErrorKind;
-use margay::{Cores, Options};
+
+use crate::{Cores, Options};
 
 /// Answers the Kodkod problems on standard input, as Kodkodi does.
 #[derive(Parser)]
@@ -108,12 +109,12 @@ impl Flags {
     }
 
     pub fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.cores =
-            self.max_threads.and_then(NonZeroUsize::new).map(Cores::new).unwrap_or_default();
-        options.core = self.prove;
-        options.child_processes = true;
-        options.allows_external = !self.server || self.allow_external;
-        options
+        Options {
+            cores: self.max_threads.and_then(NonZeroUsize::new).map(Cores::new).unwrap_or_default(),
+            core: self.prove,
+            child_processes: true,
+            allows_external: !self.server || self.allow_external,
+            ..Options::default()
+        }
     }
 }

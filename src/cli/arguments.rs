@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
-use margay::report::Format;
-use margay::{Cores, Encoding, Engine, Limits, Options, Partition, Target};
 
 use super::examples;
+use crate::report::Format;
+use crate::{Cores, Encoding, Engine, Limits, Options, Partition, Target};
 
 #[derive(Subcommand)]
 pub enum Verb {
@@ -195,23 +195,22 @@ impl Common {
     }
 
     pub fn limits(&self) -> Limits {
-        let mut limits = Limits::default();
-        (limits.timeout, limits.memory) = (self.timeout, self.memory);
-        limits
+        Limits { timeout: self.timeout, memory: self.memory }
     }
 
     fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.engine = self.engine;
-        options.encoding = self.encoding;
-        options.solver.clone_from(&self.solver);
-        options.timeout = self.timeout;
-        options.memory = self.memory;
-        options.symmetry = self.symmetry;
-        options.cores = self.threads.map(Cores::new).unwrap_or_default();
-        options.child_processes = true;
-        options.allows_external = self.allow_external;
-        options
+        Options {
+            engine: self.engine,
+            encoding: self.encoding,
+            solver: self.solver.clone(),
+            timeout: self.timeout,
+            memory: self.memory,
+            symmetry: self.symmetry,
+            cores: self.threads.map(Cores::new).unwrap_or_default(),
+            child_processes: true,
+            allows_external: self.allow_external,
+            ..Options::default()
+        }
     }
 }
 

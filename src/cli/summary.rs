@@ -44,7 +44,7 @@ impl fmt::Display for Summary {
         let mut total = BTreeMap::new();
         for (file, counts) in &self.0 {
             if counts.keys().any(|&it| it != Exit::Answered) {
-                writeln!(f, "{}: {}", margay::report::printable(file), in_words(counts))?;
+                writeln!(f, "{}: {}", crate::report::printable(file), in_words(counts))?;
             }
             counts.iter().for_each(|(&it, count)| *total.entry(it).or_default() += count);
         }

@@ -4,11 +4,10 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
-use margay::report::Heading;
-use margay::{Error, Problem, Source, alloy};
-
 use super::arguments::Common;
 use super::terminal::Terminal;
+use crate::report::Heading;
+use crate::{Error, Problem, Source, alloy};
 
 type Deferred = Box<dyn FnOnce() -> Result<Problem, Error>>;
 
@@ -81,7 +80,7 @@ impl Input {
                     .map(|it| (Some(it.clone()), Box::new(move || it.problem(&settings)) as _)),
             ),
             Self::Problems(source) => Box::new(
-                margay::kki::parse_within(source, common.limits())
+                crate::kki::parse_within(source, common.limits())
                     .map(|it| (None, Box::new(|| it) as _)),
             ),
         };

@@ -1,14 +1,10 @@
-//! The `margay` program.
-
-#[path = "../shared/allocator.rs"]
-mod allocator;
-mod documents;
-#[path = "../kodkodi/program/mod.rs"]
-mod kodkodi;
-mod program;
-mod watch;
+//! The first word of `margay`'s command line, and what it leads to.
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+use super::arguments::Verb;
+use super::terminal::Terminal;
+use super::{documents, kodkodi, run, watch};
 
 const AFTER_HELP: &str = "Examples:
   margay solve model.als                               # every command
@@ -22,7 +18,7 @@ Exit codes: 0 answered, 1 not as hoped, 2 bad input, 3 no answer, 4 our fault.";
 
 /// A relational model finder: Alloy models and Kodkod problems, solved through SAT and SMT.
 #[derive(Parser)]
-#[command(version, after_help = AFTER_HELP)]
+#[command(name = "margay", version, after_help = AFTER_HELP)]
 struct Arguments {
     #[command(subcommand)]
     request: Request,
@@ -34,7 +30,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Request {
     #[command(flatten)]
-    Verb(Box<program::Verb>),
+    Verb(Box<Verb>),
     /// Write a shell's script for completing this program's arguments
     #[command(after_help = "Examples:\n  source <(margay completions bash)")]
     Completions {
@@ -46,18 +42,19 @@ enum Request {
     Manual,
 }
 
-fn main() {
+/// The `margay` program.
+pub fn margay() -> ! {
     if std::env::args_os().nth(1).is_some_and(|it| it == "kodkodi") {
         kodkodi::run(std::env::args_os().skip(2));
     }
     let Arguments { request, watch } = Arguments::parse();
     let document = match request {
         Request::Verb(verb) if watch => watch::run(&verb),
-        Request::Verb(verb) => program::run(&verb, &verb.options()),
+        Request::Verb(verb) => run(&verb, &verb.options()),
         Request::Completions { shell } => documents::completions(shell, Arguments::command()),
         Request::Manual => documents::manual(Arguments::command()),
     };
-    let mut terminal = program::terminal::Terminal::default();
+    let mut terminal = Terminal::default();
     terminal.print(&document);
     terminal.exit()
 }

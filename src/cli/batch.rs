@@ -3,12 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use margay::report::{Format, Heading};
-use margay::{Answer, Error, Reason, Verdict};
-
 use super::supervisor::{self, TICK, Watch};
 use super::terminal::Terminal;
 use super::verbs::{Task, fail};
+use crate::report::{Format, Heading};
+use crate::{Answer, Error, Reason, Verdict};
 
 /// The most answers that wait, with their problems, for an earlier one.
 const BACKLOG: usize = 256;
@@ -90,7 +89,7 @@ impl Batch {
         let (number, sender, task) =
             (self.printed + position, self.channel.0.clone(), task.clone());
         supervisor::spawn(terminal, move || {
-            drop(sender.send((number, margay::solve(&task.problem, &task.options))))
+            drop(sender.send((number, crate::solve(&task.problem, &task.options))))
         });
         State::Running(Watch::new())
     }
@@ -105,7 +104,7 @@ impl Batch {
                 let is_full =
                     answer.as_ref().is_ok_and(|it| it.verdict == Verdict::Unknown(Reason::Memory));
                 if is_full {
-                    crate::allocator::release_memory();
+                    crate::cli::allocator::release_memory();
                 }
                 *state = if is_full && *had_company {
                     State::Crowded

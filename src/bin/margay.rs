@@ -1,0 +1,6 @@
+//! The `margay` program.
+
+fn main() {
+    margay::install_allocator!();
+    margay::cli::margay()
+}

@@ -1,0 +1,24 @@
+//! The programs `margay` and `kodkodi`, and what `margay-mpi` shares with them: the only code that
+//! prints or exits. It is no part of the library's interface, and may change in any release.
+
+pub mod allocator;
+pub mod arguments;
+mod batch;
+mod compare;
+mod documents;
+mod draft;
+mod examples;
+mod input;
+mod kodkodi;
+mod paths;
+mod request;
+mod run;
+mod summary;
+mod supervisor;
+pub mod terminal;
+mod verbs;
+mod watch;
+
+pub use kodkodi::run as kodkodi;
+pub use request::margay;
+pub use run::run;
