@@ -6,6 +6,7 @@
 mod cores;
 mod counts;
 mod generator;
+mod overflow;
 mod scopes;
 
 use std::collections::{BTreeSet, HashSet};
@@ -139,7 +140,30 @@ fn agrees(seed: u64, case: &Case) -> (Verdict, bool) {
     if enumerates {
         counts::agree(case, &problem, &truth);
     }
+    agrees_with_overflow_forbidden(seed, case, &problem, [grounded, fmf, unscoped]);
     (verdict, scopes::claims_hold(seed, case, &problem, unscoped, verdict))
+}
+
+/// SAT and one of the encodings, on the problem that forbids overflow.
+fn agrees_with_overflow_forbidden(seed: u64, case: &Case, lax: &Problem, encodings: [Encoding; 3]) {
+    let problem = lax.forbidding_overflow().unwrap();
+    let is_sat = !brute_force(case, &problem, 1).is_empty();
+    for encoding in [None, Some(encodings[seed as usize % 3])] {
+        let mut options = Options::default();
+        let is_unscoped = encoding == Some(encodings[2]);
+        options.encoding = encoding;
+        options.timeout = is_unscoped.then_some(std::time::Duration::from_millis(40));
+        let context = format!("seed {seed}, {encoding:?}, overflow forbidden\n{}", case.text);
+        match margay::solve(&problem, &options)
+            .unwrap_or_else(|error| panic!("{error}: {context}"))
+            .verdict
+        {
+            Verdict::Unknown(_) if is_unscoped => {}
+            verdict => {
+                assert_eq!(verdict, if is_sat { Verdict::Sat } else { Verdict::Unsat }, "{context}")
+            }
+        }
+    }
 }
 
 fn half(parity: u64) {
