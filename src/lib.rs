@@ -56,6 +56,7 @@ pub use search::engine::Engine;
 pub use search::enumerate::{Instances, instances};
 pub use search::interim::Interim;
 pub use search::options::Options;
+pub use search::portfolio::child::enable_child_processes;
 pub use search::ranges::{Cluster, Partition, Ranges, Worker};
 pub use search::solve::solve;
 pub use smt::encoding::Encoding;

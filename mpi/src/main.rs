@@ -60,6 +60,7 @@ fn run(world: &SimpleCommunicator) -> i32 {
 
 fn main() {
     margay::install_allocator!();
+    margay::enable_child_processes();
     let (universe, _) =
         mpi::initialize_with_threading(Threading::Funneled).expect("MPI is started once");
     let code = run(&universe.world());

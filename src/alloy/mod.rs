@@ -27,6 +27,7 @@ use translate::Extent;
 
 use crate::base::budget::Limits;
 use crate::base::error::Error;
+use crate::base::log::Time;
 use crate::base::source::Source;
 use crate::logic::origin::Scope;
 use crate::logic::problem::Problem;
@@ -68,7 +69,14 @@ impl Model {
     /// # Errors
     /// Also one of the kind [`Limit`](crate::ErrorKind::Limit), if reading takes more than `limits`.
     pub fn read_within(source: &Source, path: &Path, limits: Limits) -> Result<Self, Error> {
-        Ok(Self(Arc::new(Checked::read(source, path, limits.budget())?)))
+        let (start, model) = (Instant::now(), Checked::read(source, path, limits.budget())?);
+        tracing::info!(
+            time = %Time::since(start),
+            files = model.source.files().count(),
+            commands = model.commands.len(),
+            "parsed and checked the model"
+        );
+        Ok(Self(Arc::new(model)))
     }
 
     /// The files of the modules that it opens, other than the built-in ones.
@@ -120,6 +128,7 @@ impl Command {
         let mut problem = translated(Extent::Stated)?;
         problem.origin.scope = Scope::Stated(Arc::new(move || translated(Extent::Any)));
         problem.origin.preparation = start.elapsed();
+        problem.log_made(problem.origin.preparation);
         Ok(problem)
     }
 }

@@ -5,7 +5,7 @@
 //! rests on it.
 
 use super::Analysis;
-use super::normal::{Op, product_size};
+use super::normal::{Op, TermId, Terms, product_size};
 use crate::logic::graph::Binder;
 
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
@@ -24,25 +24,30 @@ impl Estimates {
         let terms = &analysis.normal.terms;
         let open = terms.relations.iter().map(|it| (it.upper.len() - it.lower.len()) as u64);
         let mut this = Self { open_tuples: open.sum(), ..Self::default() };
-        let size = |term| product_size(terms.columns(term));
         for term in terms.reachable(analysis.normal.conjuncts.iter().copied()) {
-            let width = match terms.op(term) {
-                Op::Closure => {
-                    this.closures += 1;
-                    terms.columns(term)[0].len().saturating_pow(3)
-                }
-                Op::Count | Op::SumOfAtoms | Op::Binary(_) | Op::Bind(Binder::Sum, _) => {
-                    this.arithmetic += 1;
-                    terms.bit_width.into()
-                }
-                Op::Select(0) if matches!(terms.op(terms.args(term)[0]), Op::Var(_)) => size(term),
-                Op::Join | Op::Select(_) => size(terms.args(term)[1]).max(size(term)),
-                Op::Bind(..) => size(terms.args(term)[0]),
-                _ => 1,
-            };
-            let ranges = terms.free(term).iter().map(|&var| terms.vars[var].range.len());
-            this.unrolled = this.unrolled.saturating_add(ranges.fold(width, u64::saturating_mul));
+            this.closures += u64::from(terms.op(term) == Op::Closure);
+            this.arithmetic += u64::from(is_arithmetic(terms.op(term)));
+            this.unrolled = this.unrolled.saturating_add(cases(terms, term));
         }
         this
     }
+}
+
+fn is_arithmetic(op: Op) -> bool {
+    matches!(op, Op::Count | Op::SumOfAtoms | Op::Binary(_) | Op::Bind(Binder::Sum, _))
+}
+
+/// The work of a term's own operator, for all values of its free variables.
+pub(crate) fn cases(terms: &Terms, term: TermId) -> u64 {
+    let size = |term| product_size(terms.columns(term));
+    let width = match terms.op(term) {
+        Op::Closure => terms.columns(term)[0].len().saturating_pow(3),
+        op if is_arithmetic(op) => terms.bit_width.into(),
+        Op::Select(0) if matches!(terms.op(terms.args(term)[0]), Op::Var(_)) => size(term),
+        Op::Join | Op::Select(_) => size(terms.args(term)[1]).max(size(term)),
+        Op::Bind(..) => size(terms.args(term)[0]),
+        _ => 1,
+    };
+    let ranges = terms.free(term).iter().map(|&var| terms.vars[var].range.len());
+    ranges.fold(width, u64::saturating_mul)
 }

@@ -13,6 +13,8 @@ pub(crate) mod sorts;
 pub(crate) mod summary;
 pub(crate) mod symmetry;
 
+use std::time::Instant;
+
 use containment::Containment;
 use multiplicity::Multiplicities;
 use normal::Normal;
@@ -21,12 +23,13 @@ use symmetry::orders;
 use symmetry::plan::{self, Plan};
 
 use crate::base::budget::{Budget, Halt};
+use crate::base::log::Time;
 use crate::logic::graph::RelId;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::Atom;
 
 /// Which instances symmetry breaking must leave.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Keep {
     /// One, if there is any.
     Verdict,
@@ -57,6 +60,7 @@ impl Analysis {
         keep: Keep,
         budget: &Budget,
     ) -> Result<Self, Halt> {
+        let start = Instant::now();
         let classes =
             if symmetry == 0 { Vec::new() } else { symmetry::classes::of(problem, budget)? };
         let prepared = orders::prepare(problem, classes);
@@ -84,6 +88,14 @@ impl Analysis {
             length,
             budget,
         )?;
+        tracing::info!(
+            time = %Time::since(start),
+            terms = normal.terms.len(),
+            conjuncts = normal.conjuncts.len(),
+            skolems = normal.skolems.len(),
+            symmetry_classes = prepared.classes.len(),
+            "analysed"
+        );
         Ok(Self {
             normal,
             sorts,

@@ -67,6 +67,15 @@ pub(crate) enum Halt {
     Failed(Error),
 }
 
+impl std::fmt::Display for Halt {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Stopped(reason) => reason.fmt(f),
+            Self::TooLarge(error) | Self::Crashed(error) | Self::Failed(error) => error.fmt(f),
+        }
+    }
+}
+
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
         Self::Failed(error)
@@ -90,6 +99,8 @@ pub(crate) type Effort = u32;
 const STRIDE: usize = 1 << 13;
 /// Asking the system for our size costs microseconds, so it is done this often at most.
 const MEMORY_PERIOD: Duration = Duration::from_millis(20);
+/// How often a thread looks at the limits for work that cannot. A race waits this long for its end.
+const WATCH_PERIOD: Duration = Duration::from_millis(2);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
@@ -198,7 +209,7 @@ impl Budget {
         std::thread::scope(|scope| {
             let watcher = scope.spawn(move || {
                 let mut reason = None;
-                while finished.recv_timeout(MEMORY_PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
+                while finished.recv_timeout(WATCH_PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
                     reason = reason.or(budget.check().err());
                     if reason.is_some() {
                         stop();

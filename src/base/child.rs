@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::budget::{Budget, Halt, Reason, resident_memory};
 use super::error::Error;
-use super::fork::private_memory;
+use super::machine::private_memory;
 
 /// Finding a program's processes takes a look at every process, so it is done this often at most.
 const MEMORY_PERIOD: Duration = Duration::from_millis(50);

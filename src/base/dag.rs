@@ -7,6 +7,8 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::HashTable;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use smallvec::SmallVec;
 
 use super::id::{Id, IdVec};
@@ -54,6 +56,23 @@ impl<O: Operator> Default for Dag<O> {
             table: HashTable::new(),
             free_sets: std::iter::once(SmallVec::new()).collect(),
         }
+    }
+}
+
+/// As its nodes in order. No two are alike, so interning them again gives each its number back.
+impl<O: Operator<Type: Serialize> + Serialize> Serialize for Dag<O> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(self.nodes.ids().map(|id| (self.op(id), self.args(id), self.ty(id))))
+    }
+}
+
+impl<'de, O: Operator<Type: DeserializeOwned> + DeserializeOwned> Deserialize<'de> for Dag<O> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let mut dag = Self::default();
+        for (op, args, ty) in Vec::<(O, Vec<Id<O>>, O::Type)>::deserialize(from)? {
+            dag.intern(op, &args, ty);
+        }
+        Ok(dag)
     }
 }
 

@@ -2,10 +2,12 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::time::Instant;
 
 use super::budget::{Budget, Limits};
 use super::error::Error;
-use super::source::Source;
+use super::log::Time;
+use super::source::{Source, printable};
 
 const LARGEST: u64 = 1 << 30;
 
@@ -18,8 +20,10 @@ fn unreadable(name: &str, error: &std::io::Error) -> Error {
 
 fn read(name: &str, reader: impl Read, budget: &Budget) -> Result<Source, Error> {
     let (most, mut bytes) = (LARGEST.min(budget.memory() / GROWTH), Vec::new());
+    let start = Instant::now();
     let size =
         reader.take(most + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
+    tracing::info!(time = %Time::since(start), bytes = size, "read {}", printable(name));
     match size as u64 {
         size if size <= most => Ok(Source::decode(name, &bytes)),
         size if size > LARGEST => Err(Error::input(format!("{name} is larger than 1 GiB"))),

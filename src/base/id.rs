@@ -7,6 +7,8 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 /// The position of a `T` in its table.
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(bound = "")]
 pub(crate) struct Id<T>(u32, PhantomData<fn() -> T>);
 
 impl<T> Id<T> {

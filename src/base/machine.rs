@@ -1,4 +1,4 @@
-//! How much memory this process may count on.
+//! How much memory this process may count on, and how much another holds.
 
 use std::path::Path;
 use std::sync::OnceLock;
@@ -12,6 +12,15 @@ pub(crate) fn usable_memory() -> u64 {
         let real = physical_memory().min(group_memory(&groups, Path::new("/sys/fs/cgroup")));
         (real / 4 * 3).min(address_space() / 2)
     })
+}
+
+/// The bytes that a process holds, less the files that it maps.
+pub(super) fn private_memory(pid: libc::pid_t) -> u64 {
+    let statm = std::fs::read_to_string(format!("/proc/{pid}/statm"));
+    let pages: Vec<u64> = statm.unwrap_or_default().split(' ').flat_map(str::parse).collect();
+    let [_, resident, files, ..] = pages[..] else { return 0 };
+    // SAFETY: `sysconf` reads a system constant.
+    resident.saturating_sub(files) * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64
 }
 
 /// The least limit on the control groups that are listed, or on any above them.

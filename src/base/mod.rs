@@ -6,13 +6,15 @@ pub(crate) mod cores;
 pub(crate) mod dag;
 pub(crate) mod error;
 mod file;
-pub(crate) mod fork;
 pub(crate) mod id;
+pub(crate) mod log;
 mod machine;
 pub(crate) mod nesting;
+pub(crate) mod process;
 pub(crate) mod progress;
 pub(crate) mod solvers;
 pub(crate) mod source;
+pub(crate) mod wire;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -184,6 +184,9 @@ pub struct Common {
     /// Let a `.kki` file run the program that its `solver: "External"` names
     #[arg(long)]
     allow_external: bool,
+    /// Log each phase with its time and size, and the costliest constraints; twice, each turn too
+    #[arg(short, long, action = clap::ArgAction::Count)]
+    pub verbose: u8,
 }
 
 impl Common {

@@ -16,6 +16,7 @@ mod run;
 mod summary;
 mod supervisor;
 pub mod terminal;
+mod verbose;
 mod verbs;
 mod watch;
 

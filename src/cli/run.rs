@@ -193,6 +193,7 @@ fn each_file(terminal: &mut Terminal, verb: &Verb, options: &Options) {
 }
 
 pub fn run(verb: &Verb, options: &Options) -> ! {
+    super::verbose::start(verb.common().verbose);
     let mut terminal = Terminal::default();
     handle_signals_and_panics(options.interrupt.clone());
     if let Err(error) = options.engine_name() {

@@ -149,7 +149,10 @@ impl Terminal {
     }
 
     pub fn progress(&mut self, activity: &str, progress: &Progress, elapsed: Duration) {
-        if elapsed >= Duration::from_secs(1) && std::io::stderr().is_terminal() {
+        if elapsed >= Duration::from_secs(1)
+            && std::io::stderr().is_terminal()
+            && !super::verbose::is_on()
+        {
             self.shows_progress = true;
             let said = progress.to_string();
             let comma = if said.is_empty() { "" } else { ", " };

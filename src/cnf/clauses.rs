@@ -62,11 +62,13 @@ struct Writer<'a> {
 type Guard = SmallVec<[i32; 16]>;
 
 /// Clauses that can be satisfied by just the values of the inputs that make all `roots` true.
-/// The inputs must be the circuit's first `primaries` gates; each keeps its number.
+/// The inputs must be the circuit's first `primaries` gates; each keeps its number. `count` is
+/// told how many clauses each root added.
 pub(super) fn write(
     circuit: &Circuit,
     primaries: usize,
     roots: &[Lit],
+    mut count: impl FnMut(usize),
     budget: &Budget,
 ) -> Limited<Clauses> {
     let mut states = vec![State::default(); circuit.len()];
@@ -92,11 +94,13 @@ pub(super) fn write(
     let clauses = Clauses { variables: primaries as i32, ..Clauses::default() };
     let mut writer = Writer { circuit, budget, states, undefined: Vec::new(), clauses };
     for &root in roots {
+        let before = writer.clauses.len;
         writer.require(&[], root)?;
         while let Some(lit) = writer.undefined.pop() {
             let variable = writer.states[lit.gate()].variable;
             writer.expand(&[if lit.is_negated() { variable } else { -variable }], lit)?;
         }
+        count(writer.clauses.len - before);
     }
     Ok(writer.clauses)
 }

@@ -7,6 +7,7 @@
 mod circuit;
 mod clauses;
 mod closure;
+mod costs;
 pub(crate) mod dimacs;
 pub(crate) mod enumerator;
 mod integers;
@@ -15,8 +16,12 @@ mod primaries;
 pub(crate) mod solver;
 mod translate;
 
+use std::iter::{repeat, repeat_n};
+use std::time::Instant;
+
 use circuit::{Circuit, Lit};
 pub(crate) use clauses::Clauses;
+use costs::{Cause, Costs};
 use matrix::{Key, WideKey};
 use primaries::Primaries;
 pub(crate) use primaries::rows;
@@ -27,8 +32,9 @@ use crate::analysis::normal::{Op, TermId, Terms};
 use crate::analysis::symmetry::plan::Cell;
 use crate::base::budget::{Budget, Limited};
 use crate::base::id::IdVec;
+use crate::base::log::Time;
 use crate::logic::graph::Binder;
-use crate::logic::problem::Relation;
+use crate::logic::problem::{Problem, Relation};
 
 /// What a tuple's presence is in the clauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,22 +53,24 @@ pub(crate) struct Translation {
 const NARROWING_ROUNDS: usize = 3;
 
 impl Translation {
-    pub fn new(analysis: &Analysis, sharing: u32, budget: &Budget) -> Limited<Self> {
+    pub fn new(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Self> {
         let terms = &analysis.normal.terms;
         let arities = (0..terms.len()).map(|index| terms.arity(TermId::new(index)));
         let widest = arities.chain(terms.relations.iter().map(|it| it.arity())).max().unwrap_or(0);
         if widest * translate::atom_bits(terms) < 64 {
-            Self::with_keys::<u64>(analysis, sharing, budget)
+            Self::with_keys::<u64>(problem, analysis, budget)
         } else {
-            Self::with_keys::<WideKey>(analysis, sharing, budget)
+            Self::with_keys::<WideKey>(problem, analysis, budget)
         }
     }
 
-    fn with_keys<K: Key>(analysis: &Analysis, sharing: u32, budget: &Budget) -> Limited<Self> {
+    fn with_keys<K: Key>(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Self> {
+        let (start, sharing) = (Instant::now(), problem.settings.sharing);
         let (terms, conjuncts) = (&analysis.normal.terms, &analysis.normal.conjuncts);
+        let mut costs = Costs::if_logged(&problem.origin, &analysis.normal);
         let plain = plain_terms(terms);
         let (first, rest): (Vec<_>, Vec<_>) =
-            conjuncts.iter().partition(|&&conjunct| plain[conjunct]);
+            (0..conjuncts.len()).partition(|&conjunct| plain[conjuncts[conjunct]]);
         // Each tuple of a bound takes a cell, and then an entry in its relation's matrix.
         let tuples = terms.relations.iter().map(|it| it.upper.len()).sum();
         budget.reserve(tuples, size_of::<Lit>() + size_of::<(K, Lit)>())?;
@@ -71,10 +79,11 @@ impl Translation {
             budget.reserve(tuples, size_of::<(K, Lit)>())?;
             let mut translator =
                 Translator::<K>::new(analysis, &primaries, primaries.circuit(sharing), budget);
-            let roots = first
-                .iter()
-                .map(|&conjunct| translator.formula(conjunct))
-                .collect::<Limited<Vec<_>>>()?;
+            let root = |&conjunct: &usize| {
+                costs.iter().filter(|_| rounds == 0).for_each(|costs| costs.announce(conjunct));
+                translator.formula(conjuncts[conjunct])
+            };
+            let roots = first.iter().map(root).collect::<Limited<Vec<_>>>()?;
             let groups = primaries.exclusive_groups(analysis);
             rounds += 1;
             match primaries.narrowed(translator.circuit(), &roots, &groups) {
@@ -82,9 +91,10 @@ impl Translation {
                 _ => break (translator, roots, groups),
             }
         };
-        for conjunct in rest {
+        for &conjunct in &rest {
             if roots.last() != Some(&Lit::FALSE) {
-                roots.push(translator.formula(conjunct)?);
+                costs.iter().for_each(|costs| costs.announce(conjunct));
+                roots.push(translator.formula(conjuncts[conjunct])?);
             }
         }
         let mut circuit = translator.into_circuit();
@@ -97,9 +107,26 @@ impl Translation {
             budget.spend(group.len())?;
             exclusions.push(circuit.at_most_one(group));
         }
-        exclusions.append(&mut roots);
-        let roots = if exclusions.contains(&Lit::FALSE) { vec![Lit::FALSE] } else { exclusions };
-        Ok(Self { clauses: clauses::write(&circuit, primaries.len, &roots, budget)?, primaries })
+        roots.splice(0..0, exclusions);
+        if roots.contains(&Lit::FALSE) {
+            (roots, costs) = (vec![Lit::FALSE], None);
+        }
+        let count = |clauses| costs.iter_mut().for_each(|costs| costs.add_root(clauses));
+        let clauses = clauses::write(&circuit, primaries.len, &roots, count, budget)?;
+        tracing::info!(
+            time = %Time::since(start),
+            primary_variables = primaries.len,
+            gates = circuit.len(),
+            variables = clauses.variables,
+            clauses = clauses.len,
+            "translated to clauses"
+        );
+        if let Some(costs) = costs {
+            let functions = repeat_n(Cause::Function, groups.len());
+            let conjuncts = first.into_iter().chain(rest).map(Cause::Conjunct);
+            costs.log(functions.chain(conjuncts).chain(repeat(Cause::Symmetry)));
+        }
+        Ok(Self { clauses, primaries })
     }
 
     /// The primary variables are those from 1 to this.

@@ -9,6 +9,7 @@ mod write_bounds;
 mod writer;
 
 use std::io;
+use std::time::Instant;
 
 pub use split::split;
 pub(crate) use writer::names;
@@ -38,7 +39,11 @@ pub fn parse_within(
     limits: Limits,
 ) -> impl Iterator<Item = Result<Problem, Error>> {
     let mut tokens = lexer::Tokens::new(source);
-    std::iter::from_fn(move || parser::next_problem(&mut tokens, &limits.budget()))
+    std::iter::from_fn(move || {
+        let start = Instant::now();
+        let problem = parser::next_problem(&mut tokens, &limits.budget())?;
+        Some(problem.inspect(|problem| problem.log_made(start.elapsed())))
+    })
 }
 
 /// Writes `problem` so that [`parse`] and Kodkodi read the same problem back.

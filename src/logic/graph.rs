@@ -2,17 +2,20 @@
 //!
 //! Nothing here simplifies: this is what the evaluator checks instances against.
 
+use serde::{Deserialize, Serialize};
+
 use super::problem::{Relation, Variable};
 use super::tuples::Atom;
 use crate::base::dag::{Dag, Operator};
 use crate::base::id::Id;
+use crate::base::wire::by_name;
 
 pub(crate) type Graph = Dag<Op>;
 pub(crate) type NodeId = Id<Op>;
 pub(crate) type RelId = Id<Relation>;
 pub(crate) type VarId = Id<Variable>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Type {
     Formula,
     Int,
@@ -46,7 +49,7 @@ pub enum Multiplicity {
     Set,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Binder {
     All,
     Exists,
@@ -55,7 +58,7 @@ pub(crate) enum Binder {
     Gather,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum IntUnary {
     Negate,
     Complement,
@@ -63,7 +66,7 @@ pub(crate) enum IntUnary {
     Signum,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum IntBinary {
     Plus,
     Minus,
@@ -78,7 +81,7 @@ pub(crate) enum IntBinary {
     ShiftRightUnsigned,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Op {
     Bool(bool),
     Not,
@@ -92,7 +95,7 @@ pub(crate) enum Op {
     Equal,
     Less,
     LessEqual,
-    Has(Multiplicity),
+    Has(#[serde(with = "by_name")] Multiplicity),
     Acyclic,
     /// Of a relation, its domain and its range.
     Function {
@@ -101,7 +104,7 @@ pub(crate) enum Op {
     /// Of the successor relation, the ordered set, its first and its last element.
     TotalOrder,
     /// Of a domain and a body.
-    Bind(Binder, VarId, Multiplicity),
+    Bind(Binder, VarId, #[serde(with = "by_name")] Multiplicity),
     /// Of a condition and two branches of any one type.
     If,
 

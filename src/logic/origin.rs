@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::graph::NodeId;
 use super::problem::{Constraint, Problem};
 use crate::base::error::Error;
-use crate::base::source::{Source, Span};
+use crate::base::source::{Source, Span, printable};
 
 /// The default is that of a problem that was built, and has no text.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +27,22 @@ pub(crate) struct Origin {
     pub scope: Scope,
     /// The time that it took to make from a model, which counts as translation.
     pub preparation: Duration,
+}
+
+/// The characters of a constraint that a log quotes.
+const QUOTED: usize = 60;
+
+impl Origin {
+    /// The place of a constraint and its first words, on one line.
+    pub fn cite(&self, span: Option<Span>) -> String {
+        let Some((source, span)) = self.source.as_ref().zip(span) else {
+            return "a constraint that has no text".to_owned();
+        };
+        let words = source.excerpt(span).split_whitespace();
+        let mut text = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
+        let start = printable(&String::from_iter(text.by_ref().take(QUOTED)));
+        format!("{}: {start}{}", source.place(span), text.next().map_or("", |_| "..."))
+    }
 }
 
 /// What in a problem comes from a choice of scope.

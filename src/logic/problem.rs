@@ -14,7 +14,8 @@ use super::tuples::{Atom, TupleSet, show_tuple};
 use super::vocabulary::Vocabulary;
 use crate::base::error::Error;
 use crate::base::id::IdVec;
-use crate::base::source::Span;
+use crate::base::log::Time;
+use crate::base::source::{Span, printable};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Relation {
@@ -40,14 +41,14 @@ impl Relation {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Variable {
     pub name: String,
     pub arity: usize,
 }
 
 /// A top-level conjunct: a closed formula.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Constraint {
     pub formula: NodeId,
     pub span: Option<Span>,
@@ -71,7 +72,7 @@ pub(crate) fn checked_bit_width(bits: i64) -> Result<u32, Error> {
 pub struct Problem {
     pub(crate) universe: u32,
     pub(crate) relations: IdVec<Relation>,
-    names: FxHashMap<String, RelId>,
+    pub(super) names: FxHashMap<String, RelId>,
     /// The atom that stands for each integer that has one.
     pub(crate) ints: BTreeMap<i32, Atom>,
     pub(crate) bit_width: u32,
@@ -149,6 +150,31 @@ impl Problem {
             Some((source, span)) => error.at(source, span),
             None => error,
         }
+    }
+
+    /// Tells its lines in a log from those of the problems beside it: by its command, or by the
+    /// place of its formula.
+    pub(crate) fn log_span(&self) -> tracing::Span {
+        let place =
+            self.origin.source.as_ref().zip(self.constraints.first().and_then(|it| it.span));
+        match (&self.vocabulary, place) {
+            (Some(words), _) => tracing::info_span!("command", name = %printable(&words.command)),
+            (_, Some((source, span))) => tracing::info_span!("problem", name = %source.place(span)),
+            _ => tracing::Span::none(),
+        }
+    }
+
+    /// Logs its size, once it is made.
+    pub(crate) fn log_made(&self, time: Duration) {
+        tracing::info!(
+            parent: &self.log_span(),
+            time = %Time(time),
+            atoms = self.universe,
+            relations = self.relations.len(),
+            tuples = self.relations.iter().map(|relation| relation.upper.len()).sum::<usize>(),
+            constraints = self.constraints.len(),
+            "made the problem"
+        );
     }
 
     /// What is allowed but looks like a slip, such as a number that does not fit the bit width.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::external::External;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Settings {
     /// The length of symmetry-breaking constraints.
     pub symmetry: u32,
@@ -13,6 +13,8 @@ pub(crate) struct Settings {
     pub sharing: u32,
     /// Negative where only what must be skolemized is.
     pub skolem_depth: i32,
+    /// It is never run from a child process, and so not sent to one.
+    #[serde(skip)]
     pub external: Option<Arc<External>>,
     /// How long other problems may go on once this one has an instance.
     pub delay: Duration,

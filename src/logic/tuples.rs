@@ -54,6 +54,11 @@ impl TupleSet {
         Self::from_flat(1, atoms.into_iter().collect())
     }
 
+    /// The tuples end to end.
+    pub(super) fn flat(&self) -> &[Atom] {
+        &self.atoms
+    }
+
     pub(crate) fn empty(arity: usize) -> Self {
         Self { arity, atoms: Arc::default() }
     }

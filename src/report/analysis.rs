@@ -9,7 +9,7 @@ use crate::base::error::Error;
 use crate::base::source::printable;
 use crate::logic::problem::Problem;
 use crate::search::options::Options;
-use crate::search::select::Lineup;
+use crate::search::select::Selection;
 
 #[derive(Serialize)]
 struct Choice {
@@ -39,9 +39,10 @@ pub fn analysis(
     options: &Options,
 ) -> Result<String, Error> {
     let (symmetry, budget) = (options.symmetry(problem), options.budget());
-    let analysis = Lineup::analysis(problem, options, &budget)?;
-    let Lineup { entrants, reason, .. } = Lineup::of(problem, &analysis, options)?;
-    let mut others: Vec<_> = entrants.iter().map(|it| it.contender.choice.to_string()).collect();
+    let analysis = Selection::analysis(problem, options, &budget)?;
+    let Selection { contenders, reason, .. } = Selection::of(problem, &analysis, options)?;
+    let mut others: Vec<_> =
+        contenders.iter().map(|contender| contender.choice.to_string()).collect();
     let report = Report {
         summary: Summary::of(problem, symmetry, &budget)?,
         estimates: Estimates::of(&analysis),

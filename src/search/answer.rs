@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 use super::core::Core;
 use crate::base::budget::{Halt, Reason};
 use crate::base::error::Error;
+use crate::base::log::Time;
+use crate::base::source::printable;
 use crate::logic::instance::Instance;
 use crate::logic::tuples::TupleSet;
 
@@ -111,6 +113,16 @@ impl Answer {
             Err(Halt::Failed(error)) => return Err(error),
         };
         Ok(Self { verdict, instance, unbounded, explanation, core: None, engine, stats })
+    }
+
+    /// Logs the end of a search that began at `start`.
+    pub(super) fn log(&self, start: Instant) {
+        let verdict = || match self.verdict {
+            Verdict::Sat => "sat".to_owned(),
+            Verdict::Unsat => "unsat".to_owned(),
+            Verdict::Unknown(reason) => format!("unknown ({reason})"),
+        };
+        tracing::info!(time = %Time::since(start), engine = %printable(&self.engine), "{}", verdict());
     }
 
     /// The answer of a search that was given up on after `elapsed`, without waiting for it to stop.

@@ -85,7 +85,7 @@ pub(super) fn clauses(
     stats: &mut Stats,
     budget: &Budget,
 ) -> Limited<cnf::Translation> {
-    let translation = cnf::Translation::new(analysis, problem.settings.sharing, budget)?;
+    let translation = cnf::Translation::new(problem, analysis, budget)?;
     stats.primary_variables = Some(translation.primary_variables());
     stats.variables = Some(translation.clauses.variables as usize);
     stats.clauses = Some(translation.clauses.len);

@@ -1,44 +1,61 @@
 //! One engine at work on one problem, a turn at a time.
 
+use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
 use super::answer::Stats;
-use super::backend::{self, Backend, Model, Sat};
+use super::backend::{self, Backend, Model};
 use super::engine::Choice;
-use super::unscoped::Prover;
+use super::portfolio::schedule::Share;
+use super::prover::Prover;
+use crate::analysis::scopes::{Generalized, Scopes};
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
+use crate::base::source::printable;
+use crate::logic::graph::RelId;
 use crate::logic::problem::Problem;
 
-/// An engine, with its symmetry breaking.
-#[derive(Clone, Debug)]
+/// An engine, with its symmetry breaking and its share of a race.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Contender {
     pub choice: Choice,
     pub symmetry: u32,
     pub keep: Keep,
+    pub share: Share,
+}
+
+/// What a contender translates: the problem or, for a proof, its generalization to every scope.
+/// Making that takes the problem's origin, and all that follows takes only its logic.
+pub(super) struct Input<'a> {
+    pub problem: Cow<'a, Problem>,
+    /// Of a generalized problem, the relations for its blocks.
+    pub blocks: Vec<RelId>,
 }
 
 /// What a contender claims. A model is yet to be evaluated.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, strum::Display)]
 pub(super) enum Claim {
+    #[strum(to_string = "an instance")]
     Model(Vec<Vec<bool>>),
+    #[strum(to_string = "no instance")]
     Unsat,
-    /// Unsatisfiable at every scope.
+    #[strum(to_string = "no instance at any scope")]
     Proved,
 }
 
-pub(super) enum Running<'a> {
-    Bounded(Box<Analysis>, Box<dyn Backend>),
-    Unscoped(Box<Prover<'a>>),
+pub(super) enum Running {
+    Bounded(Arc<Analysis>, Box<dyn Backend>),
+    Unscoped(Box<Prover>),
 }
 
-/// The CNF pipeline after its first turn. Unlike an SMT solver, it can move to another thread.
-pub(super) struct Opened {
-    pub analysis: Analysis,
-    pub sat: Sat,
-    pub stats: Stats,
+impl std::fmt::Display for Contender {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let variant = if self.keep == Keep::Ordered { " without lex-leader" } else { "" };
+        write!(f, "{}{variant}", printable(&self.choice.to_string()))
+    }
 }
 
 impl Contender {
@@ -46,35 +63,54 @@ impl Contender {
         Analysis::new(problem, self.symmetry, self.keep, budget)
     }
 
-    pub(super) fn start<'a>(
+    pub(super) fn input<'a>(
         &self,
         problem: &'a Problem,
+        budget: &Budget,
+    ) -> Result<Input<'a>, Halt> {
+        if self.choice.is_bounded() {
+            return Ok(Input { problem: Cow::Borrowed(problem), blocks: Vec::new() });
+        }
+        let Generalized { problem, members } = Scopes::of(problem, budget)?.generalized()?;
+        Ok(Input { problem: Cow::Owned(problem), blocks: members })
+    }
+
+    pub(super) fn start(
+        &self,
+        problem: &Problem,
         stats: &mut Stats,
         budget: &Budget,
-    ) -> Result<Running<'a>, Halt> {
+    ) -> Result<Running, Halt> {
+        let start = Instant::now();
+        let input = self.input(problem, budget);
+        stats.translate = start.elapsed();
+        self.translate(&input?, stats, budget)
+    }
+
+    /// Adds its time to that in `stats`.
+    pub(super) fn translate(
+        &self,
+        Input { problem, blocks }: &Input,
+        stats: &mut Stats,
+        budget: &Budget,
+    ) -> Result<Running, Halt> {
         let start = Instant::now();
         let mut translate = || {
             Ok(match &self.choice {
                 Choice::Smt { encoding, solver } if !encoding.is_bounded() => Running::Unscoped(
-                    Box::new(Prover::new(problem, *encoding, solver, stats, budget)?),
+                    Box::new(Prover::new(problem, blocks, *encoding, solver, stats, budget)?),
                 ),
                 choice => {
                     let analysis = self.analysis(problem, budget)?;
                     let backend =
                         backend::translate(problem, &analysis, choice, false, stats, budget)?;
-                    Running::Bounded(Box::new(analysis), backend)
+                    Running::Bounded(Arc::new(analysis), backend)
                 }
             })
         };
         let running = translate();
-        stats.translate = start.elapsed();
+        stats.translate += start.elapsed();
         running
-    }
-}
-
-impl From<Opened> for Running<'_> {
-    fn from(opened: Opened) -> Self {
-        Self::Bounded(Box::new(opened.analysis), Box::new(opened.sat))
     }
 }
 
@@ -90,7 +126,7 @@ pub(super) fn claim(
     }
 }
 
-impl Running<'_> {
+impl Running {
     pub fn report(&self, stats: &mut Stats) {
         if let Self::Bounded(_, backend) = self {
             backend.report(stats);

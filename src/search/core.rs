@@ -110,6 +110,8 @@ impl Shrinker<'_> {
         self.options.interim.keep(move || draft.finish(false));
         let mut fewer = self.kept.clone();
         leaves.iter().for_each(|&leaf| fewer[leaf] = false);
+        let kept = || fewer.iter().filter(|&&is_kept| is_kept).count();
+        tracing::info!("for a core, trying {} of {} conjuncts", kept(), fewer.len());
         self.options.timeout = self.budget.time_left();
         let verdict = match solve(self.conjuncts.keeping(&fewer)?, &self.options) {
             Err(error) if error.kind() == ErrorKind::Solver => return Ok(None),

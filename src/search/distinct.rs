@@ -47,7 +47,9 @@ impl Filter {
     ) -> Result<Rest, Error> {
         let (problem, options, stop) = (problem.clone(), options.clone(), Interrupt::default());
         let (budget, (sender, found)) = (budget.until(stop.clone()), mpsc::sync_channel(256));
+        let span = tracing::Span::current();
         let work = move || {
+            let _span = span.entered();
             let _core = options.cores.own();
             let send = |instance| {
                 if sender.send(Ok(Some(instance))).is_ok() { Continue(()) } else { Break(()) }

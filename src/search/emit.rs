@@ -33,7 +33,7 @@ pub fn emit(
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    let budget = options.budget();
+    let (_span, budget) = (problem.log_span().entered(), options.budget());
     let mut out = Limited { out, budget: &budget };
     let analysis = || Analysis::new(problem, options.symmetry(problem), Keep::Verdict, &budget);
     let mut write = || -> Result<io::Result<()>, Halt> {
@@ -50,8 +50,7 @@ pub fn emit(
             }
             Target::Cnf => {
                 let analysis = analysis()?;
-                let translation =
-                    cnf::Translation::new(&analysis, problem.settings.sharing, &budget)?;
+                let translation = cnf::Translation::new(problem, &analysis, &budget)?;
                 cnf::dimacs::write_explained(
                     &translation,
                     &analysis,

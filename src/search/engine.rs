@@ -93,20 +93,25 @@ impl Engine {
 }
 
 /// An engine with its solver and its encoding.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Choice {
     Sat {
         solver: Solver,
     },
     Smt {
+        #[serde(with = "crate::base::wire::by_name")]
         encoding: Encoding,
         solver: Solver,
     },
+    // Only those above go to a child process. The others must come last, or their being skipped
+    // would shift the numbers on one side.
+    #[serde(skip)]
     Ranges {
         solver: Solver,
         options: Arc<Options>,
     },
     /// The CNF pipeline, with the program that the problem asks for.
+    #[serde(skip)]
     External(Arc<External>),
 }
 

@@ -46,6 +46,7 @@ pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instance
     let (options, budget, stats) = (options.clone(), options.budget(), Stats::default());
     Ok(Instances {
         problem,
+        span: problem.log_span(),
         name: choice.to_string(),
         choice,
         options,
@@ -64,6 +65,7 @@ pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instance
 /// [`Verdict::Sat`], or is an error. The time limit is for all of them together.
 pub struct Instances<'a> {
     problem: &'a Problem,
+    span: tracing::Span,
     choice: Choice,
     name: String,
     options: Options,
@@ -90,6 +92,7 @@ impl Iterator for Instances<'_> {
         if self.finished {
             return None;
         }
+        let _span = self.span.clone().entered();
         let (start, is_first) = (Instant::now(), self.engine.is_none());
         let core = self.options.is_ranged().then(|| self.options.cores.own());
         self.stats.translate = Duration::ZERO;
@@ -99,6 +102,7 @@ impl Iterator for Instances<'_> {
         self.stats = self.stats.ended(start, preparation);
         let answer = Answer::of(found, self.name.clone(), self.stats);
         self.finished = !answer.as_ref().is_ok_and(|answer| answer.verdict == Verdict::Sat);
+        answer.iter().filter(|_| is_first || self.finished).for_each(|answer| answer.log(start));
         Some(match is_first {
             true => answer.and_then(|answer| {
                 core::explained(answer, self.problem, &self.options, &self.budget)
@@ -143,6 +147,7 @@ impl Instances<'_> {
             }
             if self.found == BLOCKED_INSTANCES && is_free {
                 self.name = format!("{}/enumerator", self.choice.engine());
+                tracing::info!(instances = self.found, "going on with no blocking clauses");
                 if let Some(filter) = self.filter.take_if(|_| !is_ranged) {
                     self.rest = Some(filter.rest(problem, &self.options, budget)?);
                     continue;

@@ -48,8 +48,9 @@ pub struct Options {
     /// Whether a problem whose text asks for a solver program has it run, and the files that the
     /// text names written. Otherwise, or if an engine or a solver is named here, that is ignored.
     pub allows_external: bool,
-    /// Whether a long race runs in forked processes, on Linux, and not in threads. A contender that
-    /// crashes then costs only itself. No other thread may be inside Z3 while such a search runs.
+    /// Whether the contenders of a long race run in child processes, on Linux, and not on threads.
+    /// One that crashes or overruns then costs only itself. The program must have called
+    /// [`enable_child_processes`](crate::enable_child_processes), or they are threads all the same.
     pub child_processes: bool,
     /// How [`Engine::Ranges`] splits a problem, and where it keeps its checkpoint.
     pub ranges: Ranges,

@@ -24,15 +24,9 @@ const FEW_TUPLES: u64 = 200;
 /// Two for the race, and two at least for a search by ranges.
 pub(super) const MANY_CORES: usize = 4;
 
-#[derive(Clone, Debug)]
-pub(crate) struct Entrant {
-    pub contender: Contender,
-    pub share: Share,
-}
-
 /// The engines for one problem, best first.
-pub(crate) struct Lineup {
-    pub entrants: Vec<Entrant>,
+pub(crate) struct Selection {
+    pub contenders: Vec<Contender>,
     pub reason: &'static str,
     /// Otherwise each has one turn, and the last as long as it needs.
     pub is_race: bool,
@@ -40,16 +34,18 @@ pub(crate) struct Lineup {
 }
 
 /// MiniSat answers most problems before the others have started, and few after two seconds.
-const SPRINTER: Share = Share { weight: 32, entry: 0, stamina: 2000, turns: [100, 500] };
+const FIRST_SEARCH: Share = Share { weight: 32, delay: 0, decays_after: 2000, turns: [100, 500] };
 /// The solvers that simplify their clauses, and so win the long races.
-const STAYER: Share = Share { weight: 16, entry: 600, stamina: Effort::MAX, turns: [300, 3000] };
+const LONG_SEARCH: Share =
+    Share { weight: 16, delay: 600, decays_after: Effort::MAX, turns: [300, 3000] };
 /// Proofs and lucky instances come soon or hardly at all.
-const GAMBLER: Share = Share { weight: 4, entry: 50, stamina: 500, turns: [60, 2000] };
+const SHORT_SEARCH: Share = Share { weight: 4, delay: 50, decays_after: 500, turns: [60, 2000] };
 /// Z3 on a bounded encoding seldom wins, and on one core it starts again with each turn.
-const OUTSIDER: Share = Share { weight: 1, entry: 500, stamina: Effort::MAX, turns: [500, 60_000] };
+const BACKGROUND_SEARCH: Share =
+    Share { weight: 1, delay: 500, decays_after: Effort::MAX, turns: [500, 60_000] };
 
-fn entrant(choice: Choice, symmetry: u32, keep: Keep, share: Share) -> Entrant {
-    Entrant { contender: Contender { choice, symmetry, keep }, share }
+fn contender(choice: Choice, symmetry: u32, keep: Keep, share: Share) -> Contender {
+    Contender { choice, symmetry, keep, share }
 }
 
 fn smt_choice(options: &Options, typing: Typing, scoping: Scoping) -> Choice {
@@ -60,8 +56,8 @@ fn smt_choice(options: &Options, typing: Typing, scoping: Scoping) -> Choice {
     }
 }
 
-impl Lineup {
-    /// The analysis that the selector reads, which is also that of the first bounded entrant.
+impl Selection {
+    /// The analysis that the selector reads, which is also that of the first bounded contender.
     pub fn analysis(
         problem: &Problem,
         options: &Options,
@@ -71,13 +67,13 @@ impl Lineup {
         Analysis::new(problem, options.symmetry(problem), Keep::Verdict, budget)
     }
 
-    /// The entrants that look for a proof for every scope.
-    pub fn provers(options: &Options) -> Vec<Entrant> {
-        vec![entrant(
+    /// The contenders that look for a proof for every scope.
+    pub fn provers(options: &Options) -> Vec<Contender> {
+        vec![contender(
             smt_choice(options, Typing::Typed, Scoping::Unscoped),
             0,
             Keep::Verdict,
-            GAMBLER,
+            SHORT_SEARCH,
         )]
     }
 
@@ -91,22 +87,22 @@ impl Lineup {
             _ if is_open => return Ok(Self::encodings(problem, analysis, symmetry, options)),
             _ => "the options ask for it",
         };
-        let entrants = vec![entrant(choice, symmetry, Keep::Verdict, STAYER)];
-        Ok(Self { entrants, reason, is_race: false, is_small: true })
+        let contenders = vec![contender(choice, symmetry, Keep::Verdict, LONG_SEARCH)];
+        Ok(Self { contenders, reason, is_race: false, is_small: true })
     }
 
     /// Among the twelve. The last always decides, in the end.
     fn encodings(problem: &Problem, analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
         let bounded = |scoping| {
-            entrant(
+            contender(
                 smt_choice(options, Typing::Untyped, scoping),
                 symmetry,
                 Keep::Verdict,
-                OUTSIDER,
+                BACKGROUND_SEARCH,
             )
         };
         let estimates = Estimates::of(analysis);
-        let (mut entrants, reason) = if estimates.unrolled > LARGE {
+        let (mut contenders, reason) = if estimates.unrolled > LARGE {
             (Self::provers(options), "it is too large to unroll quickly, so a proof is worth a try")
         } else if Features::of(problem, analysis, 0).forall_depth <= 1 {
             (
@@ -118,29 +114,34 @@ impl Lineup {
         } else {
             (Vec::new(), "quantifiers are nested over many open tuples, which suits grounding")
         };
-        entrants.push(bounded(Scoping::Grounded));
-        Self { entrants, reason, is_race: false, is_small: true }
+        contenders.push(bounded(Scoping::Grounded));
+        Self { contenders, reason, is_race: false, is_small: true }
     }
 
     fn race(analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
-        let bounded = |choice, share| entrant(choice, symmetry, Keep::Verdict, share);
+        let bounded = |choice, share| contender(choice, symmetry, Keep::Verdict, share);
         let mut solvers: Vec<_> = match options.named_solver() {
             Some(named) if !named.is(Kind::Smt) => vec![named],
             _ => Solver::linked(Kind::Sat).collect(),
         };
         let first = Choice::Sat { solver: solvers.remove(0) };
-        let share = if solvers.is_empty() { Share { entry: 0, ..STAYER } } else { SPRINTER };
-        let mut entrants = vec![bounded(first.clone(), share)];
-        entrants.extend(Self::provers(options));
+        let share =
+            if solvers.is_empty() { Share { delay: 0, ..LONG_SEARCH } } else { FIRST_SEARCH };
+        let mut contenders = vec![bounded(first.clone(), share)];
+        contenders.extend(Self::provers(options));
         if !(analysis.plan.chains.is_empty() && analysis.plan.absent.is_empty()) {
-            entrants.push(entrant(first, symmetry, Keep::Ordered, GAMBLER));
+            contenders.push(contender(first, symmetry, Keep::Ordered, SHORT_SEARCH));
         }
-        entrants.extend(solvers.into_iter().map(|solver| bounded(Choice::Sat { solver }, STAYER)));
-        entrants.push(bounded(smt_choice(options, Typing::Untyped, Scoping::Grounded), OUTSIDER));
+        contenders
+            .extend(solvers.into_iter().map(|solver| bounded(Choice::Sat { solver }, LONG_SEARCH)));
+        contenders.push(bounded(
+            smt_choice(options, Typing::Untyped, Scoping::Grounded),
+            BACKGROUND_SEARCH,
+        ));
         let is_auto = options.engine == Engine::Auto && options.solver.is_none();
         if is_auto && options.cores.total() >= MANY_CORES {
             let (solver, options) = (Solver::default_of(Kind::Sat), options.clone().into());
-            entrants.push(bounded(Choice::Ranges { solver, options }, STAYER));
+            contenders.push(bounded(Choice::Ranges { solver, options }, LONG_SEARCH));
         }
         let is_small = Estimates::of(analysis).unrolled <= LARGE;
         let reason = match is_small {
@@ -149,6 +150,6 @@ impl Lineup {
             }
             false => "it is too large to unroll quickly, so a proof is sought from the start",
         };
-        Self { entrants, reason, is_race: true, is_small }
+        Self { contenders, reason, is_race: true, is_small }
     }
 }

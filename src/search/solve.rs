@@ -17,6 +17,7 @@ use crate::logic::problem::Problem;
 /// If the problem has a higher-order quantifier that cannot be skolemized, the options contradict
 /// each other, or a solver program fails. A limit that is reached is a verdict, not an error.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
+    let _span = problem.log_span().entered();
     let (start, budget, core) = (Instant::now(), &options.budget(), options.cores.own());
     let (mut choice, mut stats) = (options.choice_for(problem)?, Stats::default());
     let found = match &choice {
@@ -29,5 +30,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
     };
     drop(core);
     let stats = stats.ended(start, problem.origin.preparation);
-    core::explained(Answer::of(found, choice.to_string(), stats)?, problem, options, budget)
+    let answer = Answer::of(found, choice.to_string(), stats)?;
+    answer.log(start);
+    core::explained(answer, problem, options, budget)
 }

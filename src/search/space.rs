@@ -27,7 +27,7 @@ impl Space {
     ) -> Result<Self, Halt> {
         let analysis = Analysis::new(problem, symmetry, keep, budget)?;
         Ok(Self {
-            translation: Translation::new(&analysis, problem.settings.sharing, budget)?,
+            translation: Translation::new(problem, &analysis, budget)?,
             analysis,
             limits_conflicts: false,
         })

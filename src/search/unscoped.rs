@@ -10,33 +10,23 @@ use rustc_hash::FxHashMap;
 use super::answer::{Finding, Stats, Unbounded};
 use super::check::{self, pinned};
 use super::options::Options;
+use super::prover::{self, FIRST_EFFORT, Outcome};
 use crate::analysis::scopes::{Generalized, Layout, Scopes};
 use crate::analysis::{Analysis, Keep};
-use crate::base::budget::{Budget, Effort, Halt, Reason};
+use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::solvers::Solver;
 use crate::logic::instance::{Instance, Values, broken_bounds};
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
-use crate::smt::attempts::Attempt;
+use crate::smt::Translation;
 use crate::smt::encoding::Encoding;
 use crate::smt::solver::Tuning;
-use crate::smt::{self, Translation};
 
 /// The sizes to which the sorts are closed, in turn, to find a finite model.
 const SIZES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 
 /// While a proof may yet come, a round ends after its first size that is this large or larger.
 const CHEAP_SIZE: usize = 3;
-/// The effort of each call of the solver in the first round, as [`Tuning`] counts it.
-const FIRST_EFFORT: Effort = 60;
-
-/// How one call of the solver ended.
-enum Turn {
-    Sat(Vec<bool>),
-    Unsat,
-    GaveUp,
-    Unfinished,
-}
 
 pub(super) struct Unscoped<'a> {
     problem: &'a Problem,
@@ -83,27 +73,28 @@ impl<'a> Unscoped<'a> {
             (self.translation.attempts(), &SIZES[..], FIRST_EFFORT);
         while !(attempts.is_empty() && sizes.is_empty()) {
             for _ in 0..attempts.len() {
-                if self.attempt(&mut attempts, solver, effort, budget)? {
+                if prover::attempt(&mut self.translation, &mut attempts, solver, effort, budget)? {
                     return Ok((None, Some(proof_on(&self.scopes))));
                 }
             }
             // While a proof may yet come, one of the larger sizes a round is enough.
             while let [size, larger @ ..] = sizes {
                 let candidates = self.translation.close(&self.analysis, *size, budget)?;
-                match self.turn(
+                match prover::call(
+                    &self.translation,
                     solver,
                     Tuning { effort: Some(effort), is_shallow: false },
                     budget,
                 )? {
-                    Turn::Unfinished => break,
-                    Turn::Sat(answers) => {
+                    Outcome::Unfinished => break,
+                    Outcome::Sat(answers) => {
                         if let Some(finding) =
                             self.evaluate(&candidates.values(&answers), options, budget)?
                         {
                             return Ok(finding);
                         }
                     }
-                    Turn::Unsat | Turn::GaveUp => {}
+                    Outcome::Unsat | Outcome::GaveUp => {}
                 }
                 sizes = larger;
                 if !attempts.is_empty() && *size >= CHEAP_SIZE {
@@ -113,38 +104,6 @@ impl<'a> Unscoped<'a> {
             effort = effort.saturating_add(effort / 2);
         }
         Err(Reason::Incomplete.into())
-    }
-
-    /// Makes the first attempt, which then goes last if it is worth more effort. Says whether it
-    /// found a proof.
-    fn attempt(
-        &mut self,
-        attempts: &mut Vec<Attempt>,
-        solver: &Solver,
-        effort: Effort,
-        budget: &Budget,
-    ) -> Result<bool, Halt> {
-        if attempts.is_empty() {
-            return Ok(false);
-        }
-        let attempt = attempts.remove(0);
-        self.translation.prepare(attempt, budget)?;
-        match self.turn(solver, attempt.tuning(effort), budget)? {
-            Turn::Unsat => return Ok(true),
-            Turn::Sat(_) if attempt.has_induction => attempts.clear(),
-            Turn::Sat(_) | Turn::GaveUp => {}
-            Turn::Unfinished => attempts.push(attempt),
-        }
-        Ok(false)
-    }
-
-    fn turn(&self, solver: &Solver, tuning: Tuning, budget: &Budget) -> Result<Turn, Halt> {
-        match smt::solver::start(solver, tuning).solve(&self.translation, budget) {
-            Ok(answers) => Ok(answers.map_or(Turn::Unsat, Turn::Sat)),
-            Err(Halt::Stopped(Reason::Incomplete)) => Ok(Turn::GaveUp),
-            Err(Halt::Stopped(Reason::Timeout)) if budget.check().is_ok() => Ok(Turn::Unfinished),
-            Err(halt) => Err(halt),
-        }
     }
 
     /// Tries the structure within the bounds, then within bounds that are changed to fit it.
@@ -249,54 +208,4 @@ fn fixed_names(scopes: &Scopes) -> Vec<String> {
         .chain(strings)
         .chain((!problem.ints.is_empty()).then(|| "Int".to_owned()))
         .collect()
-}
-
-/// The search for a proof alone, beside an engine that will find any instance within the bounds.
-pub(super) struct Prover<'a> {
-    unscoped: Unscoped<'a>,
-    solver: Solver,
-    attempts: Vec<Attempt>,
-    /// The attempts left in this round, and the effort of each.
-    round: (usize, Effort),
-}
-
-impl<'a> Prover<'a> {
-    pub fn new(
-        problem: &'a Problem,
-        encoding: Encoding,
-        solver: &Solver,
-        stats: &mut Stats,
-        budget: &Budget,
-    ) -> Result<Self, Halt> {
-        let unscoped = Unscoped::new(problem, encoding, budget)?;
-        let (translation, attempts) = (&unscoped.translation, unscoped.translation.attempts());
-        (stats.assertions, stats.terms) =
-            (Some(translation.assertions()), Some(translation.terms()));
-        Ok(Self {
-            round: (attempts.len(), FIRST_EFFORT),
-            unscoped,
-            solver: solver.clone(),
-            attempts,
-        })
-    }
-
-    /// Makes attempts until `effort` is spent, and says whether one found a proof.
-    pub fn turn(&mut self, mut effort: Option<Effort>, budget: &Budget) -> Result<bool, Halt> {
-        while effort != Some(0) {
-            if self.attempts.is_empty() {
-                return Err(Reason::Incomplete.into());
-            }
-            let (left, each) = self.round;
-            if self.unscoped.attempt(&mut self.attempts, &self.solver, each, budget)? {
-                return Ok(true);
-            }
-            effort = effort.map(|it| it.saturating_sub(each));
-            self.round = if left > 1 {
-                (left - 1, each)
-            } else {
-                (self.attempts.len(), each.saturating_add(each / 2))
-            };
-        }
-        Ok(false)
-    }
 }

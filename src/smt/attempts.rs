@@ -28,6 +28,17 @@ pub(crate) struct Attempt {
     is_shallow: bool,
 }
 
+impl std::fmt::Display for Attempt {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let form = match self.form {
+            Form::Nested => "nested formulas",
+            Form::Clauses => "clauses",
+            Form::Seeded => "clauses and their instances",
+        };
+        write!(f, "{form}{}", if self.has_induction { "" } else { ", without induction" })
+    }
+}
+
 impl Attempt {
     pub fn tuning(self, effort: u32) -> Tuning {
         Tuning { effort: Some(effort), is_shallow: self.is_shallow }

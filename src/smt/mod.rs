@@ -20,6 +20,7 @@ mod term;
 mod triggers;
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use domains::Domains;
 use encoding::{Encoding, Scoping, Typing};
@@ -34,6 +35,7 @@ use crate::analysis::sorts::SortId;
 use crate::base::budget::{Budget, Halt, Limited};
 use crate::base::error::Error;
 use crate::base::id::{Id, IdVec};
+use crate::base::log::Time;
 use crate::base::source::Span;
 use crate::logic::graph::RelId;
 use crate::logic::problem::{Problem, Relation};
@@ -80,6 +82,7 @@ impl Translation {
         blocks: &[RelId],
         budget: &Budget,
     ) -> Result<Self, Halt> {
+        let start = Instant::now();
         let merged = (encoding.typing == Typing::Untyped).then(|| analysis.sorts.merged());
         let sorts = merged.as_ref().unwrap_or(&analysis.sorts);
         let mut terms = Terms::new(analysis.normal.terms.bit_width);
@@ -150,6 +153,12 @@ impl Translation {
         }
         this.nested = formulas;
         this.prepare_in_full(budget)?;
+        tracing::info!(
+            time = %Time::since(start),
+            assertions = this.assertions(),
+            terms = this.terms(),
+            "translated to {encoding}"
+        );
         Ok(this)
     }
 

@@ -2,6 +2,8 @@
 
 #[cfg(target_os = "linux")]
 mod ceilings;
+#[cfg(target_os = "linux")]
+mod contenders;
 mod cores;
 mod corpus;
 mod counting;
@@ -17,6 +19,7 @@ mod portfolio;
 mod ranges;
 mod server;
 mod solvers;
+mod verbose;
 mod verbs;
 
 use std::io::Write;

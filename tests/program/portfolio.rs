@@ -1,17 +1,14 @@
-//! The selector, the race and its child processes, and commands side by side.
-
-use std::io::Write;
-use std::time::Duration;
+//! The selector, the race, and commands side by side.
 
 use crate::limits::{ENDLESS_SEARCH, ENDLESS_TRANSLATION};
-use crate::{command, finish, fixtures, margay, margay_on, stated_verdict};
+use crate::{fixtures, margay, margay_on, stated_verdict};
 
 /// With no symmetry breaking, this many pigeons outlast the opening but not a test.
-const PIGEONS: &str = "symmetry_breaking: 0 univ: u17 bounds r0: [{}, u9 -> u8@9]
+pub const PIGEONS: &str = "symmetry_breaking: 0 univ: u17 bounds r0: [{}, u9 -> u8@9]
     solve FUNCTION(r0, u9 -> one univ) && (all [S0: one u8@9] | lone r0.S0);";
 
 /// A left inverse in a monoid is a right inverse: too large to translate, and easy to prove.
-const THEOREM: &str = "univ: u60 bounds m3_0: [{}, u60 -> u60 -> u60] bounds s1, s2, s3, s4: [{}, u60]
+pub const THEOREM: &str = "univ: u60 bounds m3_0: [{}, u60 -> u60 -> u60] bounds s1, s2, s3, s4: [{}, u60]
     solve one s1 && one s2 && one s3 && one s4 && (all [S0: one univ, S1: one univ] | one m3_0(S0, S1))
     && (all [S0: one univ, S1: one univ, S2: one univ] | m3_0(m3_0(S0, S1), S2) = m3_0(S0, m3_0(S1, S2)))
     && (all [S0: one univ] | m3_0(s1, S0) = S0 && m3_0(S0, s1) = S0)
@@ -102,64 +99,4 @@ fn prove_upgrades_an_unsat_and_never_loses_it() {
     );
     let run = margay_on(PIGEONS, &["solve", "-", "--prove=1", "--format", "json"]);
     assert!(run.verdicts() == ["unsat"] && run.lines()[0]["unbounded"].is_null());
-}
-
-#[cfg(target_os = "linux")]
-fn children(pid: u32) -> Vec<i32> {
-    let threads = std::fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
-    let lists: String =
-        threads.filter_map(|it| std::fs::read_to_string(it.path().join("children")).ok()).collect();
-    lists.split_whitespace().map(|it| it.parse().unwrap()).collect()
-}
-
-/// Starts a race, and returns once it has a child process.
-#[cfg(target_os = "linux")]
-fn racing(input: &str) -> (std::process::Child, Vec<i32>) {
-    let mut child = command(&["solve", "-", "--threads", "2", "--format", "json"]).spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-    loop {
-        assert!(child.try_wait().unwrap().is_none(), "it ended with no race");
-        if let found @ [_, ..] = &children(child.id())[..] {
-            return (child, found.to_vec());
-        }
-        std::thread::sleep(Duration::from_millis(1));
-    }
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn a_favourite_that_is_killed_costs_only_itself() {
-    let (child, contenders) = racing(PIGEONS);
-    // SAFETY: the signal goes to a child of our own child.
-    unsafe { libc::kill(contenders[0], libc::SIGKILL) };
-    let run = finish(child);
-    assert_eq!((run.code, run.verdicts()), (0, vec!["unsat".to_owned()]));
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn no_contender_outlives_the_program() {
-    for signal in [libc::SIGINT, libc::SIGKILL] {
-        let (mut child, _) = racing(ENDLESS_SEARCH);
-        std::thread::sleep(Duration::from_millis(300));
-        let contenders = children(child.id());
-        // SAFETY: the signal goes to our own child.
-        unsafe { libc::kill(child.id() as i32, signal) };
-        child.wait().unwrap();
-        let lives = |pid: &i32| {
-            std::fs::read_to_string(format!("/proc/{pid}/stat")).is_ok_and(|it| !it.contains(") Z"))
-        };
-        let mut looks = (0..500).inspect(|_| std::thread::sleep(Duration::from_millis(10)));
-        assert!(looks.any(|_| !contenders.iter().any(lives)));
-    }
-}
-
-#[test]
-fn a_race_on_threads_answers_too() {
-    let problem =
-        margay::kki::parse(&margay::Source::new("pigeons", PIGEONS)).next().unwrap().unwrap();
-    assert_eq!(
-        margay::solve(&problem, &Default::default()).unwrap().verdict,
-        margay::Verdict::Unsat
-    );
 }

@@ -127,6 +127,8 @@ impl Incremental for Minisat {
         let this = &*self;
         // SAFETY: the solver is live, and the model is read only after a satisfiable result.
         unsafe {
+            // An interrupt ends one call, and the next goes on with what was learned.
+            sys::minisat_clearInterrupt(this.0);
             let search = |effort: Option<Effort>| {
                 sys::minisat_no_budget(this.0);
                 if let Some(steps) = steps(effort, PROPAGATIONS) {

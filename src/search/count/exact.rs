@@ -115,6 +115,11 @@ impl<'a> ExactCount<'a> {
             &|| seen.fetch_add(1, Relaxed) < most,
             budget,
         )?;
+        tracing::info!(
+            instances = seen.load(Relaxed),
+            is_whole,
+            "enumerated under lex-leader constraints"
+        );
         Ok(is_whole.then(|| seen.into_inner()))
     }
 
@@ -207,6 +212,7 @@ impl<'a> ExactCount<'a> {
                 unplaced.len() + 1
             ));
             parts = self.extend(space, parts, group, class, budget)?;
+            tracing::info!(parts = parts.len(), atoms_left = unplaced.len(), "placed an atom");
         }
         Ok(())
     }

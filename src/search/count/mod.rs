@@ -21,6 +21,7 @@ use crate::analysis::isomorphism::Group;
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::Error;
 use crate::base::lock;
+use crate::base::log::Time;
 use crate::cnf::enumerator::Enumerator;
 use crate::logic::problem::Problem;
 
@@ -103,6 +104,7 @@ pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Resul
     if counting.approximate && options.is_ranged() {
         return Err(Error::input("only an exact count can use ranges or a checkpoint"));
     }
+    let _span = problem.log_span().entered();
     let (start, budget, _core) = (Instant::now(), &options.budget(), options.cores.own());
     let (classes, labelled, unpruned, time) = Default::default();
     let mut count = Count { classes, labelled, accuracy: Accuracy::Exact, unpruned, time };
@@ -122,6 +124,7 @@ pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Resul
         }
         Ok(()) => {}
     }
+    tracing::info!(time = %Time::since(start), classes = %count.classes, "the count ended");
     Ok(Count { time: start.elapsed() + problem.origin.preparation, ..count })
 }
 

@@ -1,31 +1,53 @@
 //! The selector's choice first and alone, and if that does not answer at once, a race.
+//!
+//! Most problems end in that opening, which starts no thread and no process. Whoever claims an
+//! instance gives only a model, and it is evaluated here.
 
+pub(crate) mod child;
+mod host;
 mod race;
 pub(super) mod schedule;
-mod seat;
+mod turns;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use race::Race;
+use tracing::{info, info_span};
 
 use super::answer::{Answer, Finding, Stats};
 use super::backend::{self, Backend, Sat};
-use super::contender::{self, Claim, Contender, Opened, Running};
+use super::contender::{self, Claim, Contender, Running};
 use super::engine::Choice;
 use super::options::Options;
-use super::select::{Entrant, Lineup};
+use super::select::Selection;
 use super::unscoped;
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
+use crate::base::log::Time;
 use crate::logic::problem::Problem;
 use crate::logic::vocabulary::Numbering;
 
-/// What the favourite may spend in this process, before any other is started.
+/// What the favourite may spend before any other is started.
 const OPENING: Effort = 15;
 
 /// Effort counts only a solver's steps. A turn that overruns it by this much, in translation most
 /// likely, is cut short all the same.
 const OVERRUN: Duration = Duration::from_secs(3);
+
+/// The CNF pipeline after its first turn. Unlike an SMT solver, it can move to another thread.
+struct Opened {
+    analysis: Arc<Analysis>,
+    sat: Sat,
+    stats: Stats,
+}
+
+/// How the favourite comes to the race.
+enum Opening {
+    Skipped,
+    Unfinished(Box<Opened>),
+    OutOfMemory,
+}
 
 /// One search for a verdict. `choice` and `stats` end as those of the engine that answered.
 pub(super) struct Search<'a> {
@@ -40,142 +62,168 @@ pub(super) struct Search<'a> {
 impl Search<'_> {
     pub fn run(mut self) -> Result<Finding, Halt> {
         let Self { problem, options, budget, start, .. } = self;
-        let analysis = Lineup::analysis(problem, options, budget);
+        let analysis = Selection::analysis(problem, options, budget);
         self.stats.translate = start.elapsed();
-        let analysis = analysis?;
-        let lineup = Lineup::of(problem, &analysis, options)?;
-        let favourite = &lineup.entrants[0].contender;
+        let analysis = &Arc::new(analysis?);
+        let Selection { contenders, reason, is_race, is_small } =
+            &Selection::of(problem, analysis, options)?;
+        let favourite = &contenders[0];
+        info!("chose {favourite}: {reason}");
         *self.choice = favourite.choice.clone();
         let found = match &favourite.choice {
-            _ if !lineup.is_race => self.in_turn(&lineup.entrants, analysis)?,
-            choice @ Choice::Sat { .. } if lineup.is_small && favourite.choice.is_linked() => {
-                let sat = Sat::new(problem, &analysis, choice, false, self.stats, budget);
-                self.stats.translate = start.elapsed();
-                match self.open(sat, analysis) {
+            _ if !is_race => self.in_turn(contenders, analysis)?,
+            choice @ Choice::Sat { .. } if *is_small && choice.is_linked() => {
+                match self.open(choice, analysis) {
                     Ok(Ok(found)) => found,
-                    Ok(Err(opened)) => return self.race(&lineup, Ok(Some(opened))),
+                    Ok(Err(opened)) => {
+                        return self.race(contenders, analysis, Opening::Unfinished(opened));
+                    }
                     Err(Halt::Stopped(Reason::Memory)) => {
-                        return self.race(&lineup, Err(Reason::Memory));
+                        return self.race(contenders, analysis, Opening::OutOfMemory);
                     }
                     Err(halt) => return Err(halt),
                 }
             }
-            _ => return self.race(&lineup, Ok(None)),
+            _ => return self.race(contenders, analysis, Opening::Skipped),
         };
         if found != (None, None) || options.prove.is_none() {
             return Ok(found);
         }
-        let provers = Lineup::provers(options);
+        let provers = Selection::provers(options);
         std::thread::scope(|scope| {
-            Ok(self.upgrade(Race::new(scope, problem, options, &provers, None), &provers))
+            Ok(self.upgrade(Race::new(scope, problem, options, &provers, None), &provers, analysis))
         })
     }
 
     /// The favourite's first turn: an answer, or its work so far.
     fn open(
         &mut self,
-        sat: Result<Sat, Reason>,
-        analysis: Analysis,
-    ) -> Result<Result<Finding, Opened>, Halt> {
+        choice: &Choice,
+        analysis: &Arc<Analysis>,
+    ) -> Result<Result<Finding, Box<Opened>>, Halt> {
+        let Self { problem, budget, start, .. } = *self;
+        let sat = Sat::new(problem, analysis, choice, false, self.stats, budget);
+        self.stats.translate = start.elapsed();
         let mut sat = sat?;
-        match contender::claim(sat.solve(&analysis, Some(OPENING), self.budget), self.budget)? {
-            Some(claim) => self.finding(claim, || Ok(&analysis)).map(Ok),
-            None => Ok(Err(Opened { analysis, sat, stats: *self.stats })),
+        let claim = contender::claim(sat.solve(analysis, Some(OPENING), budget), budget)?;
+        log_turn("the opening", &claim, start + self.stats.translate);
+        match claim {
+            Some(claim) => self.finding(claim, analysis).map(Ok),
+            None => {
+                Ok(Err(Box::new(Opened { analysis: analysis.clone(), sat, stats: *self.stats })))
+            }
         }
     }
 
-    /// Each entrant in this process, for one turn; the last for as long as it takes.
-    fn in_turn(&mut self, entrants: &[Entrant], analysis: Analysis) -> Result<Finding, Halt> {
+    /// Each contender in this process, for one turn; the last for as long as it takes.
+    fn in_turn(&mut self, contenders: &[Contender], analysis: &Analysis) -> Result<Finding, Halt> {
         let start = self.start;
-        let (last, earlier) = entrants.split_last().expect("there is a favourite");
-        for Entrant { contender, share } in earlier {
+        let (last, earlier) = contenders.split_last().expect("there is a favourite");
+        for contender in earlier {
+            let _span = info_span!("contender", name = %contender).entered();
             let (mut stats, budget) = (Stats::default(), &self.budget.within(Some(OVERRUN)));
             let running = contender.start(self.problem, &mut stats, budget);
-            let turn = |mut it: Running| it.turn(Some(2 * share.turns[0]), budget);
-            if let Ok(Some(claim)) = running.and_then(turn) {
-                return self.accept(contender, claim, stats);
+            let (effort, since) = (2 * contender.share.turns[0], Instant::now());
+            let turn = |mut running: Running| running.turn(Some(effort), budget);
+            let claim = running.and_then(turn).ok().flatten();
+            log_turn("its turn", &claim, since);
+            if let Some(claim) = claim {
+                return self.accept(contender, claim, stats, analysis);
             }
         }
-        let (choice, waited) = (&last.contender.choice, start.elapsed() - self.stats.translate);
+        let (choice, waited) = (&last.choice, start.elapsed() - self.stats.translate);
         *self.choice = choice.clone();
         let backend =
-            backend::translate(self.problem, &analysis, choice, false, self.stats, self.budget);
+            backend::translate(self.problem, analysis, choice, false, self.stats, self.budget);
         self.stats.translate =
             start.elapsed() - if earlier.is_empty() { Default::default() } else { waited };
-        let mut backend = backend?;
-        let found = backend.solve(&analysis, None, self.budget);
+        let (mut backend, since) = (backend?, Instant::now());
+        let found = backend.solve(analysis, None, self.budget);
         backend.report(self.stats);
         drop(backend);
         let claim = contender::claim(found, self.budget)?;
-        self.finding(claim.ok_or(Reason::Incomplete)?, || Ok(&analysis))
+        log_turn(last, &claim, since);
+        self.finding(claim.ok_or(Reason::Incomplete)?, analysis)
     }
 
     fn race(
         &mut self,
-        lineup: &Lineup,
-        opening: Result<Option<Opened>, Reason>,
+        contenders: &[Contender],
+        analysis: &Analysis,
+        opening: Opening,
     ) -> Result<Finding, Halt> {
-        let (problem, options, entrants) = (self.problem, self.options, &lineup.entrants);
+        let (problem, options) = (self.problem, self.options);
+        let has_failed = matches!(opening, Opening::OutOfMemory);
+        let opened = if let Opening::Unfinished(opened) = opening { Some(*opened) } else { None };
         std::thread::scope(|scope| {
-            let failure = opening.as_ref().err().copied();
-            let mut race = Race::new(scope, problem, options, entrants, opening.ok().flatten());
-            failure.inspect(|&reason| race.retire(0, reason.into()));
+            let mut race = Race::new(scope, problem, options, contenders, opened);
+            if has_failed {
+                race.fail(0, Reason::Memory.into());
+            }
             let (winner, claim, stats) = race.run(self.budget)?;
             if !matches!(claim, Claim::Unsat) || options.prove.is_none() {
                 drop(race);
-                return self.accept(&entrants[winner].contender, claim, stats);
+                return self.accept(&contenders[winner], claim, stats, analysis);
             }
-            self.accept(&entrants[winner].contender, claim, stats)?;
-            let bounded =
-                (0..entrants.len()).filter(|&it| entrants[it].contender.choice.is_bounded());
-            bounded.for_each(|index| race.retire(index, Reason::Incomplete.into()));
-            Ok(self.upgrade(race, entrants))
+            self.accept(&contenders[winner], claim, stats, analysis)?;
+            race.retire_bounded();
+            Ok(self.upgrade(race, contenders, analysis))
         })
     }
 
     /// After a bounded `unsat`, a proof if one comes in time. However that ends, `unsat` stands.
-    fn upgrade(&mut self, mut race: Race, entrants: &[Entrant]) -> Finding {
+    fn upgrade(
+        &mut self,
+        mut race: Race,
+        contenders: &[Contender],
+        analysis: &Analysis,
+    ) -> Finding {
         let stats = self.stats.ended(self.start, self.problem.origin.preparation);
         if let Ok(unsat) = Answer::of(Ok((None, None)), self.choice.to_string(), stats) {
             self.options.interim.keep(move || unsat.clone());
         }
         let claim = race.run(&self.budget.within(self.options.prove));
         drop(race);
-        let proof =
-            claim.and_then(|(it, claim, stats)| self.accept(&entrants[it].contender, claim, stats));
-        proof.unwrap_or((None, None))
+        let accept = |(winner, claim, stats): (usize, _, _)| {
+            self.accept(&contenders[winner], claim, stats, analysis)
+        };
+        claim.and_then(accept).unwrap_or((None, None))
     }
 
+    /// `analysis` is the selector's, which is that of every contender that keeps only the verdict.
     fn accept(
         &mut self,
         contender: &Contender,
         claim: Claim,
         stats: Stats,
+        analysis: &Analysis,
     ) -> Result<Finding, Halt> {
         (*self.choice, *self.stats) = (contender.choice.clone(), stats);
-        self.finding(claim, || contender.analysis(self.problem, self.budget))
+        if matches!(claim, Claim::Model(_)) && contender.keep != Keep::Verdict {
+            return self.finding(claim, &contender.analysis(self.problem, self.budget)?);
+        }
+        self.finding(claim, analysis)
     }
 
-    fn finding<A: std::borrow::Borrow<Analysis>>(
-        &self,
-        claim: Claim,
-        analysis: impl FnOnce() -> Result<A, Halt>,
-    ) -> Result<Finding, Halt> {
+    fn finding(&self, claim: Claim, analysis: &Analysis) -> Result<Finding, Halt> {
         let Self { problem, budget, .. } = self;
         Ok(match claim {
             Claim::Unsat => (None, None),
             Claim::Proved => (None, Some(unscoped::proof(problem, budget)?)),
             Claim::Model(model) => {
-                let (model, analysis) = (model.into_iter().collect(), analysis()?);
-                let instance = backend::evaluated(
-                    problem,
-                    analysis.borrow(),
-                    &model,
-                    Numbering::Compact,
-                    budget,
-                );
-                (Some(instance?), None)
+                let (model, start) = (model.into_iter().collect(), Instant::now());
+                let instance =
+                    backend::evaluated(problem, analysis, &model, Numbering::Compact, budget)?;
+                info!(time = %Time::since(start), "evaluated the instance");
+                (Some(instance), None)
             }
         })
+    }
+}
+
+fn log_turn(whose: impl std::fmt::Display, claim: &Option<Claim>, start: Instant) {
+    match claim {
+        Some(claim) => info!(time = %Time::since(start), "{whose} found {claim}"),
+        None => info!(time = %Time::since(start), "{whose} ended with no answer"),
     }
 }

@@ -7,14 +7,14 @@
 use crate::base::budget::Effort;
 
 /// What a contender is owed.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Share {
     /// Its part of the effort, relative to the others'.
     pub weight: u32,
     /// It waits until it is owed this much, unless a core is idle.
-    pub entry: Effort,
+    pub delay: Effort,
     /// Once it has spent this much, its weight is 1.
-    pub stamina: Effort,
+    pub decays_after: Effort,
     /// Its first turn, and its longest. Between them, a turn is as long as all before it.
     pub turns: [Effort; 2],
 }
@@ -34,9 +34,9 @@ struct Account {
 
 impl Account {
     /// Its effort for each unit of its weight, in 1024ths.
-    fn had(&self) -> u64 {
-        let fresh = self.spent.min(self.share.stamina.into());
-        (fresh + u64::from(self.share.entry)) * 1024 / u64::from(self.share.weight)
+    fn weighted_effort(&self) -> u64 {
+        let fresh = self.spent.min(self.share.decays_after.into());
+        (fresh + u64::from(self.share.delay)) * 1024 / u64::from(self.share.weight)
             + (self.spent - fresh) * 1024
     }
 }
@@ -50,7 +50,7 @@ impl Schedule {
     }
 
     pub fn running(&self) -> usize {
-        self.0.iter().filter(|it| it.state == State::Running).count()
+        self.0.iter().filter(|account| account.state == State::Running).count()
     }
 
     pub fn is_running(&self, contender: usize) -> bool {
@@ -62,14 +62,15 @@ impl Schedule {
     }
 
     /// The waiting contender that has had the least of its share; but beside others, the favourite
-    /// keeps a core to itself while its stamina lasts.
+    /// keeps a core to itself until its weight decays.
     pub fn next(&self) -> Option<usize> {
         let Account { share, spent, state } = self.0[0];
-        if self.running() > 0 && state == State::Waiting && spent < share.stamina.into() {
+        if self.running() > 0 && state == State::Waiting && spent < share.decays_after.into() {
             return Some(0);
         }
-        let waiting = self.0.iter().enumerate().filter(|(_, it)| it.state == State::Waiting);
-        waiting.min_by_key(|(_, it)| it.had()).map(|it| it.0)
+        let waiting =
+            self.0.iter().enumerate().filter(|(_, account)| account.state == State::Waiting);
+        waiting.min_by_key(|(_, account)| account.weighted_effort()).map(|(contender, _)| contender)
     }
 
     /// Starts a turn of `most` at most, and says how long it is.
@@ -99,8 +100,8 @@ mod tests {
     fn schedule(weights: &[u32]) -> Schedule {
         Schedule::new(weights.iter().map(|&weight| Share {
             weight,
-            entry: 0,
-            stamina: Effort::MAX,
+            delay: 0,
+            decays_after: Effort::MAX,
             turns: [10, 1000],
         }))
     }

@@ -51,6 +51,7 @@ impl Master {
             None => (Arc::new(Threads::new(&options.cores, counter)?) as Arc<dyn Cluster>, None),
         };
         let (pool, open) = (Pool::new(cluster, &job, patience), record.ledger.open());
+        tracing::info!(workers = pool.len(), cells = job.vector.cells.len(), "searching by ranges");
         Ok(Self {
             scheduler: Scheduler::new(settings, &job.goal, &job.vector, open, pool.len()),
             lemmas: vec![Clauses::default(); pool.len()],
@@ -93,6 +94,7 @@ impl Master {
                 Some((worker, Event::Arrived)) => self.scheduler.arrived(worker),
                 Some((worker, Event::Searched(it))) => self.take_in(worker, *it, record)?,
                 Some((worker, Event::Lost)) => {
+                    tracing::info!(worker, "a worker was lost");
                     let had_range = self.scheduler.lost(worker);
                     if had_range && self.is_enumerating {
                         let why = format!("worker {worker} was lost in the midst of its range");
@@ -137,6 +139,7 @@ impl Master {
             }
         }
         let share = f64::from(record.ledger.share()) / 100.0;
+        tracing::debug!(worker, closed = self.closed, "a turn ended, with {share:.2}% closed");
         self.progress.tell(format!("{share:.2}% closed in {} ranges", self.closed));
         Ok(())
     }
