@@ -1,11 +1,14 @@
 //! Limits on time and memory, and interruption, polled by every long loop.
 
 use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 use super::error::Error;
+use super::lock;
 use super::machine::usable_memory;
 
 /// Why a search ended with no answer.
@@ -25,17 +28,30 @@ pub enum Reason {
 
 /// A flag that stops, from any thread, every search that was given a clone of it.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt(Arc<Flag>);
+
+#[derive(Debug, Default)]
+struct Flag {
+    is_raised: AtomicBool,
+    /// The latest thread to watch it for a solver.
+    watcher: Mutex<Option<Thread>>,
+}
 
 impl Interrupt {
     /// Asks the searches to stop.
     pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.is_raised.store(true, Ordering::Relaxed);
+    }
+
+    /// As `raise`, but a solver that is watched stops at once, and not at the next look.
+    pub(crate) fn raise_and_wake(&self) {
+        self.raise();
+        lock(&self.0.watcher).iter().for_each(Thread::unpark);
     }
 
     /// Whether [`raise`](Self::raise) was called.
     pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_raised.load(Ordering::Relaxed)
     }
 }
 
@@ -99,8 +115,6 @@ pub(crate) type Effort = u32;
 const STRIDE: usize = 1 << 13;
 /// Asking the system for our size costs microseconds, so it is done this often at most.
 const MEMORY_PERIOD: Duration = Duration::from_millis(20);
-/// How often a thread looks at the limits for work that cannot. A race waits this long for its end.
-const WATCH_PERIOD: Duration = Duration::from_millis(2);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
@@ -204,22 +218,27 @@ impl Budget {
         if self.is_watched_from_outside {
             return (work(), None);
         }
-        let (done, finished) = mpsc::channel::<()>();
-        let budget = self.clone();
-        std::thread::scope(|scope| {
+        let (is_done, budget) = (&AtomicBool::new(false), self.clone());
+        thread::scope(|scope| {
             let watcher = scope.spawn(move || {
+                *lock(&budget.interrupt.0.watcher) = Some(thread::current());
+                if !budget.interrupt.is_raised() {
+                    thread::park_timeout(MEMORY_PERIOD);
+                }
                 let mut reason = None;
-                while finished.recv_timeout(WATCH_PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
+                while !is_done.load(Ordering::Acquire) {
                     reason = reason.or(budget.check().err());
                     if reason.is_some() {
                         stop();
                     }
+                    thread::park_timeout(MEMORY_PERIOD);
                 }
                 reason
             });
-            let result = work();
-            drop(done);
-            (result, watcher.join().unwrap_or(None))
+            let result = catch_unwind(AssertUnwindSafe(work));
+            is_done.store(true, Ordering::Release);
+            watcher.thread().unpark();
+            (result.unwrap_or_else(|panic| resume_unwind(panic)), watcher.join().unwrap_or(None))
         })
     }
 }

@@ -39,3 +39,15 @@ fn a_race_on_threads_ends_at_its_timeout() {
     });
     assert_eq!(answer.verdict, Verdict::Unknown(Reason::Timeout));
 }
+
+#[test]
+fn a_race_on_threads_ends_at_its_memory() {
+    let text = "univ: u100 bounds r0: [{}, u100 -> u100]
+        solve all [S0: one univ, S1: one univ, S2: one univ, S3: one univ, S4: one univ] |
+        some S0.r0 & S1.r0 & S2.r0 & S3.r0 & S4.r0;";
+    let problem = margay::kki::parse(&Source::new("endless", text)).next().unwrap().unwrap();
+    let mut options = Options::default();
+    (options.memory, options.timeout) = (Some(200 << 20), Some(Duration::from_secs(120)));
+    let answer = margay::solve(&problem, &options).unwrap();
+    assert_eq!(answer.verdict, Verdict::Unknown(Reason::Memory));
+}

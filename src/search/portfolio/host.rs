@@ -122,7 +122,7 @@ impl Host {
             Kind::Process { process, has_started: true } => process.signal(libc::SIGSTOP),
             // If we died now, a stopped child would never find out. `note` comes back to it.
             Kind::Process { has_started: false, .. } | Kind::Thread => {}
-            Kind::SolverThread => self.interrupt.iter().for_each(Interrupt::raise),
+            Kind::SolverThread => self.interrupt.iter().for_each(Interrupt::raise_and_wake),
         }
     }
 
@@ -141,7 +141,7 @@ impl Host {
 
     /// Tells it to end, and does not wait.
     pub fn stop(&self) {
-        self.interrupt.iter().for_each(Interrupt::raise);
+        self.interrupt.iter().for_each(Interrupt::raise_and_wake);
         self.child().inspect(|child| child.signal(libc::SIGKILL));
     }
 }
