@@ -1,11 +1,14 @@
 //! Runs a solver program under a budget.
 
 use std::io::{Read, Seek};
+use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use super::budget::{Budget, Halt, Reason, resident_memory};
 use super::error::Error;
+use super::leftovers::{self, Guard, Leftover};
 use super::machine::private_memory;
 
 /// Finding a program's processes takes a look at every process, so it is done this often at most.
@@ -19,28 +22,48 @@ pub(crate) struct Finished {
 }
 
 /// Kills the program, and what it started, however the wait for it ends.
-struct Running(Child);
+struct Running {
+    child: Child,
+    group: Option<Guard>,
+}
 
 impl Running {
+    fn start(command: &mut Command) -> std::io::Result<Self> {
+        end_with_this_thread(command.process_group(0), libc::SIGKILL);
+        let (group, child) = leftovers::guarded(|| {
+            let child = command.spawn()?;
+            Ok((Leftover::ProcessGroup(child.id() as libc::pid_t), child))
+        })?;
+        Ok(Self { child, group: Some(group) })
+    }
+
     /// The bytes that the program and what it started hold, where `/proc` tells.
     fn memory(&self) -> u64 {
         let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
-        let pids = entries.filter_map(|it| it.file_name().to_str()?.parse().ok());
+        let pids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
         // SAFETY: `getpgid` only asks.
-        let is_ours = |&pid: &libc::pid_t| unsafe { libc::getpgid(pid) } as u32 == self.0.id();
+        let is_ours = |&pid: &libc::pid_t| unsafe { libc::getpgid(pid) } as u32 == self.child.id();
         pids.filter(is_ours).map(private_memory).sum()
     }
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
-        #[cfg(unix)]
-        // SAFETY: the child leads a process group of its own, so only it and its children are hit.
-        unsafe {
-            libc::killpg(self.0.id() as libc::pid_t, libc::SIGKILL);
+        self.group = None;
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+/// Whether there is such a file or, for a bare name, one on the `PATH`.
+pub(crate) fn is_installed(program: &str) -> bool {
+    match std::env::var_os("PATH") {
+        _ if program.contains('/') => Path::new(program).exists(),
+        Some(folders) => {
+            std::env::split_paths(&folders).any(|folder| folder.join(program).is_file())
         }
-        let _ = self.0.kill();
-        let _ = self.0.wait();
+        // The system has a path of its own.
+        None => true,
     }
 }
 
@@ -53,14 +76,13 @@ pub(crate) fn run(mut command: Command, budget: &Budget) -> Result<Finished, Hal
     command.stdin(Stdio::null());
     command.stdout(stdout.try_clone().map_err(failed)?);
     command.stderr(stderr.try_clone().map_err(failed)?);
-    tie_to_this_thread(&mut command);
-    let mut running = Running(command.spawn().map_err(failed)?);
+    let mut running = Running::start(&mut command).map_err(failed)?;
     let (mut pause, mut measured) = (Duration::from_micros(200), Instant::now());
     // The output counts too, for it will be read whole.
-    let written =
-        || [&stdout, &stderr].map(|it| it.metadata().map_or(0, |it| it.len())).iter().sum::<u64>();
+    let size = |file: &std::fs::File| file.metadata().map_or(0, |metadata| metadata.len());
+    let written = || size(&stdout) + size(&stderr);
     let status = loop {
-        if let Some(status) = running.0.try_wait().map_err(failed)? {
+        if let Some(status) = running.child.try_wait().map_err(failed)? {
             break status;
         }
         budget.check()?;
@@ -82,19 +104,17 @@ pub(crate) fn run(mut command: Command, budget: &Budget) -> Result<Finished, Hal
     Ok(Finished { status, stdout: read(&mut stdout)?, stderr: read(&mut stderr)? })
 }
 
-#[cfg(unix)]
-fn tie_to_this_thread(command: &mut Command) {
-    use std::os::unix::process::CommandExt;
-    command.process_group(0);
-    #[cfg(target_os = "linux")]
+/// Has Linux send `signal` to the program if the thread that starts it ends, however that happens.
+#[cfg(target_os = "linux")]
+pub(crate) fn end_with_this_thread(command: &mut Command, signal: libc::c_int) {
     // SAFETY: `prctl` is async-signal-safe, and the closure allocates nothing.
     unsafe {
-        command.pre_exec(|| {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+        command.pre_exec(move || {
+            libc::prctl(libc::PR_SET_PDEATHSIG, signal);
             Ok(())
         });
     }
 }
 
-#[cfg(not(unix))]
-fn tie_to_this_thread(_: &mut Command) {}
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn end_with_this_thread(_: &mut Command, _: libc::c_int) {}

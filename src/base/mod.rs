@@ -7,6 +7,7 @@ pub(crate) mod dag;
 pub(crate) mod error;
 mod file;
 pub(crate) mod id;
+pub(crate) mod leftovers;
 pub(crate) mod log;
 mod machine;
 pub(crate) mod nesting;
