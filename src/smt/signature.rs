@@ -34,6 +34,7 @@ pub(super) struct Entry {
     pub values: SmallVec<[Atom; 4]>,
 }
 
+#[derive(Clone)]
 pub(super) struct Symbol {
     /// Unique in the problem, and fit to stand between bars in SMT-LIB.
     pub name: String,

@@ -106,6 +106,7 @@ impl Operator for Op {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Terms {
     dag: Dag<Op>,
     pub symbols: IdVec<Symbol>,

@@ -1,18 +1,21 @@
 //! A translation as a script of SMT-LIB 2.6, written as it is made.
 
+mod bits;
+mod formulas;
 mod syntax;
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
+pub(super) use formulas::Formulas;
 use rustc_hash::FxHashMap;
 use smtlib_lowlevel::Storage;
 use smtlib_lowlevel::ast::Command;
 use smtlib_lowlevel::lexicon::{Numeral, Symbol};
 use syntax::{Names, Syntax};
 
-use super::term::{Op, TermId, Terms, Type};
+use super::term::{Op, TermId, Type};
 use super::{Origin, Translation};
 use crate::base::id::IdVec;
 use crate::base::source::{Source, printable};
@@ -26,7 +29,7 @@ const QUOTED: usize = 80;
 
 struct Script<'a> {
     translation: &'a Translation,
-    used: Vec<TermId>,
+    formulas: &'a Formulas<'a>,
     /// The terms that are written by name.
     named: IdVec<Op, bool>,
     names: Names,
@@ -47,20 +50,22 @@ pub(crate) fn write(
         out,
         "; the predicate `is.r`, or the function `get.r` wherever the predicate `has.r` holds."
     )?;
-    Script::new(translation, &[]).write(source, out)
+    Script::new(translation, &Formulas::asserted(translation)).write(source, out)
 }
 
-/// Writes the script, and asks for the value of each question that is not a constant.
+/// Writes the script of `formulas`, which are the translation's, and asks for the value of each
+/// question.
 pub(super) fn write_with_questions(
     translation: &Translation,
+    formulas: &Formulas,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let is_open = |&question: &TermId| !matches!(translation.terms.op(question), Op::Bool(_));
-    let questions: Vec<_> = translation.questions.iter().copied().filter(is_open).collect();
     writeln!(out, "(set-option :produce-models true)")?;
-    let (script, storage) = (Script::new(translation, &questions), Storage::new());
+    let (script, storage) = (Script::new(translation, formulas), Storage::new());
     script.write(None, out)?;
-    let questions: Vec<_> = questions.iter().map(|&it| script.syntax(&storage).term(it)).collect();
+    let syntax = script.syntax(&storage);
+    let questions: Vec<_> =
+        formulas.questions.iter().map(|&question| syntax.term(question)).collect();
     if questions.is_empty() { Ok(()) } else { writeln!(out, "{}", Command::GetValue(&questions)) }
 }
 
@@ -84,56 +89,39 @@ fn in_batches<T>(
 
 impl<'a> Script<'a> {
     /// Names the terms that are shared and not tiny, or that lie deep.
-    fn new(translation: &'a Translation, questions: &[TermId]) -> Self {
-        let terms = &translation.terms;
-        let roots = || translation.assertions.iter().chain(questions).copied();
-        let (uses, used) = (terms.uses(roots()), terms.reachable(roots()));
+    fn new(translation: &'a Translation, formulas: &'a Formulas<'a>) -> Self {
+        let (terms, used) = (&*formulas.terms, &formulas.used);
+        let uses = terms.uses(formulas.assertions.iter().chain(&formulas.questions).copied());
         let (mut named, mut depths) =
             (IdVec::filled(terms.len(), false), IdVec::filled(terms.len(), 0_u8));
-        for &term in &used {
+        for &term in used {
             let depth = terms.args(term).iter().map(|&arg| depths[arg] + 1).max().unwrap_or(0);
             let is_tiny = depth <= 2 && !matches!(terms.op(term), Op::And | Op::Or);
             named[term] = terms.op(term) != Op::Triggered
                 && (depth > DEEPEST || (uses[term] > 1 && !is_tiny));
             depths[term] = if named[term] { 0 } else { depth };
         }
-        Self { translation, names: Names::new(terms, &used), used, named }
+        Self { translation, formulas, names: Names::new(terms, used), named }
     }
 
     fn syntax<'s>(&'s self, storage: &'s Storage) -> Syntax<'s> {
-        Syntax { storage, terms: &self.translation.terms, named: &self.named, names: &self.names }
-    }
-
-    fn logic(&self) -> &'static str {
-        let terms = &self.translation.terms;
-        let any =
-            |test: fn(&Terms, TermId) -> bool| self.used.iter().any(|&term| test(terms, term));
-        let has_ints = any(|terms, term| terms.ty(term) == Type::Int);
-        match (any(|terms, term| matches!(terms.op(term), Op::Bind(..))), has_ints) {
-            (true, true) => "UFBV",
-            (true, false) => "UF",
-            (false, true) if any(|terms, term| matches!(terms.ty(term), Type::Atom(_))) => {
-                "QF_UFBV"
-            }
-            (false, true) => "QF_BV",
-            (false, false) => "QF_UF",
-        }
+        Syntax { storage, terms: &self.formulas.terms, named: &self.named, names: &self.names }
     }
 
     fn write(&self, source: Option<&Source>, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{}", Command::SetLogic(Symbol(self.logic())))?;
+        writeln!(out, "{}", Command::SetLogic(Symbol(self.formulas.logic())))?;
         self.declare(out)?;
         let definitions: Vec<_> =
-            self.used.iter().copied().filter(|&term| self.named[term]).collect();
+            self.formulas.used.iter().copied().filter(|&term| self.named[term]).collect();
         in_batches(&definitions, out, |storage, &term, out| {
             writeln!(out, "{}", self.syntax(storage).definition(term))
         })?;
         let line_ends = |file: &Source| {
-            (file.name().to_owned(), file.text().match_indices('\n').map(|it| it.0).collect())
+            (file.name().to_owned(), file.text().match_indices('\n').map(|(end, _)| end).collect())
         };
         let line_ends: FxHashMap<_, Vec<_>> =
-            source.iter().flat_map(|it| it.files()).map(line_ends).collect();
-        let assertions: Vec<_> = self.translation.assertions.iter().enumerate().collect();
+            source.iter().flat_map(|root| root.files()).map(line_ends).collect();
+        let assertions: Vec<_> = self.formulas.assertions.iter().enumerate().collect();
         in_batches(&assertions, out, |storage, &(position, &assertion), out| {
             match self.translation.origins.get(&position) {
                 Some(Origin::Bounds) => writeln!(out, "; The bounds.")?,
@@ -147,7 +135,9 @@ impl<'a> Script<'a> {
                 Some(Origin::Induction) => writeln!(out, "; Induction on paths.")?,
                 Some(Origin::Symmetry) => writeln!(out, "; Symmetry breaking.")?,
                 Some(&Origin::Constraint(span)) => {
-                    if let Some((root, (file, within))) = source.map(|it| (it, it.locate(span))) {
+                    if let Some((root, (file, within))) =
+                        source.map(|root| (root, root.locate(span)))
+                    {
                         let words = root
                             .excerpt(span)
                             .split_whitespace()
@@ -177,10 +167,10 @@ impl<'a> Script<'a> {
     }
 
     fn declare(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (terms, storage) = (&self.translation.terms, Storage::new());
+        let (terms, storage) = (&self.formulas.terms, Storage::new());
         let (syntax, mut sorts, mut symbols) =
             (self.syntax(&storage), BTreeSet::new(), BTreeSet::new());
-        for &term in &self.used {
+        for &term in &self.formulas.used {
             if let Type::Atom(sort) = terms.ty(term) {
                 sorts.insert(sort);
             }
@@ -195,7 +185,9 @@ impl<'a> Script<'a> {
                 Command::DeclareSort(syntax.sort_name(sort), Numeral::from_usize(0))
             )?;
         }
-        for elements in self.translation.elements(&self.used).values() {
+        let is_element = |term: &TermId| terms.atom(*term).is_some();
+        let elements: Vec<_> = self.formulas.used.iter().copied().filter(is_element).collect();
+        for elements in self.translation.elements(&elements).values() {
             for &element in elements {
                 writeln!(
                     out,
@@ -213,7 +205,7 @@ impl<'a> Script<'a> {
         }
         for (id, symbol) in symbols.into_iter().map(|id| (id, &terms.symbols[id])) {
             let arguments: Vec<_> =
-                symbol.arguments.iter().map(|&it| syntax.sort(Type::Atom(it))).collect();
+                symbol.arguments.iter().map(|&sort| syntax.sort(Type::Atom(sort))).collect();
             writeln!(
                 out,
                 "{}",

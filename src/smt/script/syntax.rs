@@ -35,7 +35,7 @@ impl Names {
         // A name starts with a letter, is no reserved word, and has no bar or backslash.
         let quoted = |signature::Symbol { name, .. }: &_| {
             let is_simple =
-                name.bytes().all(|it| it.is_ascii_alphanumeric() || b"._$@".contains(&it));
+                name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._$@".contains(&byte));
             if is_simple { name.clone() } else { format!("|{name}|") }
         };
         let mut names = Self {
@@ -162,7 +162,7 @@ impl<'a> Syntax<'a> {
             Op::Triggered => {
                 let (body, markers) = self.terms.args(term).split_first().expect("it has a body");
                 let markers: Vec<_> =
-                    markers.iter().map(|&it| self.spelled(it).to_string()).collect();
+                    markers.iter().map(|&marker| self.spelled(marker).to_string()).collect();
                 // The crate has no value for a list of several terms, and writes a symbol as it is.
                 let list = Symbol(self.storage.alloc_str(&format!("({})", markers.join(" "))));
                 let pattern =

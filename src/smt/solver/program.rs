@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use super::{Solver, Tuning};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
-use crate::base::child;
 use crate::base::error::Error;
+use crate::base::{child, leftovers};
 use crate::smt::encoding::Scoping;
+use crate::smt::script::Formulas;
 use crate::smt::term::Op;
 use crate::smt::{Translation, script};
 
@@ -72,16 +73,21 @@ fn token(text: &str) -> Option<(&str, &str)> {
     Some(text.split_at(match text.chars().next()? {
         '(' | ')' => 1,
         quote @ ('|' | '"') => text[1..].find(quote)? + 2,
-        _ => text.find(|it: char| it.is_whitespace() || "()|\";".contains(it))?,
+        _ => text.find(|next: char| next.is_whitespace() || "()|\";".contains(next))?,
     }))
 }
 
 impl Program {
+    /// Whether the name of its file starts so.
+    fn is(&self, family: &str) -> bool {
+        let file = std::path::Path::new(&self.name).file_name().unwrap_or_default();
+        file.to_string_lossy().starts_with(family)
+    }
+
     /// Without these cvc5 gives up on most quantified problems.
     fn flags(&self, translation: &Translation) -> &'static [&'static str] {
-        let file = std::path::Path::new(&self.name).file_name().unwrap_or_default();
         match (translation.is_closed, self.tuning.is_shallow) {
-            _ if !file.to_string_lossy().starts_with("cvc") => &[],
+            _ if !self.is("cvc") => &[],
             _ if translation.encoding.scoping == Scoping::Grounded => &[],
             (true, _) => &["--finite-model-find"],
             (false, false) => &["--full-saturate-quant"],
@@ -105,13 +111,19 @@ impl Solver for Program {
         budget: &Budget,
     ) -> Result<Option<Vec<bool>>, Halt> {
         let failed = |error| Error::solver(format!("cannot write the solver's input: {error}"));
-        let input = tempfile::Builder::new().suffix(".smt2").tempfile().map_err(failed)?;
-        let mut file = BufWriter::new(input.as_file());
-        script::write_with_questions(translation, &mut file)
+        let (_removal, folder) = leftovers::folder().map_err(failed)?;
+        let input = folder.join("problem.smt2");
+        let mut file = BufWriter::new(std::fs::File::create(&input).map_err(failed)?);
+        // Yices has quantifiers in `UF`, and bit-vectors in `QF_UFBV`, but no logic with both.
+        let mut formulas = Formulas::of(translation);
+        if self.is("yices") && formulas.logic() == "UFBV" {
+            formulas = formulas.without_bit_vectors(budget)?;
+        }
+        script::write_with_questions(translation, &formulas, &mut file)
             .and_then(|()| file.flush())
             .map_err(failed)?;
         let mut command = Command::new(&self.name);
-        command.args(self.flags(translation)).arg(input.path());
+        command.args(self.flags(translation)).arg(&input);
         let effort = self.tuning.effort.map(|ms| Duration::from_millis(ms.into()));
         let finished = child::run(command, &budget.within(effort))?;
         let mut values = match Reply::read(&finished.stdout) {
