@@ -1,15 +1,17 @@
 //! `margay solve` with a worker on each MPI rank. Rank 0 also reads, translates, schedules and prints.
 
+mod ending;
 mod master;
-mod post;
-mod relay;
+mod messages;
+mod worker;
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::time::Duration;
 
 use clap::Parser;
 use margay::cli::arguments::{self, Solve};
-use margay::cli::terminal::Exit;
+use margay::cli::process;
+use margay::cli::terminal::Terminal;
 use mpi::Threading;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives};
@@ -30,31 +32,27 @@ struct Arguments {
 }
 
 /// The first rank whose release or command line is not rank 0's.
-fn dissenter(world: &SimpleCommunicator) -> Option<usize> {
+fn mismatched_rank(world: &SimpleCommunicator) -> Option<usize> {
     let own = (env!("CARGO_PKG_VERSION"), Vec::from_iter(std::env::args_os().skip(1)));
     let own = BuildHasherDefault::<DefaultHasher>::new().hash_one(own);
     let mut all = vec![0_u64; world.size() as usize];
     world.all_gather_into(&own, &mut all[..]);
-    all.iter().position(|&it| it != all[0])
+    all.iter().position(|&hash| hash != all[0])
 }
 
-fn run(world: &SimpleCommunicator) -> i32 {
-    let (is_master, dissenter) = (world.rank() == 0, dissenter(world));
+/// This rank's exit code, or what rank 0 is to say in place of a run.
+fn run(world: &SimpleCommunicator) -> Result<i32, clap::Error> {
     // Only rank 0 speaks, and only it has an exit code to give.
-    match (dissenter, Arguments::try_parse()) {
-        (None, Ok(arguments)) if is_master => master::run(world, arguments),
-        (None, Ok(_)) => relay::run(world),
-        _ if !is_master => 0,
-        (Some(rank), _) => {
-            eprintln!(
-                "error: rank {rank} has other arguments than rank 0, or another release of Margay"
-            );
-            Exit::BadInput as i32
-        }
-        (None, Err(error)) => {
-            let _ = error.print();
-            error.exit_code()
-        }
+    let is_master = world.rank() == 0;
+    match (mismatched_rank(world), Arguments::try_parse()) {
+        (None, Ok(arguments)) if is_master => Ok(master::run(world, arguments)),
+        (None, Ok(_)) => Ok(worker::run(world)),
+        _ if !is_master => Ok(0),
+        (Some(rank), _) => Err(clap::Error::raw(
+            clap::error::ErrorKind::ArgumentConflict,
+            format!("rank {rank} has other arguments than rank 0, or another release of Margay"),
+        )),
+        (None, Err(reply)) => Err(reply),
     }
 }
 
@@ -63,9 +61,10 @@ fn main() {
     margay::enable_child_processes();
     let (universe, _) =
         mpi::initialize_with_threading(Threading::Funneled).expect("MPI is started once");
-    let code = run(&universe.world());
+    let outcome = run(&universe.world());
     drop(universe);
-    // SAFETY: all output is flushed. Running the solvers' static destructors under a thread that is
-    // still at work would not be safe.
-    unsafe { libc::_exit(code) }
+    match outcome {
+        Ok(code) => process::exit(code),
+        Err(reply) => Terminal::default().usage(&reply),
+    }
 }

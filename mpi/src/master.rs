@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use margay::cli::arguments::Verb;
 use margay::cli::{self, terminal};
@@ -10,17 +10,14 @@ use margay::{Cluster, Engine};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 
-use crate::Arguments;
-use crate::post::Post;
-use crate::relay::{self, FAREWELL, NAPS};
+use crate::messages::Messages;
+use crate::worker::{self, POLL_PERIODS};
+use crate::{Arguments, ending};
 
 /// How long a report may wait to be noticed.
-const NAP: Duration = Duration::from_micros(500);
+const POLL_PERIOD: Duration = Duration::from_micros(500);
 
-/// How long the other ranks get to say that they have stopped, before MPI is told to kill them.
-const LAST_CALL: Duration = Duration::from_secs(2);
-
-enum Errand {
+enum Request {
     Send(usize, Vec<u8>),
     End(i32),
 }
@@ -30,7 +27,7 @@ enum Errand {
 struct Ranks {
     len: usize,
     own: Sender<Vec<u8>>,
-    errands: Sender<Errand>,
+    requests: Sender<Request>,
     reports: Mutex<Receiver<(usize, Vec<u8>)>>,
 }
 
@@ -42,7 +39,7 @@ impl Cluster for Ranks {
     fn send(&self, worker: usize, message: Vec<u8>) {
         match worker {
             0 => drop(self.own.send(message)),
-            _ => drop(self.errands.send(Errand::Send(worker, message))),
+            _ => drop(self.requests.send(Request::Send(worker, message))),
         }
     }
 
@@ -52,18 +49,18 @@ impl Cluster for Ranks {
 }
 
 pub fn run(world: &SimpleCommunicator, arguments: Arguments) -> i32 {
-    let ((errands, todo), (outbox, reports)) = (mpsc::channel(), mpsc::channel());
-    let (ending, own_outbox) = (errands.clone(), outbox.clone());
-    terminal::LAST_ACT.get_or_init(|| {
+    let ((requests, todo), (outbox, reports)) = (mpsc::channel(), mpsc::channel());
+    let (ending, own_outbox) = (requests.clone(), outbox.clone());
+    terminal::BEFORE_EXIT.get_or_init(|| {
         Box::new(move |exit| {
-            let _ = ending.send(Errand::End(exit as i32));
+            let _ = ending.send(Request::End(exit as i32));
             loop {
                 std::thread::park();
             }
         })
     });
-    let own = relay::worker(move |report| drop(own_outbox.send((0, report))));
-    let ranks = Ranks { len: world.size() as usize, own, errands, reports: reports.into() };
+    let own = worker::spawn(move |report| drop(own_outbox.send((0, report))));
+    let ranks = Ranks { len: world.size() as usize, own, requests, reports: reports.into() };
     let verb = Verb::Solve(arguments.solve);
     let mut options = verb.options();
     options.ranges.cluster = Some(Arc::new(ranks));
@@ -73,27 +70,16 @@ pub fn run(world: &SimpleCommunicator, arguments: Arguments) -> i32 {
     }
     std::thread::spawn(move || cli::run(&verb, &options));
 
-    let mut post = Post::new(world);
+    let mut messages = Messages::new(world);
     loop {
-        match todo.recv_timeout(if post.is_busy() { NAPS[0] } else { NAP }) {
-            Ok(Errand::Send(rank, order)) => post.send(rank, order),
-            Ok(Errand::End(code)) => return dismiss(world, post, code),
+        match todo.recv_timeout(if messages.is_busy() { POLL_PERIODS[0] } else { POLL_PERIOD }) {
+            Ok(Request::Send(rank, order)) => messages.send(rank, order),
+            Ok(Request::End(code)) => {
+                ending::lead(world, messages, code);
+                return code;
+            }
             Err(_) => {}
         }
-        std::iter::from_fn(|| post.receive()).for_each(|report| drop(outbox.send(report)));
+        std::iter::from_fn(|| messages.receive()).for_each(|report| drop(outbox.send(report)));
     }
-}
-
-/// MPI ends in good order only if every rank takes part.
-fn dismiss(world: &SimpleCommunicator, mut post: Post, code: i32) -> i32 {
-    let (start, mut left) = (Instant::now(), world.size() as usize - 1);
-    (1..=left).for_each(|rank| post.send(rank, FAREWELL));
-    while left > 0 || post.is_busy() {
-        match post.receive() {
-            Some((_, report)) => left -= usize::from(report == FAREWELL),
-            None if start.elapsed() > LAST_CALL => world.abort(code),
-            None => std::thread::sleep(NAP),
-        }
-    }
-    code
 }

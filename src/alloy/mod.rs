@@ -123,10 +123,14 @@ impl Command {
     /// making it passes the limits of `settings`.
     pub fn problem(&self, settings: &Settings) -> Result<Problem, Error> {
         let (start, command, settings) = (Instant::now(), self.clone(), *settings);
-        let translated =
-            move |extent| translate::translate(&command.model, command.own(), extent, settings);
-        let mut problem = translated(Extent::Stated)?;
-        problem.origin.scope = Scope::Stated(Arc::new(move || translated(Extent::Any)));
+        let translated = move |extent, limits| {
+            let settings = Settings { limits, ..settings };
+            translate::translate(&command.model, command.own(), extent, settings)
+        };
+        let stated = translated.clone();
+        let mut problem = settings.limits.enforce(move |limits| stated(Extent::Stated, limits))?;
+        problem.origin.scope =
+            Scope::Stated(Arc::new(move || translated(Extent::Any, settings.limits)));
         problem.origin.preparation = start.elapsed();
         problem.log_made(problem.origin.preparation);
         Ok(problem)

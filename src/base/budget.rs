@@ -53,6 +53,11 @@ impl Interrupt {
     pub fn is_raised(&self) -> bool {
         self.0.is_raised.load(Ordering::Relaxed)
     }
+
+    /// Whether there is a clone, through which it may be raised.
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
+    }
 }
 
 /// What reading a text, or making one problem from it, may take.
@@ -64,11 +69,25 @@ pub struct Limits {
     /// The most bytes that the process may hold: by default, three quarters of what the machine
     /// or the container has, and at most half of a cap on address space.
     pub memory: Option<u64>,
+    /// A program's, which its signals raise.
+    pub(super) interrupt: Option<&'static Interrupt>,
+    /// Whether work is to stop, as [`Reason::Incomplete`], before any large allocation.
+    pub(super) is_trial: bool,
 }
 
 impl Limits {
+    /// Limits that `interrupt` ends too.
+    pub(crate) fn new(
+        timeout: Option<Duration>,
+        memory: Option<u64>,
+        interrupt: &'static Interrupt,
+    ) -> Self {
+        Self { timeout, memory, interrupt: Some(interrupt), is_trial: false }
+    }
+
     pub(crate) fn budget(&self) -> Budget {
-        Budget::new(self.timeout, self.memory, Interrupt::default())
+        let interrupt = self.interrupt.cloned().unwrap_or_default();
+        Budget { is_trial: self.is_trial, ..Budget::new(self.timeout, self.memory, interrupt) }
     }
 }
 
@@ -113,6 +132,8 @@ pub(crate) type Effort = u32;
 
 /// Steps between two looks at the clock.
 const STRIDE: usize = 1 << 13;
+/// An allocation of more bytes than this takes a while to fill.
+const LARGE: u64 = 1 << 24;
 /// Asking the system for our size costs microseconds, so it is done this often at most.
 const MEMORY_PERIOD: Duration = Duration::from_millis(20);
 
@@ -123,6 +144,7 @@ pub(crate) struct Budget {
     interrupt: Interrupt,
     /// Whether another process ends this one at a limit, so that no thread need watch.
     pub is_watched_from_outside: bool,
+    is_trial: bool,
     steps: Cell<usize>,
     measured: Cell<Instant>,
 }
@@ -135,6 +157,7 @@ impl Budget {
             memory: memory.unwrap_or_else(usable_memory),
             interrupt,
             is_watched_from_outside: false,
+            is_trial: false,
             steps: Cell::new(0),
             measured: Cell::new(now),
         }
@@ -178,7 +201,10 @@ impl Budget {
     /// Refuses, before it is made, an allocation that could not fit.
     pub fn reserve(&self, items: usize, item_size: usize) -> Limited<()> {
         let bytes = (items as u64).saturating_mul(item_size as u64);
-        if bytes > 1 << 24 && bytes.saturating_add(resident_memory()) > self.memory {
+        if bytes > LARGE && self.is_trial {
+            return Err(Reason::Incomplete);
+        }
+        if bytes > LARGE && bytes.saturating_add(resident_memory()) > self.memory {
             return Err(Reason::Memory);
         }
         self.spend(items)

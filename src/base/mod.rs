@@ -15,6 +15,7 @@ pub(crate) mod process;
 pub(crate) mod progress;
 pub(crate) mod solvers;
 pub(crate) mod source;
+pub(crate) mod supervisor;
 pub(crate) mod wire;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

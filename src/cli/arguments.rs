@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 
 use super::examples;
+use super::signals::INTERRUPT;
 use crate::report::Format;
 use crate::{Cores, Encoding, Engine, Limits, Options, Partition, Target};
 
@@ -134,7 +135,7 @@ impl Splitting {
             (self, &mut options.ranges);
         ranges.checkpoint.clone_from(checkpoint);
         ranges.partition = partition.unwrap_or_default();
-        ranges.parts = parts.and_then(|it| NonZeroUsize::new(it.into()));
+        ranges.parts = parts.and_then(|parts| NonZeroUsize::new(parts.into()));
         ranges.rate = *split_below;
         let is_any =
             checkpoint.is_some() || partition.is_some() || parts.is_some() || split_below.is_some();
@@ -198,7 +199,7 @@ impl Common {
     }
 
     pub fn limits(&self) -> Limits {
-        Limits { timeout: self.timeout, memory: self.memory }
+        Limits::new(self.timeout, self.memory, &INTERRUPT)
     }
 
     fn options(&self) -> Options {
@@ -208,6 +209,7 @@ impl Common {
             solver: self.solver.clone(),
             timeout: self.timeout,
             memory: self.memory,
+            interrupt: INTERRUPT.clone(),
             symmetry: self.symmetry,
             cores: self.threads.map(Cores::new).unwrap_or_default(),
             child_processes: true,
@@ -231,7 +233,7 @@ impl Verb {
 
     pub fn files(&self) -> Vec<&Path> {
         let more = if let Self::Solve(solve) = self { &solve.more[..] } else { &[] };
-        std::iter::once(&self.common().file).chain(more).map(|it| &**it).collect()
+        std::iter::once(&self.common().file).chain(more).map(|path| &**path).collect()
     }
 
     /// The file that `-o` names.
@@ -239,7 +241,7 @@ impl Verb {
         let (Self::Solve(Solve { output, .. }) | Self::Emit { output, .. }) = self else {
             return None;
         };
-        output.as_deref().filter(|&it| it != Path::new("-"))
+        output.as_deref().filter(|&path| path != Path::new("-"))
     }
 
     pub fn common(&self) -> &Common {
@@ -276,14 +278,14 @@ fn instances(text: &str) -> Result<u64, &'static str> {
 }
 
 fn rate(text: &str) -> Result<f64, &'static str> {
-    let rate = text.parse().ok().filter(|it| (0.0..f64::INFINITY).contains(it));
+    let rate = text.parse().ok().filter(|rate| (0.0..f64::INFINITY).contains(rate));
     rate.ok_or("expected a number that is not negative")
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
     seconds
-        .and_then(|it| Duration::try_from_secs_f64(it).ok())
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a positive number of seconds")
 }
 

@@ -2,9 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use super::supervisor::supervise;
+use super::progress::result_of;
 use super::terminal::{Exit, Terminal};
 use super::verbs::{Task, fail};
+use crate::search::solve::solve;
 use crate::{Answer, Encoding, Engine, Error, Options, Verdict, report};
 
 /// For each row, unless `--timeout` is given: an unscoped search may never end.
@@ -24,15 +25,10 @@ fn rows(given: &Options) -> impl Iterator<Item = Options> {
 }
 
 fn answer(terminal: &mut Terminal, task: &Task, options: &Options) -> Result<Answer, Error> {
-    let (start, engine, mut answer) = (Instant::now(), options.engine_name()?, None);
+    let (start, engine) = (Instant::now(), options.engine_name()?);
     let (problem, own) = (task.problem.clone(), options.clone());
-    let work = move |sender: std::sync::mpsc::SyncSender<_>| {
-        drop(sender.send(crate::solve(&problem, &own)))
-    };
-    let reason = supervise(terminal, "comparing", options, work, |_, sent| answer = Some(sent));
-    answer.unwrap_or_else(|| {
-        Ok(Answer::abandoned(engine, reason.unwrap_or(crate::Reason::Incomplete), start.elapsed()))
-    })
+    result_of(terminal, "comparing", options, move || solve(&problem, &own))
+        .unwrap_or_else(|reason| Ok(Answer::abandoned(engine, reason, start.elapsed())))
 }
 
 pub fn compare(terminal: &mut Terminal, task: &Task) {

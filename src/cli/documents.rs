@@ -19,13 +19,13 @@ fn section(command: &Command, render: Section) -> Vec<String> {
     let mut roff = Vec::new();
     render(&Man::new(command.clone()), &mut roff).expect("memory takes any bytes");
     let roff = String::from_utf8_lossy(&roff);
-    roff.lines().skip_while(|it| !it.starts_with(".SH")).map(str::to_owned).collect()
+    roff.lines().skip_while(|line| !line.starts_with(".SH")).map(str::to_owned).collect()
 }
 
 /// Help text as it stands, line for line.
 fn verbatim(command: &Command) -> Vec<String> {
     let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-    let lines = text.lines().map(|it| format!("\\&{}", it.replace('-', "\\-")));
+    let lines = text.lines().map(|line| format!("\\&{}", line.replace('-', "\\-")));
     [".PP", ".nf"].map(str::to_owned).into_iter().chain(lines).chain([".fi".to_owned()]).collect()
 }
 
@@ -36,7 +36,8 @@ pub fn manual(command: Command) -> Vec<u8> {
     Man::new(command.clone()).render_title(&mut page).expect("memory takes any bytes");
     let first: [Section; 3] =
         [Man::render_name_section, Man::render_synopsis_section, Man::render_description_section];
-    let mut lines: Vec<_> = first.into_iter().flat_map(|it| section(&command, it)).collect();
+    let mut lines: Vec<_> =
+        first.into_iter().flat_map(|render| section(&command, render)).collect();
     lines.extend(verbatim(&command));
     for verb in command.get_subcommands() {
         lines.push(format!(".SH \"MARGAY {}\"", verb.get_name().to_uppercase()));
@@ -45,9 +46,9 @@ pub fn manual(command: Command) -> Vec<u8> {
             Man::render_synopsis_section,
             Man::render_options_section,
         ];
-        for part in own.map(|it| section(verb, it)) {
+        for part in own.map(|render| section(verb, render)) {
             lines.push(".PP".to_owned());
-            lines.extend(part.into_iter().skip(1).map(|it| it.replacen(".SH", ".SS", 1)));
+            lines.extend(part.into_iter().skip(1).map(|line| line.replacen(".SH", ".SS", 1)));
         }
         lines.extend(verbatim(verb));
     }

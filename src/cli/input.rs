@@ -47,7 +47,7 @@ pub fn modules(read: &Result<Input, Error>) -> Vec<&Path> {
 
 impl Input {
     pub fn read(path: &Path, common: &Common) -> Result<Self, Error> {
-        let extension = path.extension().map(|it| it.to_string_lossy().to_lowercase());
+        let extension = path.extension().map(|ending| ending.to_string_lossy().to_lowercase());
         let source = Source::open(path, common.limits())?;
         match common.input.as_deref().or(extension.as_deref()) {
             Some("als" | "md") => {
@@ -60,7 +60,8 @@ impl Input {
     /// The numbers of the commands that have a label.
     pub fn labelled(&self, label: &str) -> Vec<usize> {
         let Self::Model(model) = self else { return Vec::new() };
-        model.commands().enumerate().filter(|it| it.1.label() == label).map(|it| it.0).collect()
+        let commands = model.commands().enumerate();
+        commands.filter(|(_, command)| command.label() == label).map(|(index, _)| index).collect()
     }
 
     /// Calls `each` on the problems that are wanted, until it says to stop.
@@ -74,14 +75,12 @@ impl Input {
         let mut settings = alloy::Settings::default();
         (settings.unrolls, settings.limits) = (common.unrolls, common.limits());
         let entries: Box<dyn Iterator<Item = (_, Deferred)>> = match self {
-            Self::Model(model) => Box::new(
-                model
-                    .commands()
-                    .map(|it| (Some(it.clone()), Box::new(move || it.problem(&settings)) as _)),
-            ),
+            Self::Model(model) => Box::new(model.commands().map(|command| {
+                (Some(command.clone()), Box::new(move || command.problem(&settings)) as _)
+            })),
             Self::Problems(source) => Box::new(
                 crate::kki::parse_within(source, common.limits())
-                    .map(|it| (None, Box::new(|| it) as _)),
+                    .map(|problem| (None, Box::new(|| problem) as _)),
             ),
         };
         let (mut heading, mut start, mut is_found) = (Heading::default(), Instant::now(), false);
@@ -91,14 +90,14 @@ impl Input {
                 Wanted::All => true,
                 Wanted::Number(number) => *number == heading.index,
                 Wanted::Label(label) => {
-                    heading.command.as_ref().is_some_and(|it| it.label() == label)
+                    heading.command.as_ref().is_some_and(|command| command.label() == label)
                 }
             };
             if is_wanted {
                 is_found = true;
-                let problem = problem().and_then(|it: Problem| match &*common.overflow {
-                    "forbid" => it.forbidding_overflow(),
-                    _ => Ok(it),
+                let problem = problem().and_then(|problem: Problem| match &*common.overflow {
+                    "forbid" => problem.forbidding_overflow(),
+                    _ => Ok(problem),
                 });
                 problem
                     .iter()
@@ -116,7 +115,8 @@ impl Input {
             _ if is_found => {}
             _ if heading.index == 0 => terminal.complain("the input holds no problem"),
             (Self::Model(model), Wanted::Label(label)) => {
-                let labels: Vec<_> = model.commands().map(|it| it.label().to_owned()).collect();
+                let labels: Vec<_> =
+                    model.commands().map(|command| command.label().to_owned()).collect();
                 terminal.complain(&format!(
                     "there is no command `{label}`: the labels are {}",
                     labels.join(", ")

@@ -28,7 +28,7 @@ pub fn protect<'a>(
     files: impl IntoIterator<Item = &'a Path>,
 ) {
     let output = verb.output().and_then(resolved);
-    if output.is_some() && files.into_iter().any(|it| resolved(it) == output) {
+    if output.is_some() && files.into_iter().any(|file| resolved(file) == output) {
         terminal.discard();
         terminal.refuse("the output would replace an input or a checkpoint");
     }
@@ -37,7 +37,7 @@ pub fn protect<'a>(
 /// The checkpoints that could have the output's name.
 pub fn checkpoints(verb: &Verb, options: &Options) -> Vec<PathBuf> {
     let (output, first) = (verb.output().and_then(resolved), options.ranges.checkpoint.clone());
-    let index = output.and_then(|it| it.extension()?.to_str()?.parse().ok());
+    let index = output.and_then(|path| path.extension()?.to_str()?.parse().ok());
     let later = first.as_ref().zip(index).map(|(path, index)| numbered(path, index));
     first.into_iter().chain(later).collect()
 }

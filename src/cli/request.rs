@@ -44,10 +44,11 @@ enum Request {
 
 /// The `margay` program.
 pub fn margay() -> ! {
-    if std::env::args_os().nth(1).is_some_and(|it| it == "kodkodi") {
+    if std::env::args_os().nth(1).is_some_and(|verb| verb == "kodkodi") {
         kodkodi::run(std::env::args_os().skip(2));
     }
-    let Arguments { request, watch } = Arguments::parse();
+    let Arguments { request, watch } =
+        Arguments::try_parse().unwrap_or_else(|reply| Terminal::default().usage(&reply));
     let document = match request {
         Request::Verb(verb) if watch => watch::run(&verb),
         Request::Verb(verb) => run(&verb, &verb.options()),

@@ -8,35 +8,41 @@ use std::time::Duration;
 
 use super::arguments::{Solve, Verb};
 use super::batch::Batch;
-use super::compare;
 use super::input::{self, Input, Wanted};
 use super::paths::{checkpoints, numbered, protect};
 use super::terminal::{Exit, Terminal};
 use super::verbs::Task;
+use super::{compare, signals};
 use crate::report::{self, Format};
-use crate::{Interrupt, Options, Problem, Source};
+use crate::{Error, Options, Problem, Source};
 
-/// How long after Ctrl-C the process ends, whatever it is doing.
-const LAST_CALL: Duration = Duration::from_millis(400);
+/// How long after a signal the process ends, even if it is waiting to read or to write.
+const STOP_WAIT: Duration = Duration::from_secs(1);
 
-fn exit_now(exit: Exit) -> ! {
-    let mut terminal = Terminal::default();
-    terminal.raise(exit);
-    terminal.exit()
+/// A signal interrupts the work, and the run ends as any other does. Should that not happen, the
+/// results that were written so far are kept.
+fn handle_signals(mut terminal: Terminal) {
+    signals::interrupt_and(move || {
+        std::thread::sleep(STOP_WAIT);
+        terminal.raise(Exit::NoAnswer);
+        terminal.exit()
+    });
 }
 
-fn handle_signals_and_panics(interrupt: Interrupt) {
-    // Without a handler the signal still ends the process, only with no verdict written.
-    let _ = ctrlc::set_handler(move || {
-        interrupt.raise();
-        std::thread::sleep(LAST_CALL);
-        exit_now(Exit::NoAnswer);
-    });
+fn handle_panics() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         report(panic);
-        exit_now(Exit::Fault);
+        let mut terminal = Terminal::default();
+        terminal.raise(Exit::Fault);
+        terminal.exit()
     }));
+}
+
+/// Why a solver program cannot be run on `problem`, if one is asked for.
+fn refusal(problem: &Problem, options: &Options) -> Option<Error> {
+    let external = problem.external_refusal().filter(|_| !options.allows_external);
+    external.or_else(|| options.missing_solver())
 }
 
 /// `file` is the input's name, if there are others.
@@ -50,7 +56,9 @@ fn carry_out(
     let common = verb.common();
     let given = common.command.as_deref().map(Wanted::given);
     match (verb, input) {
-        (_, Input::Model(model)) => model.warnings().iter().for_each(|it| terminal.warn(it)),
+        (_, Input::Model(model)) => {
+            model.warnings().iter().for_each(|warning| terminal.warn(warning))
+        }
         (Verb::Solve(Solve { format: Format::Xml, .. }), _) => {
             return terminal.complain("`--format xml` is for Alloy models only");
         }
@@ -74,13 +82,17 @@ fn carry_out(
                 is_first = false;
                 let is_solved =
                     matches!(verb, Verb::Solve(_) | Verb::Compare { .. } | Verb::Count { .. });
-                let refusal = |it: &Problem| {
-                    it.external_refusal().filter(|_| is_solved && !options.allows_external)
+                let permitted = |problem| match is_solved.then(|| refusal(&problem, &options)) {
+                    Some(Some(refusal)) => Err(refusal),
+                    _ => Ok(Arc::new(problem)),
                 };
-                match problem.and_then(|it| refusal(&it).map_or(Ok(Arc::new(it)), Err)) {
+                match problem.and_then(permitted) {
                     Ok(problem) => {
                         let mut options = options.clone();
                         options.interim = crate::Interim::default();
+                        // The time for a problem includes that of making it.
+                        let spent = heading.parse + problem.origin.preparation;
+                        options.timeout = options.timeout.map(|time| time.saturating_sub(spent));
                         act(terminal, &mut batch, Task { problem, heading, options, format })
                     }
                     Err(error) => batch.refuse(terminal, format, heading, error),
@@ -114,14 +126,14 @@ fn carry_out(
             (counting.approximate, counting.seed, counting.pruning) = (approximate, seed, pruning);
             on_problems(&wanted, format, &mut |terminal, _, task| task.count(terminal, counting))
         }
-        Verb::Emit { to, .. } => on_problems(&wanted, Format::Text, &mut |terminal, _, task| {
-            task.emit(terminal, to, verb.output().map(Path::to_owned))
-        }),
+        Verb::Emit { to, .. } => {
+            on_problems(&wanted, Format::Text, &mut |terminal, _, task| task.emit(terminal, to))
+        }
         Verb::Check { ref instance, format, .. } => {
             let all = read_saved(instance, input, given, common.limits()).into_iter();
             for (index, saved) in all.take_while(|_| !options.interrupt.is_raised()) {
                 on_problems(&index, format, &mut |terminal, _, task| {
-                    saved.iter().for_each(|it| task.clone().check(terminal, it.clone()))
+                    saved.iter().for_each(|instance| task.clone().check(terminal, instance.clone()))
                 });
             }
         }
@@ -138,7 +150,7 @@ fn read_saved(
 ) -> BTreeMap<Wanted, Vec<report::Saved>> {
     let (terminal, mut all) = (&mut Terminal::default(), BTreeMap::<_, Vec<_>>::new());
     let read = Source::open(path, limits)
-        .and_then(|it| report::read_instances(&it))
+        .and_then(|source| report::read_instances(&source))
         .unwrap_or_else(|error| {
             terminal.error(&error);
             terminal.exit()
@@ -155,8 +167,8 @@ fn read_saved(
     } else {
         vec![given.clone()]
     };
-    if numbers.iter().any(|it| all.contains_key(it)) {
-        all.retain(|it, _| numbers.contains(it));
+    if numbers.iter().any(|number| all.contains_key(number)) {
+        all.retain(|number, _| numbers.contains(number));
         return all;
     }
     BTreeMap::from([(
@@ -171,7 +183,7 @@ fn each_file(terminal: &mut Terminal, verb: &Verb, options: &Options) {
     for path in files.iter().take_while(|_| !options.interrupt.is_raised()) {
         let name = path.display().to_string();
         let file = Some(&*name).filter(|_| files.len() > 1);
-        match (file.map(|it| format!("== {} ==", report::printable(it))), format) {
+        match (file.map(|name| format!("== {} ==", report::printable(name))), format) {
             (None, _) | (_, Format::Json) => {}
             (Some(title), Format::Text) => terminal.print(format!("{title}\n").as_bytes()),
             (Some(title), _) => terminal.note(&title),
@@ -195,17 +207,23 @@ fn each_file(terminal: &mut Terminal, verb: &Verb, options: &Options) {
 pub fn run(verb: &Verb, options: &Options) -> ! {
     super::verbose::start(verb.common().verbose);
     let mut terminal = Terminal::default();
-    handle_signals_and_panics(options.interrupt.clone());
+    handle_panics();
     if let Err(error) = options.engine_name() {
         terminal.error(&error);
         terminal.exit();
     }
     protect(&mut terminal, verb, verb.files());
     protect(&mut terminal, verb, checkpoints(verb, options).iter().map(PathBuf::as_path));
+    verb.output().into_iter().for_each(|path| terminal.divert(path));
     if let Verb::Solve(Solve { format, .. }) = verb {
-        verb.output().into_iter().for_each(|path| terminal.divert(path));
         terminal.page = (*format == Format::Html).then(Default::default);
     }
+    // A part of a translation is worth nothing.
+    let is_all_or_nothing = matches!(verb, Verb::Emit { .. }) && verb.output().is_some();
+    handle_signals(if is_all_or_nothing { Terminal::default() } else { terminal.sharing_output() });
     each_file(&mut terminal, verb, options);
+    if is_all_or_nothing && terminal.has_failed() {
+        terminal.discard();
+    }
     terminal.exit()
 }

@@ -16,7 +16,7 @@ impl Summary {
 
     /// The one that was begun last.
     pub fn file(&self) -> &str {
-        self.0.last().map_or("", |it| &it.0)
+        self.0.last().map_or("", |(file, _)| file)
     }
 
     pub fn count(&mut self, outcome: Exit) {
@@ -43,10 +43,10 @@ impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut total = BTreeMap::new();
         for (file, counts) in &self.0 {
-            if counts.keys().any(|&it| it != Exit::Answered) {
+            if counts.keys().any(|&outcome| outcome != Exit::Answered) {
                 writeln!(f, "{}: {}", crate::report::printable(file), in_words(counts))?;
             }
-            counts.iter().for_each(|(&it, count)| *total.entry(it).or_default() += count);
+            counts.iter().for_each(|(&outcome, count)| *total.entry(outcome).or_default() += count);
         }
         let plural = if self.0.len() == 1 { "" } else { "s" };
         write!(f, "{} file{plural}: {}", self.0.len(), in_words(&total))

@@ -1,11 +1,12 @@
 //! Standard output, standard error, the progress line and the exit code.
 
-use std::io::{ErrorKind as IoErrorKind, IsTerminal, Write};
+use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
 use super::draft::Draft;
+use super::process::{self, Stdout, is_closed_pipe};
 use super::summary::Summary;
 use crate::report::{Heading, Page, printable};
 use crate::{Error, ErrorKind, Progress};
@@ -32,7 +33,7 @@ impl Exit {
 }
 
 /// What is to be done once all is written, before the process ends with this code.
-pub static LAST_ACT: OnceLock<Box<dyn Fn(Exit) + Send + Sync>> = OnceLock::new();
+pub static BEFORE_EXIT: OnceLock<Box<dyn Fn(Exit) + Send + Sync>> = OnceLock::new();
 
 #[derive(Default)]
 pub struct Terminal {
@@ -43,7 +44,6 @@ pub struct Terminal {
     warnings: std::collections::HashSet<String>,
     /// Where results go, if not to standard output.
     draft: Option<Draft>,
-    has_results: bool,
     /// What collects the results, if they are to be one page.
     pub page: Option<Page>,
     pub summary: Summary,
@@ -54,22 +54,40 @@ impl Terminal {
         self.exit = self.exit.max(exit);
     }
 
+    pub fn has_failed(&self) -> bool {
+        self.exit >= Exit::BadInput
+    }
+
+    /// A terminal with the same output file, for a thread that may have to end the run.
+    pub fn sharing_output(&self) -> Self {
+        Self { draft: self.draft.clone(), ..Self::default() }
+    }
+
     /// Ends the process at once, without waiting for a solver to free its memory.
     pub fn exit(&mut self) -> ! {
         if let Some(page) = self.page.take() {
             self.print(page.to_string().as_bytes());
         }
         self.flush();
-        // A run that failed with nothing to show leaves the old file.
-        let is_worth_keeping = self.has_results || self.exit < Exit::BadInput;
-        if let Some(Err(error)) = self.draft.take().filter(|_| is_worth_keeping).map(Draft::commit)
-        {
+        if let Some(Err(error)) = self.draft.take().map(|draft| draft.commit(self.has_failed())) {
             self.error(&error.into());
         }
-        LAST_ACT.get().inspect(|act| act(self.exit));
-        // SAFETY: all output is flushed. Running the solvers' static destructors under a thread
-        // that was given up on would not be safe.
-        unsafe { libc::_exit(self.exit as i32) }
+        BEFORE_EXIT.get().inspect(|act| act(self.exit));
+        process::exit(self.exit as i32)
+    }
+
+    /// Shows the help or the version that was asked for, or what is wrong with the arguments.
+    pub fn usage(&mut self, reply: &clap::Error) -> ! {
+        let text = reply.render();
+        if reply.use_stderr() {
+            self.note(text.ansi().to_string().trim_end());
+            self.raise(Exit::BadInput);
+        } else if anstream::AutoStream::choice(&std::io::stdout()) == anstream::ColorChoice::Never {
+            self.print(text.to_string().as_bytes());
+        } else {
+            self.print(text.ansi().to_string().as_bytes());
+        }
+        self.exit()
     }
 
     /// Sends the results to a file, which appears when the run ends.
@@ -82,7 +100,8 @@ impl Terminal {
 
     /// Gives up the output file, and the results that were meant for it.
     pub fn discard(&mut self) {
-        (self.draft, self.page, self.unwritten) = (None, None, Vec::new());
+        self.draft.take().into_iter().for_each(Draft::discard);
+        (self.page, self.unwritten) = (None, Vec::new());
     }
 
     /// Results are written by `flush`, before anything else is shown, and once there are many.
@@ -98,12 +117,11 @@ impl Terminal {
         if self.unwritten.is_empty() {
             return;
         }
-        let (mut out, bytes) = (std::io::stdout().lock(), std::mem::take(&mut self.unwritten));
+        let (mut out, bytes) = (Stdout, std::mem::take(&mut self.unwritten));
         let out: &mut dyn Write = if let Some(draft) = &mut self.draft { draft } else { &mut out };
-        match out.write_all(&bytes).and_then(|()| out.flush()) {
-            Ok(()) => self.has_results = true,
-            // The reader has seen enough.
-            Err(error) if error.kind() == IoErrorKind::BrokenPipe => self.exit(),
+        match out.write_all(&bytes) {
+            Ok(()) => {}
+            Err(error) if is_closed_pipe(&error) => self.exit(),
             Err(error) => {
                 self.discard();
                 self.refuse(&format!("cannot write the output: {error}"))
@@ -113,7 +131,10 @@ impl Terminal {
 
     pub fn note(&mut self, text: &str) {
         self.flush();
-        let _ = writeln!(anstream::stderr(), "{text}");
+        if writeln!(anstream::stderr(), "{text}").is_err_and(|error| !is_closed_pipe(&error)) {
+            // There is nowhere to say so.
+            self.raise(Exit::BadInput);
+        }
     }
 
     /// Shows the warning, unless an earlier command had the same.
@@ -148,7 +169,11 @@ impl Terminal {
         self.exit()
     }
 
+    /// For a wait: writes the results so far and, after a second, a line that says what goes on.
     pub fn progress(&mut self, activity: &str, progress: &Progress, elapsed: Duration) {
+        if !self.unwritten.is_empty() {
+            self.flush();
+        }
         if elapsed >= Duration::from_secs(1)
             && std::io::stderr().is_terminal()
             && !super::verbose::is_on()

@@ -1,16 +1,17 @@
 //! What each verb does with one problem.
 
-use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::io::Write;
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::draft::Draft;
-use super::supervisor::supervise;
+use super::progress::{result_of, supervise};
 use super::terminal::{Exit, Terminal};
 use crate::report::{self, Format, Heading, Saved};
-use crate::{Accuracy, Answer, Counting, Error, Options, Problem, Reason, Target, Verdict};
+use crate::search::supervised::{Piece, send_in_pieces};
+use crate::search::{count, emit, enumerate};
+use crate::{Accuracy, Answer, Counting, Error, Options, Problem, Target, Verdict};
 
 /// Whoever asks for this many instances at most is to read them, and wants no two of one shape.
 const HANDFUL: u64 = 20;
@@ -34,14 +35,6 @@ impl Task {
         format!("{doing} {}", self.heading)
     }
 
-    /// The answer of work that was too slow to stop. An `unsat` that lacks only a proof or a core stands.
-    pub fn abandoned(&self, reason: Reason, elapsed: Duration) -> Result<Answer, Error> {
-        match self.options.interim.answer() {
-            Some(answer) => Ok(answer),
-            None => Ok(Answer::abandoned(self.options.engine_name()?, reason, elapsed)),
-        }
-    }
-
     pub fn show(&self, terminal: &mut Terminal, heading: &Heading, answer: &Result<Answer, Error>) {
         match answer {
             Ok(answer) => {
@@ -61,28 +54,29 @@ impl Task {
         let is_labelled = self.options.symmetry.unwrap_or(self.problem.symmetry()) == 0;
         self.options.distinct |= most <= HANDFUL && !is_labelled && !no_distinct;
         let (start, Task { problem, options, .. }) = (Instant::now(), self.clone());
-        let work = move |answers: SyncSender<Result<Answer, Error>>| match crate::instances(
-            &problem, &options,
-        ) {
-            Ok(all) => {
-                let _ = all.take(most as usize).try_for_each(|it| answers.send(it).map_err(drop));
+        let work = move |sender: SyncSender<_>| match enumerate::instances(&problem, &options) {
+            Ok(answers) => {
+                answers.take(most as usize).try_for_each(|answer| sender.send(answer).ok());
             }
-            Err(error) => drop(answers.send(Err(error))),
+            Err(error) => drop(sender.send(Err(error))),
         };
-        let (mut heading, mut is_complete) = (self.heading.clone(), false);
-        heading.earlier = Some(0);
+        let mut heading = Heading { earlier: Some(0), ..self.heading.clone() };
         let mut show = |terminal: &mut Terminal, answer: Result<Answer, Error>| {
-            if !is_complete {
-                self.show(terminal, &heading, &answer);
-                heading.earlier = heading.earlier.map(|earlier| earlier + 1);
-                is_complete = heading.earlier == Some(most)
-                    || !answer.is_ok_and(|it| it.verdict == Verdict::Sat);
+            self.show(terminal, &heading, &answer);
+            heading.earlier = heading.earlier.map(|earlier| earlier + 1);
+            match answer {
+                Ok(Answer { verdict: Verdict::Sat, .. }) => Continue(()),
+                _ => Break(()),
             }
         };
-        if let Some(reason) =
-            supervise(terminal, &self.activity("solving"), &self.options, work, &mut show)
-        {
-            show(terminal, self.abandoned(reason, start.elapsed()));
+        let (activity, mut left) = (self.activity("solving"), most);
+        let ended = supervise(terminal, &activity, &self.options, work, |terminal, answer| {
+            left -= 1;
+            show(terminal, answer)?;
+            if left == 0 { Break(()) } else { Continue(()) }
+        });
+        if let Err(reason) = ended {
+            let _ = show(terminal, self.options.abandoned(reason, start.elapsed()));
         }
     }
 
@@ -116,97 +110,71 @@ impl Task {
         let warning = answer
             .instance
             .as_ref()
-            .and_then(|it| crate::wrap_warning(&self.problem, it, &self.options));
+            .and_then(|instance| crate::wrap_warning(&self.problem, instance, &self.options));
         warning.iter().for_each(|warning| terminal.warn(warning));
     }
 
-    /// Runs work that yields text in pieces.
+    /// Runs work that writes a text.
     fn stream(
         self,
         terminal: &mut Terminal,
         doing: &str,
-        work: impl FnOnce(&Task, &mut Pipe) -> Result<Exit, Error> + Send + 'static,
+        work: impl FnOnce(&Task, &mut dyn Write) -> Result<Exit, Error> + Send + 'static,
     ) {
-        let task = self.clone();
-        let work = move |sender| {
-            let mut pipe = Pipe(sender);
-            let end = work(&task, &mut pipe);
-            let _ = pipe.0.send(Piece::End(end));
-        };
+        let (task, mut end) = (self.clone(), Ok(Exit::Answered));
+        let work = move |sender| send_in_pieces(&sender, |out| work(&task, out));
         let show = |terminal: &mut Terminal, piece| match piece {
-            Piece::Text(bytes) => terminal.print(&bytes),
-            Piece::End(Ok(exit)) => terminal.raise(exit),
-            Piece::End(Err(error)) => fail(terminal, self.format, &self.heading, &error),
+            Piece::Text(bytes) => {
+                terminal.print(&bytes);
+                Continue(())
+            }
+            Piece::End(result) => {
+                end = result;
+                Break(())
+            }
         };
-        if let Some(reason) = supervise(terminal, &self.activity(doing), &self.options, work, show)
-        {
-            fail(terminal, self.format, &self.heading, &reason.into());
+        let stopped = supervise(terminal, &self.activity(doing), &self.options, work, show);
+        match stopped.map_err(Error::from).and(end) {
+            Ok(exit) => terminal.raise(exit),
+            Err(error) => fail(terminal, self.format, &self.heading, &error),
         }
     }
 
     pub fn analyze(self, terminal: &mut Terminal) {
-        self.stream(terminal, "analyzing", |task, pipe| {
+        self.stream(terminal, "analyzing", |task, out| {
             let text = report::analysis(task.format, &task.heading, &task.problem, &task.options)?;
-            pipe.write_all(text.as_bytes())?;
+            out.write_all(text.as_bytes())?;
             Ok(Exit::Answered)
         });
     }
 
     pub fn count(self, terminal: &mut Terminal, counting: Counting) {
-        self.stream(terminal, "counting", move |task, pipe| {
-            let count = crate::count(&task.problem, &counting, &task.options)?;
-            pipe.write_all(report::count(task.format, &task.heading, &count).as_bytes())?;
-            Ok(if let Accuracy::AtLeast(_) = count.accuracy {
-                Exit::NoAnswer
-            } else {
-                Exit::Answered
-            })
-        });
+        let (start, task) = (Instant::now(), self.clone());
+        let work = move || count::count(&task.problem, &counting, &task.options);
+        let counted = result_of(terminal, &self.activity("counting"), &self.options, work);
+        let time = start.elapsed() + self.problem.origin.preparation;
+        match counted.unwrap_or_else(|reason| Ok(self.options.interim.count(reason, time))) {
+            Ok(count) => {
+                terminal.print(report::count(self.format, &self.heading, &count).as_bytes());
+                if let Accuracy::AtLeast(_) = count.accuracy {
+                    terminal.raise(Exit::NoAnswer);
+                }
+            }
+            Err(error) => fail(terminal, self.format, &self.heading, &error),
+        }
     }
 
     pub fn check(self, terminal: &mut Terminal, saved: Saved) {
-        self.stream(terminal, "checking", move |task, pipe| {
+        self.stream(terminal, "checking", move |task, out| {
             let broken = saved.check(&task.problem, &task.options)?;
-            pipe.write_all(report::check(task.format, &task.heading, &broken).as_bytes())?;
+            out.write_all(report::check(task.format, &task.heading, &broken).as_bytes())?;
             Ok(if broken.is_empty() { Exit::Answered } else { Exit::NotAsHoped })
         });
     }
 
-    pub fn emit(self, terminal: &mut Terminal, target: Target, output: Option<PathBuf>) {
-        self.stream(terminal, "translating", move |task, pipe| {
-            let write = |out: &mut dyn Write| {
-                let mut out = BufWriter::with_capacity(1 << 16, out);
-                crate::emit(&task.problem, target, &task.options, &mut out)?;
-                out.flush().map_err(Error::from)
-            };
-            match output {
-                None => write(pipe)?,
-                Some(path) => {
-                    let mut draft = Draft::new(&path)?;
-                    write(&mut draft)?;
-                    draft.commit()?;
-                }
-            }
-            Ok(Exit::Answered)
+    pub fn emit(self, terminal: &mut Terminal, target: Target) {
+        self.stream(terminal, "translating", move |task, out| {
+            emit::emit(&task.problem, target, &task.options, out).map(|()| Exit::Answered)
         });
-    }
-}
-
-enum Piece {
-    Text(Vec<u8>),
-    End(Result<Exit, Error>),
-}
-
-/// Standard output, as a worker sees it.
-struct Pipe(SyncSender<Piece>);
-
-impl Write for Pipe {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.send(Piece::Text(bytes.to_vec())).map_err(|_| io::ErrorKind::BrokenPipe)?;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

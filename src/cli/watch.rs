@@ -10,15 +10,16 @@ use std::time::{Duration, SystemTime};
 
 use super::arguments::Verb;
 use super::input::{self, Input};
+use super::signals::{self, INTERRUPT};
 use super::terminal::Terminal;
-use crate::Interrupt;
+use crate::base::child::end_with_this_thread;
 
 const PERIOD: Duration = Duration::from_millis(100);
 
 type Stamp = Option<(SystemTime, u64)>;
 
 fn stamp(path: &Path) -> Stamp {
-    path.metadata().ok().and_then(|it| Some((it.modified().ok()?, it.len())))
+    path.metadata().ok().and_then(|file| Some((file.modified().ok()?, file.len())))
 }
 
 /// Each file with its stamp from before it was read, so that no change is missed.
@@ -28,13 +29,13 @@ impl Files {
     /// A module stays among them once it was opened, since an error may hide it for a while.
     fn renew(&mut self, verb: &Verb) {
         self.0.iter_mut().for_each(|(path, seen)| *seen = stamp(path));
-        for input in verb.files().into_iter().map(|it| Input::read(it, verb.common())) {
-            input::modules(&input).into_iter().for_each(|it| self.add(it));
+        for input in verb.files().into_iter().map(|path| Input::read(path, verb.common())) {
+            input::modules(&input).into_iter().for_each(|path| self.add(path));
         }
     }
 
     fn add(&mut self, path: &Path) {
-        if self.0.iter().all(|it| it.0 != path) {
+        if self.0.iter().all(|(known, _)| known != path) {
             self.0.push((path.to_owned(), stamp(path)));
         }
     }
@@ -46,10 +47,12 @@ impl Files {
 
 fn start() -> std::io::Result<Child> {
     let mut arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    let flags = arguments.iter().position(|it| it == "--").unwrap_or(arguments.len());
+    let flags = arguments.iter().position(|argument| argument == "--").unwrap_or(arguments.len());
     let rest = arguments.split_off(flags);
-    arguments.retain(|it| it != "--watch");
-    Command::new(std::env::current_exe()?).args(arguments).args(rest).spawn()
+    arguments.retain(|argument| argument != "--watch");
+    let mut command = Command::new(std::env::current_exe()?);
+    end_with_this_thread(&mut command, libc::SIGINT);
+    command.args(arguments).args(rest).spawn()
 }
 
 /// As Ctrl-C does, so that it saves its checkpoint and ends its own children.
@@ -67,19 +70,18 @@ fn is_output_closed() -> bool {
 }
 
 pub fn run(verb: &Verb) -> ! {
-    let (mut terminal, mut files, interrupt) =
-        (Terminal::default(), Files(Vec::new()), Interrupt::default());
-    verb.files().into_iter().for_each(|it| files.add(it));
+    let (mut terminal, mut files) = (Terminal::default(), Files(Vec::new()));
+    verb.files().into_iter().for_each(|path| files.add(path));
     if let Verb::Check { instance, .. } = verb {
         files.add(instance);
     }
-    let is_stream = |it: &Path| it == Path::new("-") || it.metadata().is_ok_and(|it| !it.is_file());
-    if files.0.iter().any(|it| is_stream(&it.0)) {
+    let is_stream =
+        |path: &Path| path == Path::new("-") || path.metadata().is_ok_and(|file| !file.is_file());
+    if files.0.iter().any(|(path, _)| is_stream(path)) {
         terminal.refuse("`--watch` needs files, not standard input or a pipe");
     }
-    let raised = interrupt.clone();
-    let _ = ctrlc::set_handler(move || raised.raise());
-    let is_over = || interrupt.is_raised() || is_output_closed();
+    signals::interrupt_and(|| {});
+    let is_over = || INTERRUPT.is_raised() || is_output_closed();
     while !is_over() {
         files.renew(verb);
         if std::io::stdout().is_terminal() {
@@ -87,10 +89,11 @@ pub fn run(verb: &Verb) -> ! {
             terminal.flush();
         }
         let mut child = Some(
-            start().unwrap_or_else(|it| terminal.refuse(&format!("cannot start again: {it}"))),
+            start()
+                .unwrap_or_else(|error| terminal.refuse(&format!("cannot start again: {error}"))),
         );
         while !(files.have_changed() || is_over()) {
-            if child.take_if(|it| !matches!(it.try_wait(), Ok(None))).is_some() {
+            if child.take_if(|child| !matches!(child.try_wait(), Ok(None))).is_some() {
                 terminal.note("waiting for a change (Ctrl-C stops)");
             }
             std::thread::sleep(PERIOD);

@@ -142,8 +142,17 @@ pub(super) struct Tokens<'s> {
 
 impl<'s> Tokens<'s> {
     pub fn new(source: &'s Source) -> Self {
-        let (previous, nesting) = Default::default();
-        Self { source, next: scan(source.text(), 0), previous, nesting }
+        Self::after(source, Span::default())
+    }
+
+    /// The tokens that follow the one at `previous`.
+    pub fn after(source: &'s Source, previous: Span) -> Self {
+        Self {
+            source,
+            next: scan(source.text(), previous.end),
+            previous,
+            nesting: Nesting::default(),
+        }
     }
 
     /// Goes a level deeper, and returns the level to come back to.

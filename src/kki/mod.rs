@@ -12,6 +12,7 @@ use std::io;
 use std::time::Instant;
 
 pub use split::split;
+pub(crate) use split::{Ending, is_bye, split_at};
 pub(crate) use writer::names;
 
 use crate::base::budget::Limits;
@@ -41,7 +42,7 @@ pub fn parse_within(
     let mut tokens = lexer::Tokens::new(source);
     std::iter::from_fn(move || {
         let start = Instant::now();
-        let problem = parser::next_problem(&mut tokens, &limits.budget())?;
+        let problem = parser::next_problem(&mut tokens, limits)?;
         Some(problem.inspect(|problem| problem.log_made(start.elapsed())))
     })
 }

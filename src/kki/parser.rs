@@ -8,28 +8,39 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Kind, Tokens};
 use super::terms::Terms;
 use super::tuples::TupleReader;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Limits};
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::logic::external::{External, Markers};
 use crate::logic::problem::{DEFAULT_BIT_WIDTH, Problem, Relation, checked_bit_width};
 use crate::logic::settings::Settings;
 
-const OPTIONS: [&str; 7] =
-    ["solver", "symmetry_breaking", "sharing", "bit_width", "skolem_depth", "flatten", "delay"];
+const OPTIONS: [&str; 8] = [
+    "solver",
+    "symmetry_breaking",
+    "sharing",
+    "bit_width",
+    "skolem_depth",
+    "flatten",
+    "timeout",
+    "delay",
+];
 
-pub(super) fn next_problem(tokens: &mut Tokens, budget: &Budget) -> Option<Result<Problem, Error>> {
+pub(super) fn next_problem(tokens: &mut Tokens, limits: Limits) -> Option<Result<Problem, Error>> {
     while tokens.take(";") {}
     if tokens.next.kind == Kind::End {
         return None;
     }
-    let start = tokens.clone();
-    let problem = problem(tokens, budget);
-    if problem.is_err() {
-        *tokens = start;
-        skip_problem(tokens);
+    let (source, previous) = (tokens.source.clone(), tokens.previous);
+    let read = limits.enforce(move |limits| {
+        let mut tokens = Tokens::after(&source, previous);
+        problem(&mut tokens, &limits.budget()).map(|problem| (problem, tokens.previous))
+    });
+    match read {
+        Ok((_, last)) => *tokens = Tokens::after(tokens.source, last),
+        Err(_) => skip_problem(tokens),
     }
-    Some(problem)
+    Some(read.map(|(problem, _)| problem))
 }
 
 /// Moves to the first option or `univ:` that follows this problem's own `univ`, `bounds` or `solve`.
@@ -81,8 +92,8 @@ fn problem(tokens: &mut Tokens, budget: &Budget) -> Result<Problem, Error> {
     Ok(problem)
 }
 
-/// Reads up to and including `univ:`. `flatten` tunes what Margay does not have, so it is checked
-/// and dropped.
+/// Reads up to and including `univ:`. `flatten` tunes what Margay does not have, and Kodkodi
+/// itself makes no use of `timeout`, so those are checked and dropped.
 fn options(tokens: &mut Tokens) -> Result<(Settings, u32), Error> {
     let (mut settings, mut bit_width) = (Settings::default(), DEFAULT_BIT_WIDTH);
     while !tokens.take("univ") {
@@ -102,6 +113,7 @@ fn options(tokens: &mut Tokens) -> Result<(Settings, u32), Error> {
             "symmetry_breaking" => settings.symmetry = at_least(tokens, 0)?,
             "sharing" => settings.sharing = at_least(tokens, 1)?,
             "skolem_depth" => settings.skolem_depth = tokens.number()?,
+            "timeout" => _ = tokens.number()?,
             "delay" => settings.delay = Duration::from_millis(at_least(tokens, 0)?.into()),
             "bit_width" => {
                 let bits = tokens.number()?;
@@ -126,7 +138,7 @@ fn solver(tokens: &mut Tokens) -> Result<Option<External>, Error> {
         words.push(tokens.advance().text.trim_matches('"'));
     }
     let (span, owned) =
-        (tokens.since(start), |words: &[&str]| words.iter().map(|&it| it.into()).collect());
+        (tokens.since(start), |words: &[&str]| words.iter().map(|&word| word.into()).collect());
     let (program, input, arguments, reply) = match words[..] {
         ["External", program, input, ref before @ ..] => {
             (program, input, [owned(before), Vec::new()], None)

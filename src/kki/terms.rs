@@ -1,4 +1,8 @@
 //! Formulas, expressions and integer expressions, which Kodkodi reads with one grammar.
+//!
+//! Parsing is by precedence climbing: a term at some level takes only operators of that level or a
+//! tighter one, so `a + b.c` gives `b.c` to `+`. What an operator means is settled by the types of
+//! its operands once they are read: `+` is a union of expressions, and a sum of integers.
 
 use rustc_hash::FxHashMap;
 
@@ -184,8 +188,9 @@ impl<'a, 's> Terms<'a, 's> {
                     self.chain(op, operator, (left, left_span))?
                 }
                 _ => {
-                    let right = self
-                        .nested(|it| it.term(if op == Op::Implies { level } else { level + 1 }))?;
+                    let right = self.nested(|terms| {
+                        terms.term(if op == Op::Implies { level } else { level + 1 })
+                    })?;
                     let args =
                         if matches!(operator, ">" | ">=") { [right, left] } else { [left, right] };
                     self.node(op, &args, span)?
@@ -225,9 +230,9 @@ impl<'a, 's> Terms<'a, 's> {
 
     /// Terms between commas, and the bracket that closes them.
     fn list(&mut self, close: &str) -> Result<Vec<NodeId>, Error> {
-        let mut terms = vec![self.nested(|it| it.term(0))?];
+        let mut terms = vec![self.nested(|terms| terms.term(0))?];
         while self.tokens.take(",") {
-            terms.push(self.nested(|it| it.term(0))?);
+            terms.push(self.nested(|terms| terms.term(0))?);
         }
         self.tokens.expect(close).map(|()| terms)
     }

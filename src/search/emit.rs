@@ -23,11 +23,8 @@ pub enum Target {
     Kki,
 }
 
-/// Writes `problem` in `target`. Nothing is written until the translation is complete.
-///
-/// # Errors
-/// Those of [`solve`](crate::solve) and of `out`, and a limit that is reached.
-pub fn emit(
+/// [`crate::emit`], on this thread.
+pub(crate) fn emit(
     problem: &Problem,
     target: Target,
     options: &Options,

@@ -24,13 +24,11 @@ use crate::logic::vocabulary::Numbering;
 /// Until then a full solver finds each, so a hard problem loses nothing.
 const BLOCKED_INSTANCES: u64 = 64;
 
-/// Enumerates the instances of `problem`, never the same one twice. Symmetry breaking leaves out
-/// only instances that are isomorphic to one that is given.
-///
-/// # Errors
-/// If the options contradict each other, or name an unscoped encoding. The errors of
-/// [`solve`](crate::solve) come from the iterator.
-pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instances<'a>, Error> {
+/// [`crate::instances`], on this thread.
+pub(crate) fn instances<'a>(
+    problem: &'a Problem,
+    options: &Options,
+) -> Result<Enumeration<'a>, Error> {
     let choice = options.choice_for(problem)?;
     if !choice.is_bounded() {
         return Err(Error::input(
@@ -44,7 +42,7 @@ pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instance
         .help("`count` takes one"));
     }
     let (options, budget, stats) = (options.clone(), options.budget(), Stats::default());
-    Ok(Instances {
+    Ok(Enumeration {
         problem,
         span: problem.log_span(),
         name: choice.to_string(),
@@ -61,9 +59,7 @@ pub fn instances<'a>(problem: &'a Problem, options: &Options) -> Result<Instance
     })
 }
 
-/// The answers of an enumeration: one for each instance, then a last that is not
-/// [`Verdict::Sat`], or is an error. The time limit is for all of them together.
-pub struct Instances<'a> {
+pub(crate) struct Enumeration<'a> {
     problem: &'a Problem,
     span: tracing::Span,
     choice: Choice,
@@ -79,13 +75,7 @@ pub struct Instances<'a> {
     finished: bool,
 }
 
-impl std::fmt::Debug for Instances<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Instances").field("engine", &self.choice).finish_non_exhaustive()
-    }
-}
-
-impl Iterator for Instances<'_> {
+impl Iterator for Enumeration<'_> {
     type Item = Result<Answer, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -112,7 +102,7 @@ impl Iterator for Instances<'_> {
     }
 }
 
-impl Instances<'_> {
+impl Enumeration<'_> {
     fn translate(&mut self) -> Result<(Analysis, Box<dyn Backend>), Halt> {
         let Self { problem, choice, budget, stats, .. } = self;
         let analysis =

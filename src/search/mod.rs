@@ -18,4 +18,5 @@ pub(crate) mod ranges;
 pub(crate) mod select;
 pub(crate) mod solve;
 mod space;
+pub(crate) mod supervised;
 mod unscoped;

@@ -6,10 +6,11 @@ use super::engine::{Choice, Engine};
 use super::interim::Interim;
 use super::ranges::Ranges;
 use crate::base::budget::{Budget, Interrupt};
+use crate::base::child;
 use crate::base::cores::Cores;
 use crate::base::error::Error;
 use crate::base::progress::Progress;
-use crate::base::solvers::Solver;
+use crate::base::solvers::{KNOWN, Solver};
 use crate::logic::problem::Problem;
 use crate::smt::encoding::Encoding;
 
@@ -73,6 +74,25 @@ impl Options {
     /// The one place where the name in [`Self::solver`] is read.
     pub(crate) fn named_solver(&self) -> Option<Solver> {
         self.solver.as_deref().map(Solver::named)
+    }
+
+    /// The error, if the solver that is named is neither linked in nor installed.
+    pub(crate) fn missing_solver(&self) -> Option<Error> {
+        let solver = self.named_solver()?;
+        if solver.is_linked() || child::is_installed(solver.name()) {
+            return None;
+        }
+        let names = |is_linked: bool| {
+            let rows = KNOWN.iter().filter(|known| known.linked.is_some() == is_linked);
+            Vec::from_iter(rows.map(|known| known.name)).join(", ")
+        };
+        let error = Error::solver(format!(
+            "cannot run the solver `{solver}`: there is no such program. The choices are {}, which \
+             are linked in, and any DIMACS or SMT-LIB program that is installed, such as {}",
+            names(true),
+            names(false)
+        ));
+        Some(error.suggesting(solver.name(), KNOWN.iter().map(|known| known.name)))
     }
 
     pub(crate) fn is_ranged(&self) -> bool {

@@ -11,12 +11,8 @@ use super::unscoped::Unscoped;
 use crate::base::error::Error;
 use crate::logic::problem::Problem;
 
-/// Looks for an instance of `problem`.
-///
-/// # Errors
-/// If the problem has a higher-order quantifier that cannot be skolemized, the options contradict
-/// each other, or a solver program fails. A limit that is reached is a verdict, not an error.
-pub fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
+/// [`crate::solve`], on this thread.
+pub(crate) fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
     let _span = problem.log_span().entered();
     let (start, budget, core) = (Instant::now(), &options.budget(), options.cores.own());
     let (mut choice, mut stats) = (options.choice_for(problem)?, Stats::default());

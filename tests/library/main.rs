@@ -4,6 +4,7 @@ mod builder;
 mod choices;
 mod integers;
 mod interim;
+mod limits;
 mod race;
 
 use margay::{Engine, Options};

@@ -60,6 +60,9 @@ pub struct Flags {
     /// Answer over TCP
     #[arg(long)]
     pub server: bool,
+    /// Serve as Kodkodi 1.5.7 does: a greeting, and then one reply to each request, ended by `;`
+    #[arg(long, requires = "server")]
+    pub original_protocol: bool,
     /// The server's port; 0 picks a free one
     #[arg(long, value_name = "N", default_value_t = 9128)]
     pub port: u16,
@@ -83,7 +86,7 @@ impl Flags {
     /// The flags; or what to print, and whether that is an error.
     pub fn read(arguments: impl Iterator<Item = OsString>) -> Result<Self, (String, bool)> {
         let doubled =
-            arguments.map(|word| match word.to_str().and_then(|it| it.strip_prefix('-')) {
+            arguments.map(|word| match word.to_str().and_then(|word| word.strip_prefix('-')) {
                 Some(name) if name.starts_with(char::is_alphabetic) => format!("--{name}").into(),
                 _ => word,
             });

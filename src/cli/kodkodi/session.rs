@@ -1,22 +1,37 @@
 //! One stream of problems: each is solved as it arrives, and its answer is written whole.
 
-use std::io::{BufRead, Write};
+use std::io::{self, Write};
+use std::iter::once;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
+use std::sync::{Mutex, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
 use super::flags::Flags;
+use crate::base::lock;
+use crate::base::supervisor::STACK;
+use crate::cli::process::is_closed_pipe;
 use crate::report::{Heading, Kodkodi};
-use crate::{Answer, Error, Options, Problem, Reason, Verdict};
+use crate::search::{enumerate, solve};
+use crate::{Answer, Error, Options, Problem, Reason, Source, Verdict};
 
-/// Z3 recurses on deep terms.
-const STACK: usize = 256 << 20;
 /// An answer that grows past this many bytes takes the output and streams the rest.
 const PIECE: usize = 1 << 16;
 /// Once `-max-solutions` is met, other problems have at least this long to finish.
 const LAST_CALL: Duration = Duration::from_millis(250);
 
 type Output = Box<dyn Write + Send>;
+type Answers<'p> = Box<dyn Iterator<Item = Result<Answer, Error>> + 'p>;
+
+/// The first answers of an enumeration, or why there is none.
+fn first<'p>(
+    most: usize,
+    answers: Result<impl Iterator<Item = Result<Answer, Error>> + 'p, Error>,
+) -> Answers<'p> {
+    match answers {
+        Ok(answers) => Box::new(answers.take(most)),
+        Err(error) => Box::new(once(Err(error))),
+    }
+}
 
 pub struct Session<'a> {
     flags: &'a Flags,
@@ -31,18 +46,18 @@ pub struct Session<'a> {
     pub enough: OnceLock<Instant>,
     pub has_failed: AtomicBool,
     pub is_late: AtomicBool,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Why an answer could not be written, unless it is that the reader has seen enough.
+    pub write_error: OnceLock<io::Error>,
 }
 
 impl<'a> Session<'a> {
     pub fn new(flags: &'a Flags, mut options: Options, output: Output) -> Self {
         options.interrupt = Default::default();
-        let deadline =
-            flags.time().filter(|_| !flags.server).and_then(|it| Instant::now().checked_add(it));
-        let (pending, solutions, enough, has_failed, is_late) = Default::default();
+        let deadline = flags
+            .time()
+            .filter(|_| !flags.server)
+            .and_then(|time| Instant::now().checked_add(time));
+        let (pending, solutions, enough, has_failed, is_late, write_error) = Default::default();
         Self {
             flags,
             options,
@@ -53,11 +68,12 @@ impl<'a> Session<'a> {
             enough,
             has_failed,
             is_late,
+            write_error,
         }
     }
 
     /// Returns once the input has ended and every problem is answered, or the session is interrupted.
-    pub fn run(&self, name: &str, input: impl BufRead) {
+    pub fn run(&self, texts: impl Iterator<Item = Result<Source, Error>>) {
         let threads = self.options.cores.total();
         let (jobs, queue) = mpsc::sync_channel::<(Heading, Problem)>(threads);
         let (queue, mut heading, mut workers) = (&Mutex::new(queue), Heading::default(), 0);
@@ -72,7 +88,6 @@ impl<'a> Session<'a> {
             }
         };
         std::thread::scope(move |scope| {
-            let texts = crate::kki::split(name, input, self.flags.most_bytes());
             for text in texts.take_while(|_| !self.options.interrupt.is_raised()) {
                 let text = match text {
                     Ok(text) => text,
@@ -81,7 +96,7 @@ impl<'a> Session<'a> {
                 let start = Instant::now();
                 for problem in crate::kki::parse(&text) {
                     heading.parse = start.elapsed();
-                    match problem.and_then(|it| self.permitted(it)) {
+                    match problem.and_then(|problem| self.permitted(problem)) {
                         Ok(problem) => {
                             if self.pending.fetch_add(1, Relaxed) >= workers && workers < threads {
                                 let worker = std::thread::Builder::new().stack_size(STACK);
@@ -107,9 +122,12 @@ impl<'a> Session<'a> {
             .map_or(Ok(problem), Err)
     }
 
-    /// A reader that has gone ends the session.
+    /// A write that fails ends the session.
     pub fn send(&self, output: &mut Output, text: &str) {
-        if output.write_all(text.as_bytes()).and_then(|()| output.flush()).is_err() {
+        if let Err(error) = output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+            if !is_closed_pipe(&error) {
+                let _ = self.write_error.set(error);
+            }
             self.options.interrupt.raise();
         }
     }
@@ -126,23 +144,17 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn answers<'p>(
-        &self,
-        problem: &'p Problem,
-    ) -> Box<dyn Iterator<Item = Result<Answer, Error>> + 'p> {
-        let mut options = self.options.clone();
-        options.timeout = self
-            .deadline
-            .map(|it| it.saturating_duration_since(Instant::now()))
-            .or(self.flags.time());
-        if !self.flags.solve_all {
-            return Box::new(std::iter::once(crate::solve(problem, &options)));
-        }
-        match crate::instances(problem, &options) {
-            Ok(all) => {
-                Box::new(all.take(self.flags.max_solutions.map_or(usize::MAX, |it| it as usize)))
-            }
-            Err(error) => Box::new(std::iter::once(Err(error))),
+    fn answers<'p>(&self, problem: &'p Problem) -> Answers<'p> {
+        let time_left = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
+        let options = &Options { timeout: time_left.or(self.flags.time()), ..self.options.clone() };
+        let most = self.flags.max_solutions.map_or(usize::MAX, |most| most as usize);
+        // A run on standard input ends at its limit, whatever its solvers do. A server goes on, so
+        // there each search needs a supervisor.
+        match (self.flags.solve_all, self.flags.server) {
+            (false, false) => Box::new(once(solve::solve(problem, options))),
+            (false, true) => Box::new(once(crate::solve(problem, options))),
+            (true, false) => first(most, enumerate::instances(problem, options)),
+            (true, true) => first(most, crate::instances(problem, options)),
         }
     }
 
@@ -154,8 +166,8 @@ impl<'a> Session<'a> {
             (String::new(), None, 0, Ok(Verdict::Unsat));
         for answer in self.answers(problem) {
             heading.earlier = Some(found);
-            text.extend(answer.as_ref().map(|it| style.answer(&heading, problem, it)));
-            last = answer.map(|it| it.verdict);
+            text.extend(answer.as_ref().map(|answer| style.answer(&heading, problem, answer)));
+            last = answer.map(|answer| answer.verdict);
             found += u64::from(matches!(last, Ok(Verdict::Sat)));
             if text.len() > PIECE {
                 self.send(output.get_or_insert_with(|| lock(&self.output)), &text);
@@ -196,6 +208,6 @@ impl<'a> Session<'a> {
     /// Whether nothing more is to be done, since the reader has gone or enough was found.
     pub fn is_over(&self) -> bool {
         self.options.interrupt.is_raised()
-            || self.enough.get().is_some_and(|&it| Instant::now() >= it)
+            || self.enough.get().is_some_and(|&end| Instant::now() >= end)
     }
 }

@@ -7,8 +7,8 @@
 //! sample up to the whole group. If the sample is the whole group, both are exact.
 
 use std::ops::ControlFlow::Continue;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use indexmap::IndexSet;
 use num_bigint::BigUint;
@@ -172,6 +172,17 @@ pub(super) fn estimate(
     let group = Group::of(problem, &space.analysis, budget)?;
     let larger = Group::of_model(problem, &space.analysis, budget)?;
     let (reader, shapes) = (&space.reader(&group), &Mutex::new(Vec::new()));
+    let (seen, largest_class) =
+        (Arc::new(AtomicU64::new(0)), larger.as_ref().unwrap_or(&group).order());
+    let lower_bounds = {
+        let seen = seen.clone();
+        move || {
+            let labelled = BigUint::from(seen.load(Relaxed));
+            [(&labelled + &largest_class - 1_u8) / &largest_class, labelled]
+        }
+    };
+    options.interim.keep_lower_bounds(lower_bounds.clone());
+    let seen = &seen;
     let swept = space.sweep(reader, vec![Cube::new()], None, &options.cores, budget, |budget| {
         move |model: &Enumerator| -> Visited {
             backend::verify(
@@ -184,6 +195,7 @@ pub(super) fn estimate(
             reader.read(model, &mut shape);
             let mut shapes = lock(shapes);
             shapes.push(shape);
+            seen.fetch_add(1, Relaxed);
             if shapes.len().is_multiple_of(1024) {
                 options.progress.tell(format!("{} instances so far", shapes.len()));
             }
@@ -192,9 +204,7 @@ pub(super) fn estimate(
     });
     let mut shapes = std::mem::take(&mut *lock(shapes));
     // These stand until the last step that can be stopped is over.
-    let largest_class = larger.as_ref().unwrap_or(&group).order();
-    count.labelled = shapes.len().into();
-    count.classes = (&count.labelled + &largest_class - 1_u8) / largest_class;
+    [count.classes, count.labelled] = lower_bounds();
     swept?;
     // So that a seed gives one result, whichever thread found what.
     shapes.sort_unstable();

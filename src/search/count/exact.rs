@@ -8,8 +8,8 @@
 //! the group has permutations, divided by its automorphisms.
 
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
@@ -65,8 +65,8 @@ pub(crate) struct ExactCount<'a> {
     pub forms: Forms,
     /// Where a model has a larger group than its bounds, the classes under that of the bounds.
     pub finer_forms: Forms,
-    pub classes: AtomicU64,
-    pub labelled: Mutex<BigUint>,
+    pub classes: Arc<AtomicU64>,
+    pub labelled: Arc<Mutex<BigUint>>,
     /// Is given an instance of each new class, and may stop the count.
     pub receiver: Option<&'a (dyn Fn(Instance) -> ControlFlow<()> + Sync)>,
 }

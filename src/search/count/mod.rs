@@ -80,21 +80,12 @@ impl Count {
     }
 }
 
-/// Counts the instances of `problem`. Two are isomorphic if a permutation within the classes of
-/// atoms that the bounds and the formula do not tell apart takes one to the other.
-///
-/// ```
-/// let text = "univ: u4 bounds r0: [{}, u4 -> u4] solve r0 = ~r0 && no r0 & iden;";
-/// let graphs = margay::kki::parse(&margay::Source::new("graphs", text)).next().unwrap()?;
-/// let count = margay::count(&graphs, &Default::default(), &Default::default())?;
-/// assert_eq!((count.classes, count.labelled), (11_u8.into(), 64_u8.into()));
-/// # Ok::<(), margay::Error>(())
-/// ```
-///
-/// # Errors
-/// Those of [`solve`](crate::solve), and options that name an SMT engine or a solver. A limit that
-/// is reached gives lower bounds, not an error.
-pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Result<Count, Error> {
+/// [`crate::count`], on this thread.
+pub(crate) fn count(
+    problem: &Problem,
+    counting: &Counting,
+    options: &Options,
+) -> Result<Count, Error> {
     if options.engine == Engine::Smt || options.encoding.is_some() || options.solver.is_some() {
         return Err(Error::input(
             "counting has its own search, and takes no encoding and no solver",
@@ -117,6 +108,7 @@ pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Resul
         Err(Halt::Stopped(reason)) => count.accuracy = Accuracy::AtLeast(reason),
         Err(halt) => return Err(halt.into()),
         Ok(()) if counting.pruning && count.unpruned.is_none() => {
+            options.interim.keep_count(count.clone());
             match unpruned_instances(problem, options, budget) {
                 Err(Halt::Stopped(_)) => {}
                 measured => count.unpruned = Some(measured?),
@@ -129,9 +121,11 @@ pub fn count(problem: &Problem, counting: &Counting, options: &Options) -> Resul
 }
 
 fn exact(counter: ExactCount, count: &mut Count, budget: &Budget) -> Result<(), Halt> {
+    let (classes, labelled) = (counter.classes.clone(), counter.labelled.clone());
+    let so_far = move || [classes.load(Relaxed).into(), lock(&labelled).clone()];
+    counter.options.interim.keep_lower_bounds(so_far.clone());
     let unpruned = counter.run(budget);
-    (count.classes, count.labelled) =
-        (counter.classes.load(Relaxed).into(), lock(&counter.labelled).clone());
+    [count.classes, count.labelled] = so_far();
     count.unpruned = unpruned?;
     Ok(())
 }

@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::turns::{Report, STACK, Turn, take_turns};
+use super::turns::{Report, Turn, take_turns};
 use crate::base::budget::{Budget, Halt, Interrupt};
 use crate::base::log::{self, Verbosity};
+use crate::base::supervisor::STACK;
 use crate::base::{process, wire};
 use crate::logic::graph::RelId;
 use crate::logic::portable::Portable;

@@ -6,9 +6,10 @@ use std::sync::mpsc::{self, IntoIter, Sender};
 use std::thread::Scope;
 
 use super::child;
-use super::turns::{Report, STACK, Turn, take_turns};
+use super::turns::{Report, Turn, take_turns};
 use crate::base::budget::{Budget, Effort, Halt, Interrupt};
 use crate::base::process::Process;
+use crate::base::supervisor::STACK;
 use crate::logic::problem::Problem;
 use crate::search::answer::Stats;
 use crate::search::contender::{Contender, Running};

@@ -9,9 +9,6 @@ use crate::base::error::Error;
 use crate::search::answer::Stats;
 use crate::search::contender::{Claim, Running};
 
-/// Z3 recurses on deep terms.
-pub(super) const STACK: usize = 256 << 20;
-
 pub(super) struct Turn {
     /// With none, the turn lasts until the contender is done or suspended.
     pub effort: Option<Effort>,

@@ -17,6 +17,7 @@ use super::ledger::Ledger;
 use super::tally::{Form, Tally};
 use super::vector::Range;
 use crate::base::error::Error;
+use crate::search::interim::Interim;
 
 const FORMAT: u32 = 1;
 const START: &str = r#"{"checkpoint":"#;
@@ -113,12 +114,14 @@ struct File {
 pub(super) struct Record {
     pub ledger: Ledger,
     pub tally: Tally,
+    /// Where a count leaves its totals whenever they are saved.
+    pub interim: Option<Interim>,
     file: Option<File>,
 }
 
 impl Record {
     pub fn new(size: BigUint) -> Self {
-        Self { ledger: Ledger::new(size), tally: Tally::default(), file: None }
+        Self { ledger: Ledger::new(size), tally: Tally::default(), interim: None, file: None }
     }
 
     /// Goes on from `saved`, and keeps itself at `path`. A new file is written at once, so that a
@@ -155,7 +158,7 @@ impl Record {
     }
 
     pub fn save_if_due(&mut self) -> Result<(), Error> {
-        if self.file.as_ref().is_some_and(|file| Instant::now() >= file.due) {
+        if self.file.as_ref().is_some_and(|file| file.is_behind && Instant::now() >= file.due) {
             self.save()
         } else {
             Ok(())
@@ -163,6 +166,10 @@ impl Record {
     }
 
     pub fn save(&mut self) -> Result<(), Error> {
+        if let Some(interim) = &self.interim {
+            let totals = [self.tally.classes(), self.tally.labelled()];
+            interim.keep_lower_bounds(move || totals.clone());
+        }
         let Some(file) = self.file.as_mut().filter(|file| file.is_behind) else { return Ok(()) };
         let (start, Tally { rigid, orbits, merged }) = (Instant::now(), &self.tally);
         let contents = Contents {

@@ -153,6 +153,8 @@ pub(in crate::search) fn count(
     let identity = || Ok(Identity::of(problem, analysis, Some(counter.samples(budget)?)));
     let order = |rows| Ok(cells::leading(rows));
     let (vector, mut record) = prepare(translation, rows, order, identity, options, budget)?;
+    record.interim = Some(options.interim.clone());
+    record.save()?;
     let goal = Goal::Every { projected: translation.projection(problem.relations.len()) };
     let job = job(translation, &vector, goal, budget);
     let ended = Master::new(job, Some(&counter), &record, options)?.next(&mut record, budget);

@@ -26,13 +26,13 @@ fn completed(transfers: &mut Vec<Transfer>) -> Option<(usize, Vec<u8>)> {
     None
 }
 
-pub struct Post<'a> {
+pub struct Messages<'a> {
     world: &'a SimpleCommunicator,
     outgoing: Vec<Transfer>,
     incoming: Vec<Transfer>,
 }
 
-impl<'a> Post<'a> {
+impl<'a> Messages<'a> {
     pub fn new(world: &'a SimpleCommunicator) -> Self {
         Self { world, outgoing: Vec::new(), incoming: Vec::new() }
     }
@@ -50,11 +50,15 @@ impl<'a> Post<'a> {
         !(self.outgoing.is_empty() && self.incoming.is_empty())
     }
 
+    pub fn is_sending(&self) -> bool {
+        !self.outgoing.is_empty()
+    }
+
     /// A message that has arrived in full, and whose it is. Those of one rank come in order.
     pub fn receive(&mut self) -> Option<(usize, Vec<u8>)> {
         while completed(&mut self.outgoing).is_some() {}
         for rank in 0..self.world.size() as usize {
-            if self.incoming.iter().any(|it| it.rank == rank) {
+            if self.incoming.iter().any(|transfer| transfer.rank == rank) {
                 continue;
             }
             let source = self.world.process_at_rank(rank as i32);
