@@ -72,8 +72,11 @@ fn the_viewer_works_in_chromium() {
     for (name, page) in pages {
         std::fs::write(folder.join(name).with_extension("html"), page.to_string()).unwrap();
     }
-    let output = Command::new("node").arg("tests/pictures/viewer.test.js").arg(&folder).output();
-    let output = output.expect("`scripts/setup --tests` installs Node.js");
+    let output = Command::new("timeout")
+        .args(["-s", "KILL", "240", "node", "tests/pictures/viewer.test.js"])
+        .arg(&folder)
+        .output()
+        .unwrap();
     let said = [output.stdout, output.stderr].concat();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&said));
 }

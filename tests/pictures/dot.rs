@@ -13,8 +13,8 @@ pub fn drawn(digraph: &str) -> Vec<String> {
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(digraph.as_bytes()).unwrap();
     file.rewind().unwrap();
-    let output = Command::new("dot").arg("-Tsvg").stdin(file).output();
-    let output = output.expect("`scripts/setup --tests` installs Graphviz");
+    let output =
+        Command::new("timeout").args(["240", "dot", "-Tsvg"]).stdin(file).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
     let svg = String::from_utf8(output.stdout).unwrap();
     let svg = roxmltree::Document::parse(&svg[svg.find("<svg").unwrap()..]).unwrap();

@@ -106,8 +106,8 @@ fn a_file_with_no_end_is_refused() {
 
 #[test]
 fn every_engine_and_verb_keeps_to_the_time_and_to_the_memory() {
-    let engines =
-        ["auto", "sat", "smt", "portfolio", "ranges"].map(|it| vec!["solve", "--engine", it]);
+    let engines = ["auto", "sat", "smt", "portfolio", "ranges"]
+        .map(|engine| vec!["solve", "--engine", engine]);
     let others = [vec!["solve", "--instances", "all"], vec!["solve", "--core"], vec!["count"]];
     for verb in engines.iter().chain(&others) {
         let stopped = |text, limits: &[&str]| {
@@ -116,7 +116,7 @@ fn every_engine_and_verb_keeps_to_the_time_and_to_the_memory() {
             run.lines()[0]["reason"].clone()
         };
         assert_eq!(stopped(ENDLESS_SEARCH, &["--timeout", "0.3"]), "timeout", "{verb:?}");
-        if verb.iter().all(|it| !["auto", "portfolio", "--core", "smt"].contains(it)) {
+        if verb.iter().all(|word| !["auto", "portfolio", "--core", "smt"].contains(word)) {
             assert_eq!(stopped(ENDLESS_TRANSLATION, &["--memory", "100M"]), "memory", "{verb:?}");
         }
     }
@@ -127,8 +127,8 @@ fn peak(child: &mut std::process::Child) -> u64 {
     let (path, mut most) = (format!("/proc/{}/status", child.id()), 0);
     while child.try_wait().unwrap().is_none() {
         let status = std::fs::read_to_string(&path).unwrap_or_default();
-        let seen = status.split_once("VmHWM:").and_then(|it| it.1.split_whitespace().next());
-        most = seen.map_or(most, |it| it.parse().unwrap());
+        let seen = status.split_once("VmHWM:").and_then(|(_, rest)| rest.split_whitespace().next());
+        most = seen.map_or(most, |size| size.parse().unwrap());
         std::thread::sleep(std::time::Duration::from_millis(2));
     }
     most

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use crate::limits::{ENDLESS_SEARCH, ENDLESS_TRANSLATION};
 use crate::portfolio::THEOREM;
+use crate::processes::{program, signal};
 use crate::{Run, command, finish, margay_on};
 
 const DEADLINE: Duration = Duration::from_secs(60);
@@ -68,11 +69,6 @@ fn racing(input: &str, threads: &str) -> Logged {
     let mut run = Logged::start(command(&arguments(threads)));
     run.give(input);
     run
-}
-
-fn signal(process: i32, signal: libc::c_int) {
-    // SAFETY: the process is our own child, or a child of that.
-    assert_eq!(unsafe { libc::kill(process, signal) }, 0);
 }
 
 #[test]
@@ -152,7 +148,7 @@ fn a_program_whose_file_is_gone_still_starts_children() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let path = folder.path().join("margay");
     std::fs::hard_link(env!("CARGO_BIN_EXE_margay"), &path).unwrap();
-    let mut command = Command::new(&path);
+    let mut command = program(&path);
     command
         .args(arguments("1"))
         .stdin(Stdio::piped())

@@ -17,13 +17,17 @@ fn cores_are_the_marked_lines() {
             {
                 let is_marked = |line: &str| {
                     line.split_once("  //")
-                        .is_some_and(|it| it.1.contains(&answer["index"].to_string()))
+                        .is_some_and(|(_, marks)| marks.contains(&answer["index"].to_string()))
                 };
-                let marked: BTreeSet<_> =
-                    (1..).zip(text.lines()).filter(|it| is_marked(it.1)).map(|it| it.0).collect();
+                let marked: BTreeSet<_> = (1..)
+                    .zip(text.lines())
+                    .filter(|(_, line)| is_marked(line))
+                    .map(|(number, _)| number)
+                    .collect();
                 let core = answer["core"].as_array().unwrap().iter();
                 assert_eq!(
-                    core.map(|it| it["line"].as_u64().unwrap()).collect::<BTreeSet<_>>(),
+                    core.map(|conjunct| conjunct["line"].as_u64().unwrap())
+                        .collect::<BTreeSet<_>>(),
                     marked,
                     "{flags:?} {answer}"
                 );
@@ -48,7 +52,10 @@ fn texts(input: &str, flags: &[&str]) -> (Vec<String>, bool) {
     let answer = &run.lines()[0];
     assert_eq!(answer["verdict"], "unsat");
     let core = answer["core"].as_array().unwrap().iter();
-    (core.map(|it| it["text"].as_str().unwrap().to_owned()).collect(), answer["minimal"] == true)
+    (
+        core.map(|conjunct| conjunct["text"].as_str().unwrap().to_owned()).collect(),
+        answer["minimal"] == true,
+    )
 }
 
 #[test]

@@ -115,8 +115,8 @@ fn lower_bounds_hold_where_a_model_has_more_symmetry_than_its_bounds() {
     let path = folder.path().join("children.als").display().to_string();
     // The first is stopped as it enumerates. The others end, or are stopped in a later step.
     for (size, timeout) in [(40, "0.5"), (14, "0.1"), (14, "0.2"), (14, "0.4")] {
-        let names = Vec::from_iter((0..size).map(|it| format!("C{it}")));
-        let [children, all, scopes] = [", ", " + ", ", 1 "].map(|it| names.join(it));
+        let names = Vec::from_iter((0..size).map(|number| format!("C{number}")));
+        let [children, all, scopes] = [", ", " + ", ", 1 "].map(|separator| names.join(separator));
         let model = format!(
             "sig P {{}} sig {children} extends P {{}} run {{ no {all} }} for {size} but 1 {scopes}"
         );
@@ -135,7 +135,7 @@ fn distinct_gives_each_class_once_and_is_the_default_for_a_handful() {
             GRAPHS.replace('N', size),
             &[&["solve", "-", "--format", "json", "--instances"], flags].concat(),
         );
-        let all: Vec<_> = run.lines().iter().map(|it| it["instance"].to_string()).collect();
+        let all: Vec<_> = run.lines().iter().map(|line| line["instance"].to_string()).collect();
         assert_eq!((run.code, HashSet::<&String>::from_iter(&all).len()), (0, all.len()));
         all.len()
     };

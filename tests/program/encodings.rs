@@ -10,7 +10,10 @@ use crate::{fixtures, margay, margay_on, stated_verdict};
 #[test]
 fn every_bounded_encoding_gives_the_stated_verdicts() {
     for (_, path) in fixtures("valid") {
-        for encoding in Encoding::all().filter(|it| it.is_bounded()).map(|it| it.to_string()) {
+        for encoding in Encoding::all()
+            .filter(|encoding| encoding.is_bounded())
+            .map(|encoding| encoding.to_string())
+        {
             let run = margay(&[
                 "solve",
                 &path,
@@ -32,7 +35,10 @@ fn unscoped_encodings_claim_just_what_is_stated() {
         let text = std::fs::read_to_string(&path).unwrap();
         let stated = text.lines().find_map(|line| line.strip_prefix("// unbounded: ")).unwrap();
         assert_eq!(margay(&["solve", &path, "--format", "json"]).verdicts(), ["unsat"], "{path}");
-        for encoding in Encoding::all().filter(|it| !it.is_bounded()).map(|it| it.to_string()) {
+        for encoding in Encoding::all()
+            .filter(|encoding| !encoding.is_bounded())
+            .map(|encoding| encoding.to_string())
+        {
             let must_answer = stated != "neither" && encoding.contains("functions");
             let timeout = if must_answer { "60" } else { "0.5" };
             let run = margay(&[
@@ -72,7 +78,7 @@ fn a_proof_says_what_stayed_fixed() {
 #[test]
 fn the_twelve_translations_are_current_and_all_differ() {
     let mut scripts = HashSet::new();
-    for encoding in Encoding::all().map(|it| it.to_string()) {
+    for encoding in Encoding::all().map(|encoding| encoding.to_string()) {
         let run = margay(&[
             "emit",
             "translations/lockers.kki",
@@ -84,7 +90,7 @@ fn the_twelve_translations_are_current_and_all_differ() {
             "0",
         ]);
         let path = format!("translations/{encoding}.smt2");
-        if std::env::var("INSTA_UPDATE").is_ok_and(|it| it == "always") {
+        if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
             std::fs::write(&path, &run.stdout).unwrap();
         }
         assert_eq!(std::fs::read_to_string(&path).unwrap(), run.stdout, "{path}");

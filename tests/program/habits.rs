@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 use std::ptr::null_mut;
 
 use crate::limits::ENDLESS_SEARCH;
+use crate::processes::program;
 use crate::{command, finish, margay, skipped};
 
 const VERBS: [&str; 6] = ["solve", "emit", "analyze", "compare", "count", "check"];
@@ -19,7 +20,7 @@ fn each_verb_has_examples_completions_and_a_section_of_the_manual() {
         let help = margay(&[verb, "--help"]).stdout;
         assert!(help.split_once("Examples:").unwrap().1.contains(&format!("margay {verb} ")));
         assert!(manual.contains(&format!(".SH \"MARGAY {}\"", verb.to_uppercase())));
-        assert!(scripts.iter().all(|it| it.contains(verb)));
+        assert!(scripts.iter().all(|script| script.contains(verb)));
     }
 }
 
@@ -27,7 +28,7 @@ fn each_verb_has_examples_completions_and_a_section_of_the_manual() {
 fn bash_completes_a_flag() {
     let script = margay(&["completions", "bash"]).stdout
         + "COMP_WORDS=(margay solve --check); COMP_CWORD=2; _margay margay --check solve; echo $COMPREPLY";
-    let output = Command::new("bash").args(["-c", &script]).output().unwrap();
+    let output = program("bash").args(["-c", &script]).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stdout), "--checkpoint\n");
 }
 
@@ -35,8 +36,7 @@ fn bash_completes_a_flag() {
 fn the_manual_page_renders_with_no_warning() {
     let page = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&page, margay(&["manual"]).stdout).unwrap();
-    let Ok(output) =
-        Command::new("groff").args(["-man", "-ww", "-Tascii"]).arg(page.path()).output()
+    let Ok(output) = program("groff").args(["-man", "-ww", "-Tascii"]).arg(page.path()).output()
     else {
         return skipped("no groff");
     };
@@ -48,7 +48,7 @@ fn the_manual_page_renders_with_no_warning() {
 fn several_files_are_all_answered_and_summed_up() {
     let run =
         margay(&["solve", FOLDERS, "missing.als", "examples/seating.kki", "--format", "json"]);
-    let files: Vec<_> = run.lines().iter().map(|it| it["file"].clone()).collect();
+    let files: Vec<_> = run.lines().iter().map(|line| line["file"].clone()).collect();
     assert_eq!(files, [FOLDERS, FOLDERS, "examples/seating.kki"]);
     assert!(
         run.stderr.ends_with("missing.als: 1 refused\n3 files: 3 passed, 1 refused\n"),
@@ -120,7 +120,7 @@ fn output_to_an_open_descriptor_keeps_what_others_wrote_there() {
         assert!(command.stdout(log.as_file().try_clone().unwrap()).status().unwrap().success());
         writeln!(log, "after").unwrap();
         let held = std::fs::read_to_string(&log).unwrap();
-        assert_eq!(held.lines().map(|it| &it[..1]).collect::<String>(), "b{{a", "{held}");
+        assert_eq!(held.lines().map(|line| &line[..1]).collect::<String>(), "b{{a", "{held}");
     }
 }
 
@@ -138,8 +138,8 @@ fn a_closed_pipe_ends_the_run_quietly() {
     }
 }
 
-/// What a terminal gets on standard error.
-fn on_a_terminal(mut command: Command) -> String {
+/// What a terminal gets on standard error, until the program ends or has shown `enough`.
+fn on_a_terminal(mut command: Command, enough: Option<&str>) -> String {
     let (mut screen, mut line, mut bytes) = (0, 0, Vec::new());
     // SAFETY: `openpty` writes only the two descriptors, which nothing else then owns.
     let (mut screen, line) = unsafe {
@@ -153,7 +153,13 @@ fn on_a_terminal(mut command: Command) -> String {
         command.env("TERM", "xterm").stdout(Stdio::null()).stderr(line).spawn().unwrap();
     drop(command);
     // On Linux the end of a terminal's output is an error.
-    let _ = screen.read_to_end(&mut bytes);
+    let mut piece = [0; 1024];
+    while !enough.is_some_and(|enough| String::from_utf8_lossy(&bytes).contains(enough))
+        && let Ok(len @ 1..) = screen.read(&mut piece)
+    {
+        bytes.extend(&piece[..len]);
+    }
+    let _ = child.kill();
     child.wait().unwrap();
     String::from_utf8(bytes).unwrap()
 }
@@ -165,10 +171,11 @@ fn colour_is_only_for_a_terminal_and_never_under_no_color() {
         command.env_remove("NO_COLOR").env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
         command
     };
-    assert!(on_a_terminal(free()).contains("\x1b["));
-    for plain in
-        [finish(free().spawn().unwrap()).stderr, on_a_terminal(command(&["solve", "missing.als"]))]
-    {
+    assert!(on_a_terminal(free(), None).contains("\x1b["));
+    for plain in [
+        finish(free().spawn().unwrap()).stderr,
+        on_a_terminal(command(&["solve", "missing.als"]), None),
+    ] {
         assert!(plain.contains("missing.als") && !plain.contains('\x1b'), "{plain:?}");
     }
 }
@@ -177,16 +184,15 @@ fn colour_is_only_for_a_terminal_and_never_under_no_color() {
 fn a_terminal_shows_the_share_of_the_ranges_that_is_closed() {
     let file = tempfile::NamedTempFile::with_suffix(".kki").unwrap();
     std::fs::write(&file, ENDLESS_SEARCH).unwrap();
-    let mut command =
-        command(&["solve", "--engine", "ranges", "--solver", "cadical", "--timeout", "5"]);
+    let mut command = command(&["solve", "--engine", "ranges", "--solver", "cadical"]);
     command.arg(file.path());
-    assert!(on_a_terminal(command).contains("% closed in "));
+    assert!(on_a_terminal(command, Some("% closed in ")).contains("% closed in "));
 }
 
 #[test]
 fn watching_answers_again_when_an_opened_module_is_saved() {
     let folder = tempfile::tempdir().unwrap();
-    let [model, module] = ["model.als", "rules.als"].map(|it| folder.path().join(it));
+    let [model, module] = ["model.als", "rules.als"].map(|name| folder.path().join(name));
     std::fs::write(&model, "open rules run { some A }").unwrap();
     std::fs::write(&module, "module rules sig A {}").unwrap();
     let mut child = command(&["solve", "--watch", "--format", "json"]).arg(model).spawn().unwrap();
@@ -203,7 +209,7 @@ fn watching_answers_again_when_an_opened_module_is_saved() {
 fn watching_notices_a_module_that_mends_the_first_error() {
     for faulty in [None, Some("sig B {}")] {
         let folder = tempfile::tempdir().unwrap();
-        let [model, module] = ["model.als", "rules.als"].map(|it| folder.path().join(it));
+        let [model, module] = ["model.als", "rules.als"].map(|name| folder.path().join(name));
         std::fs::write(&model, "open rules run { some A }").unwrap();
         faulty.into_iter().for_each(|text| std::fs::write(&module, text).unwrap());
         let mut child = command(&["solve", "--watch"]).arg(model).spawn().unwrap();

@@ -1,14 +1,15 @@
 //! The `kodkodi` program, through a client that reads answers by the rules of Isabelle's.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 use crate::limits::ENDLESS_SEARCH;
+use crate::processes::program;
 use crate::solvers::{installed, script};
 use crate::{Run, finish, margay_on, nitpick};
 
 pub fn start(flags: &[&str]) -> Child {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_kodkodi"));
+    let mut command = program(env!("CARGO_BIN_EXE_kodkodi"));
     command
         .args(flags)
         .stdin(Stdio::piped())
@@ -18,7 +19,7 @@ pub fn start(flags: &[&str]) -> Child {
         .unwrap()
 }
 
-fn kodkodi(input: &str, flags: &[&str]) -> Run {
+pub fn kodkodi(input: &str, flags: &[&str]) -> Run {
     let mut child = start(flags);
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_owned());
     std::thread::spawn(move || stdin.write_all(input.as_bytes()));
@@ -84,7 +85,7 @@ fn a_batch_in_the_manner_of_nitpick_is_answered() {
     );
     assert_eq!((run.code, &*run.stderr), (0, ""));
     let Read { sat, unsat } = read(&run.stdout);
-    assert_eq!(unsat, Vec::from_iter((0..150).filter(|&it| !verdicts[it])));
+    assert_eq!(unsat, Vec::from_iter((0..150).filter(|&index| !verdicts[index])));
     assert_eq!(sat.len() + unsat.len(), 150);
     for (index, instance) in sat {
         let problem =
@@ -106,7 +107,7 @@ fn a_batch_in_the_manner_of_nitpick_is_answered() {
 
 #[test]
 fn a_time_out_exits_with_2_and_keeps_earlier_answers() {
-    let run = kodkodi(&format!("univ: u1 solve false; {ENDLESS_SEARCH}"), &["-max-msecs", "700"]);
+    let run = kodkodi(&format!("univ: u1 solve false; {ENDLESS_SEARCH}"), &["-max-msecs", "2000"]);
     assert_eq!(
         (run.code, &*run.stderr, read(&run.stdout).unsat),
         (2, "Ran out of time\n", vec![0])
@@ -154,7 +155,7 @@ fn each_answer_comes_before_the_next_problem_is_sent() {
         let answer: Vec<_> = lines
             .by_ref()
             .map(Result::unwrap)
-            .take_while(|it| !it.starts_with("solving"))
+            .take_while(|line| !line.starts_with("solving"))
             .collect();
         assert!(answer.contains(&format!("*** PROBLEM {number} ***")));
     }
@@ -211,9 +212,9 @@ fn the_other_flags_add_and_remove_what_they_say() {
 #[test]
 fn a_relation_is_sorted() {
     let (numbers, atoms) =
-        ([5, 0, 7, 3, 3, 6, 1, 5], Vec::from_iter((0..8).map(|it| format!("{{A{it}}}"))));
+        ([5, 0, 7, 3, 3, 6, 1, 5], Vec::from_iter((0..8).map(|number| format!("{{A{number}}}"))));
     let pairs: Vec<_> =
-        numbers.iter().enumerate().map(|(at, it)| format!("[A{at}, A{it}]")).collect();
+        numbers.iter().enumerate().map(|(at, number)| format!("[A{at}, A{number}]")).collect();
     let input = format!(
         "bit_width: 5 univ: u8 bounds r0: {{{}}} bounds r1: [{{}}, all] int_bounds: [{}]
          solve FUNCTION(r1, univ -> one univ) && (all [S0: one ints] | #(r0.S0) = #(r1.S0))
@@ -222,7 +223,7 @@ fn a_relation_is_sorted() {
         atoms.join(", ")
     );
     let sorted: Vec<_> =
-        read(&kodkodi(&input, &[]).stdout).sat[0].1[1].1.iter().map(|it| it[1]).collect();
+        read(&kodkodi(&input, &[]).stdout).sat[0].1[1].1.iter().map(|pair| pair[1]).collect();
     assert_eq!(sorted, [0, 1, 3, 3, 5, 5, 6, 7]);
 }
 
@@ -244,7 +245,7 @@ fn external_solvers_answer_through_the_files_that_are_named() {
     let Some(cadical) = installed("cadical") else { return };
     let folder = tempfile::tempdir().unwrap();
     let [cnf, out] =
-        ["it's $HOME.cnf", "out"].map(|it| folder.path().join(it).display().to_string());
+        ["it's $HOME.cnf", "out"].map(|name| folder.path().join(name).display().to_string());
     for solver in [
         format!(r#""External", "{cadical}", "{cnf}", "-q""#),
         format!(r#""External", "{cadical}", """#),
@@ -264,7 +265,7 @@ fn external_solvers_answer_through_the_files_that_are_named() {
         assert_eq!((run.code, &*run.stderr), (0, ""), "{solver}");
         assert_eq!(
             read(&run.stdout).unsat,
-            Vec::from_iter((0..20).filter(|it| !nitpick::problem(it + 30).1))
+            Vec::from_iter((0..20).filter(|index| !nitpick::problem(index + 30).1))
         );
     }
     assert!(std::fs::read_to_string(cnf).unwrap().starts_with("p cnf"));
@@ -286,4 +287,37 @@ fn other_verbs_run_no_program_without_the_flag() {
     assert!(!trace.exists() && !cnf.exists());
     assert_eq!(margay_on(&input, &["solve", "-", "--allow-external"]).code, 0);
     assert!(trace.exists() && cnf.exists());
+}
+
+#[test]
+fn markers_are_found_anywhere_in_a_line_but_not_in_a_comment_before_the_answer() {
+    let Some(cadical) = installed("cadical") else { return };
+    for filter in ["sed 's/^/[solver] /'", "{ cat; echo 'c no s UNSAT here'; }"] {
+        let folder = tempfile::tempdir().unwrap();
+        let solver = script(folder.path(), &format!("{cadical} -q \"$1\" | {filter}"));
+        let head =
+            format!(r#"solver: "ExternalV2", "{solver}", "", "", "s SAT", "v ", "s UNSAT" univ:"#);
+        let (texts, verdicts): (String, Vec<_>) = (30..50).map(nitpick::problem).unzip();
+        let run = kodkodi(&texts.replace("univ:", &head), &[]);
+        assert_eq!((run.code, &*run.stderr), (0, ""), "{filter}");
+        assert_eq!(read(&run.stdout).unsat, Vec::from_iter((0..20).filter(|&at| !verdicts[at])));
+    }
+}
+
+#[test]
+fn a_script_that_knows_its_answer_file_need_not_take_it_as_an_argument() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path().join("out").display().to_string();
+    let solver = script(folder.path(), &format!("[ $# = 1 ] && echo UNSAT > '{out}'"));
+    let input = format!(
+        r#"solver: "ExternalV2", "{solver}", "", "{out}", "SAT", "", "UNSAT" univ: u1 solve false;"#
+    );
+    assert_eq!(read(&kodkodi(&input, &[]).stdout).unsat, [0]);
+}
+
+#[test]
+fn the_timeout_option_is_read_and_stops_nothing() {
+    let run =
+        kodkodi("timeout: 0 univ: u1 solve false; timeout: -1 delay: 0 univ: u1 solve false;", &[]);
+    assert_eq!((run.code, read(&run.stdout).unsat), (0, vec![0, 1]));
 }

@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 
+use crate::processes::{signal, wait_until_busy};
 use crate::{ENGINES, command, finish, margay_on};
 
 /// Forty pigeons with no symmetry breaking: no search ends.
@@ -20,7 +21,7 @@ fn solvers() -> impl Iterator<Item = &'static str> {
 #[test]
 fn a_timeout_stops_translation_and_search_and_the_next_problem_runs() {
     for (solver, endless) in
-        solvers().flat_map(|it| [(it, ENDLESS_SEARCH), (it, ENDLESS_TRANSLATION)])
+        solvers().flat_map(|solver| [(solver, ENDLESS_SEARCH), (solver, ENDLESS_TRANSLATION)])
     {
         let input = format!("{endless} univ: u1 solve no univ;");
         let run = margay_on(
@@ -55,9 +56,8 @@ fn ctrl_c_gives_a_verdict_and_ends_the_run() {
         .unwrap();
         let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
         assert!(lines.next().unwrap().contains(r#""verdict":"sat""#));
-        std::thread::sleep(std::time::Duration::from_millis(500));
-        // SAFETY: the signal goes to our own child.
-        unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+        wait_until_busy(child.id());
+        signal(child.id() as i32, libc::SIGINT);
         let rest: Vec<_> = lines.collect();
         assert!(
             matches!(&rest[..], [line] if line.contains(r#""reason":"interrupted""#)),
@@ -148,4 +148,20 @@ fn many_large_bounds_are_refused() {
         &["solve", "-"],
     );
     assert!(run.code == 2 && run.stderr.contains("too large"), "{}", run.stderr);
+}
+
+/// Filling the bounds looks at no budget, and no translation of so many cases ends.
+#[test]
+fn a_problem_with_huge_bounds_is_stopped_and_the_next_one_runs() {
+    for (language, input) in [
+        ("als", "sig A { f: set A } run { all a, b, c, d: A | some a.f & b.f & c.f & d.f } for 5700
+            run { some f } for 2"),
+        ("kki", "univ: u5700 bounds r0: [{}, u5700 -> u5700] solve all [S0: one univ, S1: one univ, S2: one univ] |
+            some S0.r0 & S1.r0 & S2.r0; univ: u1 solve true;"),
+    ] {
+        let flags = ["solve", "-", "--input", language, "--engine", "sat", "--format", "json"];
+        let run = margay_on(input, &[&flags[..], &["--timeout", "1"]].concat());
+        assert_eq!((run.code, run.verdicts()), (3, vec!["unknown".to_owned(), "sat".to_owned()]));
+        assert_eq!(run.lines()[0]["reason"], "timeout");
+    }
 }

@@ -10,17 +10,21 @@ mod counting;
 mod encodings;
 mod fixtures;
 mod habits;
+mod isabelle;
 mod kodkodi;
 mod limits;
 mod manual;
 mod models;
 mod nitpick;
 mod portfolio;
+mod processes;
 mod ranges;
 mod server;
+mod signals;
 mod solvers;
 mod verbose;
 mod verbs;
+mod writes;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -46,7 +50,7 @@ impl Run {
 }
 
 fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_margay"));
+    let mut command = processes::program(env!("CARGO_BIN_EXE_margay"));
     command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).env("NO_COLOR", "1");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
@@ -74,7 +78,7 @@ fn margay(arguments: &[&str]) -> Run {
 fn fixtures(directory: &str) -> Vec<(String, String)> {
     let entries = std::fs::read_dir(format!("{}/fixtures/{directory}", env!("CARGO_MANIFEST_DIR")));
     let mut names: Vec<_> =
-        entries.unwrap().map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
+        entries.unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     assert!(!names.is_empty());
     names

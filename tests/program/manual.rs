@@ -1,9 +1,9 @@
 //! The commands that the README and the tutorial give, run as a reader would run them.
 
 use std::path::Path;
-use std::process::Command;
 
 use crate::models::timeless;
+use crate::processes::shell;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -11,7 +11,7 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
     let text = std::fs::read_to_string(Path::new(ROOT).join(page)).unwrap();
     let fenced = text.split("```").skip(1).step_by(2);
     fenced
-        .filter_map(|it| Some(it.strip_prefix(language)?.strip_prefix('\n')?.to_owned()))
+        .filter_map(|block| Some(block.strip_prefix(language)?.strip_prefix('\n')?.to_owned()))
         .collect()
 }
 
@@ -22,9 +22,8 @@ fn output_of(line: &str) -> String {
         std::os::unix::fs::symlink(Path::new(ROOT).join(name), folder.path().join(name)).unwrap();
     }
     let programs = r#"margay() { "$0" "$@" --threads 1; }; kodkodi() { "$0" kodkodi "$@"; }"#;
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &format!("exec 2>&1; {programs}; {line}"), env!("CARGO_BIN_EXE_margay")]);
-    let output = shell.current_dir(&folder).output().unwrap();
+    let mut shell = shell(&format!("exec 2>&1; {programs}; {line}"));
+    let output = shell.arg(env!("CARGO_BIN_EXE_margay")).current_dir(&folder).output().unwrap();
     let text = timeless(&String::from_utf8(output.stdout).unwrap());
     assert!(output.status.success(), "{line}: {text}");
     text

@@ -6,6 +6,8 @@ use std::time::Duration;
 use num_bigint::BigUint;
 use serde_json::Value;
 
+use crate::limits::ENDLESS_SEARCH;
+use crate::processes::wait_until;
 use crate::{command, fixtures, margay, margay_on, stated_instances, stated_verdict};
 
 const PIGEONS: &str = "fixtures/ranges/pigeons.kki";
@@ -19,7 +21,7 @@ fn ranges_give_the_stated_verdicts_and_instances() {
         assert_eq!(run.verdicts(), [stated_verdict(&path)], "{path}");
         assert_eq!(run.lines()[0]["engine"], "ranges/cadical");
         let all = margay(&[&["solve", &path, "--instances", "all"], &flags[..]].concat());
-        let found = all.verdicts().iter().filter(|it| *it == "sat").count();
+        let found = all.verdicts().iter().filter(|verdict| *verdict == "sat").count();
         assert_eq!(found, stated_instances(&path), "{path}");
     }
 }
@@ -37,34 +39,47 @@ fn ranges_count_as_the_sequential_engine_does() {
 }
 
 /// The closed ranges of a checkpoint, which must be whole if it is there.
-fn closed(path: &Path) -> Vec<[BigUint; 2]> {
+pub fn closed(path: &Path) -> Vec<[BigUint; 2]> {
     let Ok(text) = std::fs::read_to_string(path) else { return Vec::new() };
     let contents: Value = serde_json::from_str(text.lines().next().unwrap()).unwrap();
-    let range = |it: &Value| [0, 1].map(|end| it[end].as_str().unwrap().parse().unwrap());
+    let range = |ends: &Value| [0, 1].map(|end| ends[end].as_str().unwrap().parse().unwrap());
     contents["closed"].as_array().unwrap().iter().map(range).collect()
 }
 
-/// Kills ten runs, each on its own number of workers and a while after it has closed something, and
-/// gives the last line of one that is left to finish. A range that was closed again would be a fault.
+/// Kills a run on some number of workers, a while after it has closed something, and says whether it
+/// was still at work. All that was closed must stay so.
+fn kill(arguments: &[&str], checkpoint: &Path, random: &mut fastrand::Rng) -> bool {
+    let (before, threads) = (closed(checkpoint), random.usize(1..5).to_string());
+    let mut child =
+        command(arguments).args(["--threads", &threads, "--parts", "100"]).spawn().unwrap();
+    wait_until("a range is closed", || {
+        closed(checkpoint) != before || child.try_wait().unwrap().is_some()
+    });
+    std::thread::sleep(Duration::from_micros(random.u64(..30_000)));
+    child.kill().unwrap();
+    let (status, after) = (child.wait().unwrap(), closed(checkpoint));
+    assert!(matches!(status.code(), None | Some(0)), "{status}");
+    assert!(before.iter().all(|old| after.iter().any(|new| new[0] <= old[0] && old[1] <= new[1])));
+    status.code().is_none()
+}
+
+#[test]
+fn a_search_that_is_killed_at_work_leaves_what_it_closed() {
+    let (folder, random) = (tempfile::tempdir().unwrap(), &mut fastrand::Rng::with_seed(8));
+    let [file, path] = ["endless.kki", "checkpoint"].map(|name| folder.path().join(name));
+    std::fs::write(&file, ENDLESS_SEARCH).unwrap();
+    let arguments = ["solve", file.to_str().unwrap(), "--checkpoint", path.to_str().unwrap()];
+    assert!(kill(&arguments, &path, random) && !closed(&path).is_empty());
+}
+
+/// Kills ten runs, and gives the last line of one that is left to finish. A range that was closed
+/// again would be a fault.
 fn after_ten_kills(verb: &str, file: &str) -> Value {
     let (folder, random) = (tempfile::tempdir().unwrap(), &mut fastrand::Rng::with_seed(8));
     let path = &folder.path().join("checkpoint");
     let arguments = [verb, file, "--checkpoint", path.to_str().unwrap(), "--format", "json"];
     for _ in 0..10 {
-        let (before, threads) = (closed(path), random.usize(1..5).to_string());
-        let mut child =
-            command(&arguments).args(["--threads", &threads, "--parts", "100"]).spawn().unwrap();
-        while closed(path) == before {
-            assert_eq!(child.try_wait().unwrap(), None, "it ended before it could be killed");
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        std::thread::sleep(Duration::from_micros(random.u64(..30_000)));
-        child.kill().unwrap();
-        assert_eq!(child.wait().unwrap().code(), None);
-        let after = closed(path);
-        assert!(
-            before.iter().all(|old| after.iter().any(|new| new[0] <= old[0] && old[1] <= new[1]))
-        );
+        kill(&arguments, path, random);
     }
     let mut last = margay(&arguments).lines().remove(0);
     let again = margay(&arguments).lines().remove(0);

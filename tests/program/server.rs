@@ -75,10 +75,10 @@ fn client(server: &Server, number: usize) {
             .unwrap(),
     };
     let (texts, verdicts): (String, Vec<_>) = (0..200).map(problem).unzip();
-    let with = |verdict| Vec::from_iter((0..200).filter(|&it| verdicts[it] == verdict));
+    let with = |verdict| Vec::from_iter((0..200).filter(|&index| verdicts[index] == verdict));
     let output = server.ask(&texts);
     let answers = read(&output);
-    assert_eq!(Vec::from_iter(answers.sat.iter().map(|it| it.0)), with(Some(true)));
+    assert_eq!(Vec::from_iter(answers.sat.iter().map(|(index, _)| *index)), with(Some(true)));
     assert_eq!(answers.unsat, with(Some(false)));
     assert!(with(None).iter().all(|at| {
         output.contains(&format!("*** PROBLEM {} ***\n\n---ERROR---\nError: <input>:", at + 1))
@@ -133,12 +133,46 @@ fn limits_and_programs_are_refused_by_name() {
     assert_eq!(read(&output).unsat, [2]);
     assert!(server.ask(&" ".repeat(5000)).contains("1000 bytes at most"));
     let mut open = [server.connect(), server.connect(), server.connect()];
-    open.iter_mut().for_each(|it| it.set_read_timeout(Some(Duration::from_millis(500))).unwrap());
-    let is_refused = |it: &TcpStream| {
-        BufReader::new(it)
+    open.iter_mut()
+        .for_each(|stream| stream.set_read_timeout(Some(Duration::from_millis(500))).unwrap());
+    let is_refused = |stream: &TcpStream| {
+        BufReader::new(stream)
             .lines()
             .next()
-            .is_some_and(|it| it.is_ok_and(|it| it.contains("2 connections")))
+            .is_some_and(|line| line.is_ok_and(|line| line.contains("2 connections")))
     };
     assert!(open.iter().rev().any(is_refused));
+}
+
+#[test]
+fn a_client_may_say_bye_in_place_of_shutting_down() {
+    let (server, mut output) = (Server::start(&[]), String::new());
+    let mut stream = server.connect();
+    stream.write_all(b"univ: u1 solve false; /* Bye; */ univ: u1 solve false;\nBye;").unwrap();
+    stream.read_to_string(&mut output).unwrap();
+    assert_eq!(read(&output).unsat, [0, 1]);
+    assert!(output.ends_with("\nBye;\n") && output.matches(';').count() == 1, "{output}");
+}
+
+#[test]
+fn the_original_protocol_greets_and_ends_each_reply_with_a_semicolon() {
+    let server = Server::start(&["-original-protocol"]);
+    let stream = server.connect();
+    let (mut replies, mut greeting) = (BufReader::new(&stream), String::new());
+    replies.read_line(&mut greeting).unwrap();
+    assert!(greeting.starts_with("Say 'Bye;'"), "{greeting}");
+    let mut ask = |request: &str| {
+        writeln!(&stream, "{request}").unwrap();
+        let mut reply = Vec::new();
+        replies.read_until(b';', &mut reply).unwrap();
+        assert_eq!(replies.read_line(&mut String::new()).unwrap(), 1, "the `;` ends its line");
+        String::from_utf8(reply).unwrap()
+    };
+    assert_eq!(read(&ask("univ: u1 solve false;")).unsat, [0]);
+    assert_eq!(read(&ask("timeout: 5 univ: u1 $f0 := true; solve $f0;")).sat, [(0, vec![])]);
+    for junk in ["hello;", "univ: u1 solve (;"] {
+        assert!(ask(junk).contains("---ERROR---"));
+    }
+    assert_eq!(ask("Bye;"), "Bye;");
+    assert_eq!(replies.read(&mut [0]).unwrap(), 0);
 }

@@ -2,16 +2,18 @@
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::process::Command;
 
+use crate::processes::program;
 use crate::{fixtures, margay, stated_verdict};
 
-/// Where a program is on the path. Without it a test says that it skipped.
-pub fn installed(program: &str) -> Option<String> {
-    let paths = std::env::var_os("PATH")?;
-    let found = std::env::split_paths(&paths).map(|it| it.join(program)).find(|it| it.is_file());
+/// Where a program is on the path, or where `scripts/setup` puts it. Without it a test says that it skipped.
+pub fn installed(name: &str) -> Option<String> {
+    let (paths, own) =
+        (std::env::var_os("PATH")?, concat!(env!("CARGO_MANIFEST_DIR"), "/target/solvers/bin"));
+    let folders = std::env::split_paths(&paths).chain([own.into()]);
+    let found = folders.map(|folder| folder.join(name)).find(|path| path.is_file());
     if found.is_none() {
-        crate::skipped(&format!("`{program}` is not installed"));
+        crate::skipped(&format!("`{name}` is not installed"));
     }
     found.map(|path| path.display().to_string())
 }
@@ -21,7 +23,7 @@ pub fn script(directory: &Path, body: &str) -> String {
     std::fs::write(&draft, format!("#!/bin/sh\n{body}\n")).unwrap();
     std::fs::set_permissions(&draft, std::fs::Permissions::from_mode(0o755)).unwrap();
     // A file that this process wrote may still be open in a child that another test is starting.
-    assert!(Command::new("cp").args([&draft, &path]).status().unwrap().success());
+    assert!(program("cp").args([&draft, &path]).status().unwrap().success());
     path.display().to_string()
 }
 
@@ -35,7 +37,7 @@ fn smt_solvers_agree_on_our_scripts() {
                 margay(&["emit", &path, "--to", "smt2", "-o", script.to_str().unwrap()]).code,
                 0
             );
-            let output = Command::new(&solver).arg(&script).output().unwrap();
+            let output = program(&solver).arg(&script).output().unwrap();
             assert_eq!(
                 String::from_utf8_lossy(&output.stdout).trim(),
                 stated_verdict(&path),
@@ -82,7 +84,8 @@ fn assert_outcomes(flags: &[&str], scripts: &[(&str, &str, i32)]) {
     for &(body, verdict, code) in scripts {
         let directory = tempfile::tempdir().unwrap();
         let solver = script(directory.path(), body);
-        let common = ["solve", "examples/seating.kki", "--timeout", "2", "--format", "json"];
+        let timeout = if body.starts_with("sleep") { "0.3" } else { "200" };
+        let common = ["solve", "examples/seating.kki", "--timeout", timeout, "--format", "json"];
         let run = margay(&[&common[..], &["--solver", &solver], flags].concat());
         assert_eq!((run.code, run.verdicts()), (code, vec![verdict.to_owned()]), "{body}");
     }
@@ -105,8 +108,9 @@ fn smt_programs_solve_and_enumerate_whatever_the_names() {
         "univ: u3 bounds s0 /* a|b\\c ) 名 */: [{}, u3] bounds s1 /* a|b\\c ) 名 */: [{}, u3]
         bounds r2 /* assert */: [{}, u3 -> u3] solve one s0 && s1 = univ - s0 && r2 = s0 -> s1;";
     for solver in ["z3", "cvc5"].into_iter().filter_map(installed) {
-        for encoding in
-            margay::Encoding::all().filter(|it| it.is_bounded()).map(|it| it.to_string())
+        for encoding in margay::Encoding::all()
+            .filter(|encoding| encoding.is_bounded())
+            .map(|encoding| encoding.to_string())
         {
             let flags = [
                 "--solver",
@@ -155,4 +159,52 @@ fn compare_makes_a_disagreement_a_fault() {
     let solver = script(directory.path(), "echo s UNSATISFIABLE");
     let run = margay(&["compare", "translations/lockers.kki", "--solver", &solver]);
     assert_eq!((run.code, &*run.stderr), (4, "error: the engines disagree on problem 0\n"));
+}
+
+#[test]
+fn debians_minisat_answers_by_its_path() {
+    let Some(minisat) = installed("minisat") else { return };
+    for (_, path) in fixtures("valid") {
+        let run = margay(&["solve", &path, "--solver", &minisat, "--format", "json"]);
+        assert_eq!(run.verdicts(), [stated_verdict(&path)], "{path}");
+    }
+}
+
+#[test]
+fn yices_takes_every_encoding_with_integers_and_without() {
+    let Some(yices) = installed("yices-smt2") else { return };
+    let verdicts = |input: &str, encoding: &str| {
+        let flags = ["--solver", &yices, "--encoding", encoding, "--format", "json"];
+        let run = crate::margay_on(input, &[&["solve", "-"], &flags[..]].concat());
+        assert_eq!(run.stderr, "", "{encoding}");
+        run.verdicts()
+    };
+    // Each atom has two images, so there are six pairs.
+    let counted = |pairs: u32| {
+        format!(
+            "univ: u3 bounds r0: [{{}}, u3 -> u3]
+             solve (all [S0: one univ] | #(S0.r0) * 3 / 2 = 3) && #(r0) = {pairs};"
+        )
+    };
+    let plain = "univ: u3 bounds r0: [{}, u3 -> u3] solve (all [S0: one univ] | some S0.r0)";
+    let input = format!("{}{}{plain}; {plain} && no r0;", counted(6), counted(5));
+    for encoding in margay::Encoding::all().filter(|encoding| encoding.is_bounded()) {
+        assert_eq!(verdicts(&input, &encoding.to_string()), ["sat", "unsat", "sat", "unsat"]);
+    }
+    let absurd = "univ: u3 bounds r0: [{}, u3 -> u3] bounds s1: [{}, u3]
+        solve some s1 && (all [S0: one s1] | #(S0.r0) * 2 = 3);";
+    assert_eq!(verdicts(absurd, "unscoped"), ["unsat"]);
+}
+
+#[test]
+fn a_solver_that_is_not_there_is_answered_with_the_choices() {
+    for verb in ["solve", "compare"] {
+        for (name, help) in [("sat4j", ""), ("cadicl", "did you mean `cadical`?"), ("./z3", "")] {
+            let run = margay(&[verb, "examples/seating.kki", "--solver", name]);
+            let expected =
+                [&format!("`{name}`: there is no such program"), "cadical, z3", "cvc5", help];
+            assert!(expected.iter().all(|part| run.stderr.contains(part)), "{}", run.stderr);
+            assert_eq!(run.code, 2);
+        }
+    }
 }

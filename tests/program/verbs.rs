@@ -24,9 +24,9 @@ fn one_problems_error_does_not_stop_the_others() {
     );
     assert_eq!(lines[1]["message"], "<stdin>:2:21: relation `s9` has no bounds");
     assert!(
-        lines
-            .iter()
-            .all(|it| it["stats"]["translate_ms"].is_f64() && it["stats"]["solve_ms"].is_f64())
+        lines.iter().all(
+            |line| line["stats"]["translate_ms"].is_f64() && line["stats"]["solve_ms"].is_f64()
+        )
     );
 }
 
@@ -213,7 +213,7 @@ fn files_are_read_as_editors_save_them() {
     let text = "univ: u1\r\nbounds s0 /* caf\u{e9} */: u1\r\nsolve true;";
     let utf16: Vec<u8> =
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let latin1: Vec<u8> = text.chars().map(|it| it as u8).collect();
+    let latin1: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
     for bytes in [format!("\u{feff}{text}").into_bytes(), utf16, latin1] {
         assert!(margay_on(bytes, &["solve", "-"]).stdout.ends_with("  caf\u{e9} = {A0}\n"));
     }
