@@ -6,6 +6,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Kind, Tokens};
+use super::split::end_of_problem;
 use super::terms::Terms;
 use super::tuples::TupleReader;
 use crate::base::budget::{Budget, Limits};
@@ -36,9 +37,18 @@ pub(super) fn next_problem(tokens: &mut Tokens, limits: Limits) -> Option<Result
         let mut tokens = Tokens::after(&source, previous);
         problem(&mut tokens, &limits.budget()).map(|problem| (problem, tokens.previous))
     });
-    match read {
-        Ok((_, last)) => *tokens = Tokens::after(tokens.source, last),
-        Err(_) => skip_problem(tokens),
+    let last = match &read {
+        Ok((_, last)) => Some(*last),
+        // Its time is up, and bytes are passed over much sooner than tokens.
+        Err(error) if error.reason().is_some() => {
+            let end = end_of_problem(&tokens.source.text()[previous.end..]);
+            end.map(|at| Span { start: previous.end + at, end: previous.end + at + 1 })
+        }
+        Err(_) => None,
+    };
+    match last {
+        Some(last) => *tokens = Tokens::after(tokens.source, last),
+        None => skip_problem(tokens),
     }
     Some(read.map(|(problem, _)| problem))
 }

@@ -87,6 +87,12 @@ impl Scanner {
     }
 }
 
+/// Where the `;` is that ends the first problem of `text`.
+pub(super) fn end_of_problem(text: &str) -> Option<usize> {
+    let mut scanner = Scanner::default();
+    text.bytes().position(|byte| scanner.is_end(byte))
+}
+
 /// Cuts a stream into texts for [`parse`](super::parse), each as soon as its `solve …;` has
 /// arrived. Errors in them cite `name`, and places in the whole stream. A text of more than
 /// `most_bytes`, or a failure to read, is an error and the last item.

@@ -127,9 +127,10 @@ fn reading_keeps_to_the_time_and_to_the_memory() {
         let mut settings = alloy::Settings::default();
         settings.limits = limits;
         assert_eq!(command.problem(&settings).unwrap_err().kind(), ErrorKind::Limit);
-        let huge = Source::new("huge.kki", "univ: u5700 bounds r0: u5700 -> u5700 solve true;");
+        let huge = "univ: u5700 bounds r0: u5700 -> u5700 $f0 := true; solve /* ; */ $f0;";
+        let huge = Source::new("huge.kki", huge.repeat(2));
         let errors = kki::parse_within(&huge, limits).map(|problem| problem.unwrap_err().kind());
-        assert_eq!(Vec::from_iter(errors), [ErrorKind::Limit]);
+        assert_eq!(Vec::from_iter(errors), [ErrorKind::Limit; 2]);
     }
     let long = Source::new("long.als", format!("sig A {{}} run {{ {} }}", "no A ".repeat(100_000)));
     let error = alloy::Model::read_within(&long, "long.als".as_ref(), short).unwrap_err();
