@@ -7,6 +7,7 @@ mod cores;
 mod counts;
 mod generator;
 mod overflow;
+mod ranges;
 mod scopes;
 
 use std::collections::{BTreeSet, HashSet};

@@ -1,10 +1,6 @@
-//! Seeded properties of the parts, and of whole searches against the sequential engine.
+//! Seeded properties of the parts, and of whole searches in short turns.
 
-#[path = "../../../tests/agreement/generator.rs"]
-#[expect(dead_code, reason = "brute force needs more of it")]
-mod generator;
-
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -19,7 +15,7 @@ use super::scheduler::Scheduler;
 use super::vector::{self, Range, Vector};
 use super::{Cluster, Partition, Ranges, Worker};
 use crate::base::solvers::{Kind, Solver};
-use crate::{Cores, Counting, Engine, Options, Problem, Reason, Source, Verdict};
+use crate::{Cores, Engine, Options, Problem, Reason, Source, Verdict};
 
 /// Cells over the variables from 1 up, with either sign.
 fn vector(random: &mut Rng, cells: usize) -> Vector {
@@ -141,48 +137,27 @@ fn parse(text: &str) -> Problem {
     crate::kki::parse(&Source::new("test.kki", text)).next().unwrap().unwrap()
 }
 
-/// Each instance as text, in order, so that one that came twice shows.
-fn listed(problem: &Problem, options: &Options) -> Vec<String> {
-    let answers = crate::instances(problem, options).unwrap();
-    let instances = answers.filter_map(|it| it.unwrap().instance);
-    let mut all: Vec<_> = instances.map(|it| format!("{:?}", Vec::from_iter(it.iter()))).collect();
-    all.sort();
-    all
-}
-
+/// Turns are short in this build, so these ranges are split and taken up again many times.
 #[test]
-fn verdicts_instances_and_counts_are_the_sequential_ones() {
-    let mut long_lists = 0;
-    for seed in 0..400 {
-        let (random, text) =
-            (&mut Rng::with_seed(seed), generator::case(seed, &mut BTreeSet::new()).text);
-        let (problem, mut sequential) = (parse(&text), Options::default());
-        (sequential.engine, sequential.symmetry) = (Engine::Sat, random.bool().then_some(0));
-        let cores = Cores::new(NonZeroUsize::new(random.usize(1..8)).unwrap());
-        let mut options = Options { engine: Engine::Ranges, cores, ..sequential.clone() };
-        options.ranges = Ranges {
-            partition: if random.u8(..4) == 0 { Partition::Flat } else { Partition::Recursive },
-            parts: NonZeroUsize::new(random.usize(..6)),
-            rate: random.bool().then_some(1000.0),
-            ..Ranges::default()
-        };
-        let [ours, theirs] = [&options, &sequential].map(|options| {
-            let count = crate::count(&problem, &Counting::default(), options).unwrap();
-            (count.classes, count.labelled, listed(&problem, options))
-        });
-        assert!(ours == theirs, "seed {seed}: {text}");
-        long_lists += usize::from(ours.2.len() > 64);
-        for solver in Solver::linked(Kind::Sat) {
-            options.solver = Some(solver.to_string());
-            let verdict = crate::solve(&problem, &options).unwrap().verdict;
-            assert_eq!(
-                verdict,
-                if ours.2.is_empty() { Verdict::Unsat } else { Verdict::Sat },
-                "{text}"
-            );
-        }
+fn an_enumeration_and_a_count_in_short_turns_miss_nothing_and_repeat_nothing() {
+    let permutations = parse(
+        "symmetry_breaking: 0 univ: u7 bounds r0: [{}, u7 -> u7]
+        solve all [S0: one univ] | one S0.r0 && one r0.S0;",
+    );
+    for (workers, partition) in
+        [(1, Partition::Recursive), (3, Partition::Flat), (6, Partition::Recursive)]
+    {
+        let cores = Cores::new(NonZeroUsize::new(workers).unwrap());
+        let ranges = Ranges { partition, rate: Some(1000.0), ..Ranges::default() };
+        let options = Options { engine: Engine::Ranges, cores, ranges, ..Options::default() };
+        let answers = crate::instances(&permutations, &options).unwrap();
+        let found = answers.filter_map(|answer| answer.unwrap().instance?.get("r0").cloned());
+        let found: Vec<_> = found.collect();
+        assert_eq!((found.len(), HashSet::<_>::from_iter(&found).len()), (5040, 5040));
+        // A class for each partition of seven.
+        let count = crate::count(&permutations, &Default::default(), &options).unwrap();
+        assert_eq!((count.classes, count.labelled), (15_u8.into(), 5040_u16.into()));
     }
-    assert!(long_lists > 10);
 }
 
 /// Nine pigeons in eight holes, unless the last one may share the last hole and does. Either way
