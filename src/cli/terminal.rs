@@ -72,6 +72,9 @@ impl Terminal {
         if let Some(Err(error)) = self.draft.take().map(|draft| draft.commit(self.has_failed())) {
             self.error(&error.into());
         }
+        if super::verbose::has_failed() {
+            self.raise(Exit::BadInput);
+        }
         BEFORE_EXIT.get().inspect(|act| act(self.exit));
         process::exit(self.exit as i32)
     }

@@ -1,13 +1,38 @@
 //! `-v` and `-vv`: the library's `tracing` events, as lines on standard error.
 
 use std::fmt;
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use tracing_subscriber::field::MakeExt;
 use tracing_subscriber::fmt::format::{Writer, debug_fn};
 use tracing_subscriber::fmt::time::FormatTime;
 
+use super::process::is_closed_pipe;
 use crate::base::log::Verbosity;
+
+static HAS_FAILED: AtomicBool = AtomicBool::new(false);
+
+/// Standard error, with a note kept of any write that fails.
+struct Log;
+
+impl Write for Log {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        let written = io::stderr().write_all(line);
+        HAS_FAILED.fetch_or(written.as_ref().is_err_and(|error| !is_closed_pipe(error)), Relaxed);
+        written.map(|()| line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Whether some of the log could not be written.
+pub(super) fn has_failed() -> bool {
+    HAS_FAILED.load(Relaxed)
+}
 
 /// The seconds since the log began.
 struct Clock(Instant);
@@ -35,7 +60,7 @@ pub(super) fn start(flags: u8) {
         .with_level(false)
         .with_target(false)
         .with_max_level(verbosity.level())
-        .with_writer(std::io::stderr)
+        .with_writer(|| Log)
         // It would complain on standard error, which is what failed.
         .log_internal_errors(false);
     let _ = tracing::subscriber::set_global_default(subscriber.finish());

@@ -44,9 +44,15 @@ fn a_failed_write_to_standard_output_is_an_error() {
 }
 
 #[test]
-fn a_verdict_that_cannot_be_written_to_standard_error_is_an_error() {
-    let mut command = command(&["solve", "examples/folders.als", "--format", "xml"]);
-    assert_eq!(finish(command.stderr(full()).spawn().unwrap()).code, 2);
+fn a_verdict_or_a_log_that_cannot_be_written_to_standard_error_is_an_error() {
+    for flags in [&["--format", "xml"][..], &["-v"]] {
+        let mut command = command(&["solve", "examples/folders.als"]);
+        assert_eq!(
+            finish(command.args(flags).stderr(full()).spawn().unwrap()).code,
+            2,
+            "{flags:?}"
+        );
+    }
 }
 
 #[test]
