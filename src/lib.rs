@@ -40,6 +40,7 @@ mod smt;
 pub use base::budget::{Interrupt, Limits, Reason};
 pub use base::cores::Cores;
 pub use base::error::{Error, ErrorKind};
+pub use base::location::{Location, Position};
 pub use base::progress::Progress;
 pub use base::source::Source;
 pub use logic::builder::{Builder, Expr, Formula, Int, Var};

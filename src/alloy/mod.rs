@@ -13,6 +13,9 @@
 //! # Ok::<(), margay::Error>(())
 //! ```
 
+mod analysis;
+mod files;
+mod mistakes;
 mod model;
 mod syntax;
 mod translate;
@@ -22,12 +25,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use analysis::{Analysis, Definition, DefinitionKind, Expression};
+pub(crate) use files::identity;
+pub use files::{Files, Workspace};
 use model::Checked;
 use translate::Extent;
 
 use crate::base::budget::Limits;
 use crate::base::error::Error;
-use crate::base::log::Time;
 use crate::base::source::Source;
 use crate::logic::origin::Scope;
 use crate::logic::problem::Problem;
@@ -59,7 +64,8 @@ impl Model {
     /// read from where they would lie if the model were at `path`.
     ///
     /// # Errors
-    /// The first error of syntax, of naming or of types, or a module that cannot be read.
+    /// The first error of syntax, of naming or of types, or a module that cannot be read. It has the
+    /// rest as its [`others`](Error::others).
     pub fn read(source: &Source, path: &Path) -> Result<Self, Error> {
         Self::read_within(source, path, Limits::default())
     }
@@ -69,14 +75,7 @@ impl Model {
     /// # Errors
     /// Also one of the kind [`Limit`](crate::ErrorKind::Limit), if reading takes more than `limits`.
     pub fn read_within(source: &Source, path: &Path, limits: Limits) -> Result<Self, Error> {
-        let (start, model) = (Instant::now(), Checked::read(source, path, limits.budget())?);
-        tracing::info!(
-            time = %Time::since(start),
-            files = model.source.files().count(),
-            commands = model.commands.len(),
-            "parsed and checked the model"
-        );
-        Ok(Self(Arc::new(model)))
+        Analysis::new(source, path, &Workspace::default(), limits)?.model()
     }
 
     /// The files of the modules that it opens, other than the built-in ones.

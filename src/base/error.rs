@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::budget::{Halt, Reason};
+use super::location::Location;
 use super::source::{Source, Span, printable, steers};
 
 /// Whose fault an [`Error`] is.
@@ -42,6 +43,9 @@ struct Details {
     notes: Vec<String>,
     help: Option<String>,
     modules: Vec<PathBuf>,
+    /// Whether a reader that goes on after other errors must stop at this one.
+    is_fatal: bool,
+    others: Vec<Error>,
 }
 
 /// Bytes of a long line that are quoted on each side of the place.
@@ -59,6 +63,8 @@ impl Error {
             notes: Vec::new(),
             help: None,
             modules: Vec::new(),
+            is_fatal: kind == ErrorKind::Limit,
+            others: Vec::new(),
         }))
     }
 
@@ -115,19 +121,32 @@ impl Error {
         self
     }
 
+    pub(crate) fn or_help(self, help: Option<impl AsRef<str>>) -> Self {
+        help.into_iter().fold(self, Self::help)
+    }
+
     /// Helps with the known name that `name` is most likely a slip for, if there is one.
     pub(crate) fn suggesting<'a>(self, name: &str, known: impl Iterator<Item = &'a str>) -> Self {
-        let plain = name.rsplit('/').next().unwrap_or(name).to_lowercase();
-        let distance = |it: &str| {
-            strsim::damerau_levenshtein(&plain, &it.rsplit('/').next().unwrap_or(it).to_lowercase())
-        };
-        let near = known
-            .filter(|&it| it != name && it.len().abs_diff(name.len()) < 64 && name.len() < 256)
-            .map(|it| (distance(it), it));
-        match near.min().filter(|it| it.0 <= plain.chars().count() / 3) {
-            Some((_, nearest)) => self.help(format!("did you mean `{nearest}`?")),
-            None => self,
-        }
+        self.or_help(nearest(name, known).map(|nearest| format!("did you mean `{nearest}`?")))
+    }
+
+    pub(crate) fn fatal(mut self) -> Self {
+        self.0.is_fatal = true;
+        self
+    }
+
+    pub(crate) fn is_fatal(&self) -> bool {
+        self.0.is_fatal
+    }
+
+    pub(crate) fn with_others(mut self, others: Vec<Self>) -> Self {
+        self.0.others = others;
+        self
+    }
+
+    /// Its file, and the byte there at which it starts.
+    pub(crate) fn start(&self) -> Option<(&Source, usize)> {
+        self.0.place.as_ref().map(|(source, span)| (source, span.start))
     }
 
     /// The first warnings, and one that counts the rest. Showing each takes a pass over the text.
@@ -157,6 +176,26 @@ impl Error {
     /// found or not. A change to one of them may mend it.
     pub fn modules(&self) -> impl Iterator<Item = &Path> {
         self.0.modules.iter().map(PathBuf::as_path)
+    }
+
+    /// Of the first error in a model, the others that the same reading found.
+    pub fn others(&self) -> &[Error] {
+        &self.0.others
+    }
+
+    /// What is wrong, with no place and no help.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What may put it right.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Where it is, if it is in a text.
+    pub fn location(&self) -> Option<Location> {
+        self.0.place.as_ref().map(|(source, span)| source.own_location(*span))
     }
 
     /// Whose fault this is.
@@ -200,6 +239,18 @@ impl Error {
         // In a quoted line the renderer replaces ASCII's controls, but only some of the others.
         shown.replace(|it: char| !it.is_ascii() && steers(it), "\u{fffd}")
     }
+}
+
+/// The known name that `name` is most likely a slip for. What qualifies either is ignored.
+pub(crate) fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let plain = |name: &str| name.rsplit('/').next().unwrap_or(name).to_lowercase();
+    let wanted = plain(name);
+    let near = known
+        .filter(|&other| other != name && other.len().abs_diff(name.len()) < 64 && name.len() < 256)
+        .map(|other| (strsim::osa_distance(&wanted, &plain(other)), other));
+    near.min()
+        .filter(|&(distance, _)| distance <= wanted.chars().count() / 3)
+        .map(|(_, other)| other)
 }
 
 impl fmt::Display for Error {

@@ -39,12 +39,17 @@ impl Source {
     pub fn open(path: &Path, limits: Limits) -> Result<Self, Error> {
         match path == Path::new("-") {
             true => read("<stdin>", std::io::stdin(), &limits.budget()),
-            false => Self::open_within(path, &limits.budget()),
+            false => Self::read(path, std::fs::File::open(path), &limits.budget()),
         }
     }
 
-    pub(crate) fn open_within(path: &Path, budget: &Budget) -> Result<Self, Error> {
+    /// The text of the file at `path`, given the outcome of opening it.
+    pub(crate) fn read(
+        path: &Path,
+        file: std::io::Result<impl Read>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         let name = path.display().to_string();
-        read(&name, std::fs::File::open(path).map_err(|error| unreadable(&name, &error))?, budget)
+        read(&name, file.map_err(|error| unreadable(&name, &error))?, budget)
     }
 }

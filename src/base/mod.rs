@@ -8,6 +8,7 @@ pub(crate) mod error;
 mod file;
 pub(crate) mod id;
 pub(crate) mod leftovers;
+pub(crate) mod location;
 pub(crate) mod log;
 mod machine;
 pub(crate) mod nesting;

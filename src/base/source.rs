@@ -1,6 +1,8 @@
 //! Input text, decoded once, and places in it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use super::location::{Location, Position};
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -18,11 +20,22 @@ impl Span {
 /// A named text. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Source {
-    own: Arc<(String, String)>,
+    own: Arc<File>,
     /// The files that it opens, each with the offset that its spans count from.
     others: Arc<[(usize, Source)]>,
     /// The line and column at which it starts.
     origin: (usize, usize),
+}
+
+#[derive(Debug)]
+struct File {
+    name: String,
+    /// With `\n` for every line end.
+    text: String,
+    /// The offset of each `\n` that stands for `\r\n`.
+    shortened: Vec<usize>,
+    /// The offset of each line but the first.
+    lines: OnceLock<Vec<usize>>,
 }
 
 const BUILT_IN: &str = "<built in>/";
@@ -30,11 +43,14 @@ const BUILT_IN: &str = "<built in>/";
 impl Source {
     /// Wraps `text`. Errors cite `name`, which is usually a path.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        let mut text = text.into();
+        let (mut text, mut shortened) = (text.into(), Vec::new());
         if text.contains('\r') {
+            let ends = text.match_indices("\r\n").enumerate();
+            shortened = ends.map(|(earlier, (offset, _))| offset - earlier).collect();
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self { own: Arc::new((name.into(), text)), others: Arc::default(), origin: (1, 1) }
+        let own = Arc::new(File { name: name.into(), text, shortened, lines: OnceLock::new() });
+        Self { own, others: Arc::default(), origin: (1, 1) }
     }
 
     pub(crate) fn starting_at(self, origin: (usize, usize)) -> Self {
@@ -47,6 +63,10 @@ impl Source {
 
     pub(crate) fn is_built_in(&self) -> bool {
         self.name().starts_with(BUILT_IN)
+    }
+
+    pub(crate) fn is_built_in_at(&self, span: Span) -> bool {
+        self.locate(span).0.is_built_in()
     }
 
     /// The offset of the next file to follow.
@@ -100,22 +120,54 @@ impl Source {
     }
 
     pub(crate) fn name(&self) -> &str {
-        &self.own.0
+        &self.own.name
     }
 
     pub(crate) fn text(&self) -> &str {
-        &self.own.1
+        &self.own.text
     }
 
     /// The line and column of a byte, from 1.
     pub(crate) fn position(&self, offset: usize) -> (usize, usize) {
-        let before = &self.text()[..offset];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        let column = if line_start == 0 { self.origin.1 } else { 1 };
-        (
-            before.matches('\n').count() + self.origin.0,
-            before[line_start..].chars().count() + column,
-        )
+        let starts = || self.text().match_indices('\n').map(|(newline, _)| newline + 1).collect();
+        let starts = self.own.lines.get_or_init(starts);
+        let line = starts.partition_point(|&start| start <= offset);
+        let (start, column) =
+            line.checked_sub(1).map_or((0, self.origin.1), |before| (starts[before], 1));
+        (line + self.origin.0, self.text()[start..offset].chars().count() + column)
+    }
+
+    /// Where the line of an offset ends.
+    pub(crate) fn end_of_line(&self, offset: usize) -> usize {
+        let (file, within) = self.locate(Span { start: offset, end: offset });
+        let rest = &file.text()[within.start..];
+        offset + rest.find('\n').unwrap_or(rest.len())
+    }
+
+    pub(crate) fn location(&self, span: Span) -> Location {
+        let (file, span) = self.locate(span);
+        file.own_location(span)
+    }
+
+    /// Of a span within this file alone.
+    pub(crate) fn own_location(&self, span: Span) -> Location {
+        let [start, end] = [span.start, span.end].map(|offset| {
+            let (line, column) = self.position(offset);
+            let returns = self.own.shortened.partition_point(|&newline| newline < offset);
+            Position { line, column, offset: offset + returns }
+        });
+        Location { file: self.name().to_owned(), start, end }
+    }
+
+    /// The offset that spans have for the [`Position::offset`] of a point in the file called `name`.
+    pub(crate) fn offset_in(&self, name: &str, offset: usize) -> Option<usize> {
+        let mut files = std::iter::once((0, self))
+            .chain(self.others.iter().map(|(start, file)| (*start, file)));
+        let (start, file) = files.find(|(_, file)| file.name() == name)?;
+        let returns = file.own.shortened.iter().enumerate();
+        let within =
+            offset - returns.take_while(|&(earlier, newline)| newline + earlier < offset).count();
+        (within <= file.text().len()).then_some(start + within)
     }
 }
 

@@ -24,11 +24,8 @@ impl Checked {
 
     /// The expression, with the overloading resolved in each operand whose context cannot matter.
     pub(super) fn make(&mut self, op: Op, args: &[ExprId], span: Span) -> Result<ExprId, Error> {
-        if self.exprs.len() >= MOST_EXPRESSIONS {
-            return Err(self.error(
-                format!("a model may have {MOST_EXPRESSIONS} expressions at most, macros expanded"),
-                span,
-            ));
+        if args.iter().any(|&arg| self.exprs[arg].ty.is_unknown) {
+            return self.unknown(args, span);
         }
         let mut args = args.to_vec();
         self.check_multiplicities(&op, &args)?;
@@ -47,7 +44,32 @@ impl Checked {
             weights.fold(0, u32::saturating_add)
         };
         let has_choice = is_choice || args.iter().any(|&arg| self.exprs[arg].has_choice);
-        Ok(self.exprs.push(Expr { op, args, ty, span, weight, has_choice }))
+        self.push(Expr { op, args, ty, span, weight, has_choice })
+    }
+
+    fn push(&mut self, expr: Expr) -> Result<ExprId, Error> {
+        if self.exprs.len() >= MOST_EXPRESSIONS {
+            let why =
+                format!("a model may have {MOST_EXPRESSIONS} expressions at most, macros expanded");
+            return Err(self.error(why, expr.span).fatal());
+        }
+        Ok(self.exprs.push(expr))
+    }
+
+    /// What stands for an expression with a mistake in it.
+    pub(super) fn unknown(&mut self, parts: &[ExprId], span: Span) -> Result<ExprId, Error> {
+        let (args, ty) = (parts.to_vec(), Type::unknown());
+        self.push(Expr { op: Op::Unknown, args, ty, span, weight: 0, has_choice: false })
+    }
+
+    /// What was made or else, once the error is reported, an unknown expression.
+    pub(super) fn recover(
+        &mut self,
+        made: Result<ExprId, Error>,
+        parts: &[ExprId],
+        span: Span,
+    ) -> Result<ExprId, Error> {
+        made.or_else(|error| self.mistakes.report(error).and_then(|()| self.unknown(parts, span)))
     }
 
     pub(super) fn check_arity(&self, ty: &Type, span: Span) -> Result<(), Error> {
@@ -64,7 +86,7 @@ impl Checked {
     pub fn has_multiplicity(&self, expr: ExprId) -> bool {
         match self.exprs[expr].op {
             Op::Apply(Operator::Arrow(Multiplicity::Set, Multiplicity::Set)) => {
-                self.exprs[expr].args.iter().any(|&it| self.has_multiplicity(it))
+                self.exprs[expr].args.iter().any(|&side| self.has_multiplicity(side))
             }
             Op::Apply(operator) => matches!(
                 operator,
@@ -93,8 +115,9 @@ impl Checked {
         use Operator::*;
         type Settle = fn(&mut Checked, ExprId) -> Result<ExprId, Error>;
         let (settle, count): (Settle, _) = match *op {
-            Op::Apply(Not | And | Or | Implies | Iff | Temporal) => (Self::as_formula, args.len()),
-            Op::Apply(If) => (Self::as_formula, 1),
+            Op::Apply(operator) if operator.formula_operands(args.len()) > 0 => {
+                (Self::as_formula, operator.formula_operands(args.len()))
+            }
             Op::Apply(Less | LessEqual | Arithmetic(_) | Sum)
             | Op::Quantified(Quantifier::Sum, _) => (Self::as_integer, args.len()),
             Op::Quantified(..) => (Self::as_formula, 1),
@@ -164,11 +187,12 @@ impl Checked {
             Op::Quantified(Quantifier::Comprehension, ref declarations) => {
                 let columns = declarations
                     .iter()
-                    .flat_map(|it| &it.vars)
+                    .flat_map(|declaration| &declaration.vars)
                     .map(|&var| self.vars[var].ty.clone());
                 columns.reduce(|all, column| self.product(&all, &column)).unwrap_or_default()
             }
             Op::Quantified(..) => Type::formula(),
+            Op::Unknown => Type::unknown(),
             Op::Choice(_) => types.iter().fold(Type::default(), |all, ty| self.either(&all, ty)),
         }
     }
@@ -177,12 +201,12 @@ impl Checked {
         use Operator::*;
         let union = |a: &Type, b: &Type| self.either(&a.like(b), &b.like(a));
         match (operator, types) {
-            (TotalOrder, _) if types.iter().map(|it| it.arity()).ne([1, 1, 2].map(Some)) => {
+            (TotalOrder, _) if types.iter().map(|ty| ty.arity()).ne([1, 1, 2].map(Some)) => {
                 Type::default()
             }
             (
                 Not | And | Or | Implies | Iff | Has(_) | In | Equal | Less | LessEqual | Disjoint
-                | TotalOrder | Temporal,
+                | TotalOrder | Temporal(_),
                 _,
             ) => Type::formula(),
             (Number(_) | Count | Sum | Arithmetic(_) | Least | Greatest, _) => Type::int(),
@@ -219,7 +243,7 @@ impl Checked {
             Op::Var(var) => self.functions[function]
                 .parameters
                 .iter()
-                .position(|&it| it == var)
+                .position(|&parameter| parameter == var)
                 .map_or(ty, |at| arguments[at])
                 .clone(),
             Op::Apply(operator) => {

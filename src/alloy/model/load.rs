@@ -5,126 +5,79 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::names::{Module, ModuleId, Modules, Opened};
+use super::names::{Global, Module, ModuleId, Modules, Opened};
 use super::paths::{beside, nearby};
-use super::types::Type;
-use super::{BUILT_IN, Checked, INT, SEQ_INT, Sig, SigId, UNIV, Var};
-use crate::alloy::syntax::{self, File, Name, Open, Parents, Qualifiers};
+use super::{Checked, NONE, SigId, library};
+use crate::alloy::DefinitionKind;
+use crate::alloy::files::{Files, identity};
+use crate::alloy::syntax::{self, File, Name, Open, Qualifiers};
 use crate::base::budget::Budget;
-use crate::base::error::Error;
+use crate::base::error::{Error, nearest};
 use crate::base::id::{Id, IdVec};
 use crate::base::source::{Source, Span};
 
 const MOST_MODULES: usize = 2000;
 
-macro_rules! library {
-    ($($name:literal),*) => { [$((concat!("util/", $name), include_str!(concat!("../util/", $name, ".als")))),*] };
-}
-
-const LIBRARY: [(&str, &str); 11] = library![
-    "boolean", "graph", "integer", "natural", "ordering", "relation", "seqrel", "sequence",
-    "sequniv", "ternary", "time"
-];
-
 pub(super) struct Loaded {
     pub tree: File,
     /// A file of the library has none.
     pub path: Option<PathBuf>,
+    /// Where its spans count from.
+    start: usize,
 }
 
 struct Loader<'a> {
-    model: Checked,
-    modules: Modules,
+    model: &'a mut Checked,
+    modules: &'a mut Modules,
+    files: &'a dyn Files,
+    budget: &'a Budget,
     /// Each file, by its real path or its name in the library.
     known: FxHashMap<PathBuf, Id<Loaded>>,
     /// The module that first opened each.
     openers: IdVec<Module, Option<ModuleId>>,
-    /// The files that were opened, or are missing.
-    sought: &'a mut Vec<PathBuf>,
 }
 
 pub(super) fn load(
-    source: &Source,
+    model: &mut Checked,
+    modules: &mut Modules,
     path: &Path,
-    budget: Budget,
-    sought: &mut Vec<PathBuf>,
-) -> Result<(Checked, Modules), Error> {
-    let tree = syntax::parse(source, 0, &budget)?;
-    let (sigs, fields, functions, vars, exprs, facts, commands, enum_orders) = Default::default();
-    let (source, warnings, mutable) = (source.clone(), syntax::skipped_blocks(source), None);
-    let mut model = Checked {
-        source,
-        sigs,
-        fields,
-        functions,
-        vars,
-        exprs,
-        facts,
-        commands,
-        warnings,
-        mutable,
-        enum_orders,
-        expansions: 0,
-    };
-    for name in BUILT_IN {
-        let sig = model
-            .add_sig(&Name { text: name.to_owned(), span: Span::default() }, Qualifiers::default());
-        model.sigs[sig].parents = if sig == UNIV {
-            Parents::In(Vec::new())
-        } else {
-            Parents::Extends(if sig == SEQ_INT { INT } else { UNIV })
-        };
-    }
-    let mut loader = Loader {
-        model,
-        modules: Modules { files: IdVec::default(), all: IdVec::default(), budget },
-        known: FxHashMap::default(),
-        openers: IdVec::default(),
-        sought,
-    };
+    files: &dyn Files,
+    budget: &Budget,
+) -> Result<(), Error> {
+    let (known, openers) = Default::default();
+    let mut loader = Loader { model, modules, files, budget, known, openers };
+    let file = loader.parse(&loader.model.source.clone(), 0, Some(path.to_owned()))?;
+    loader.known.insert(identity(path), file);
     // The root's parameters are signatures of its own.
     let own = |(name, _): &(Name, bool)| loader.model.add_sig(name, Qualifiers::default());
-    let arguments: Vec<_> = tree.parameters.iter().map(own).collect();
-    let file = loader.modules.files.push(Loaded { tree, path: Some(path.to_owned()) });
-    loader.known.extend(path.canonicalize().ok().map(|real| (real, file)));
+    let arguments = loader.modules.files[file].tree.parameters.iter().map(own).collect();
     let root = loader.instantiate(file, arguments, None)?;
     loader.open_all(root)?;
     loader.name_modules(root);
-    let files = &loader.modules.files;
-    loader.model.mutable = files.iter().find_map(|file| file.tree.mutable);
-    if let Some(span) =
-        files.iter().find_map(|file| file.tree.primed).filter(|_| loader.model.mutable.is_some())
+    modules.settle();
+    model.mutable = modules.files.iter().find_map(|file| file.tree.mutable);
+    match modules.files.iter().find_map(|file| file.tree.primed).filter(|_| model.mutable.is_some())
     {
-        return Err(loader.model.error(
-            "in a model that has `var`, a prime is an operator and no part of a name",
-            span,
-        ));
-    }
-    Ok((loader.model, loader.modules))
-}
-
-impl Checked {
-    pub(super) fn add_sig(&mut self, name: &Name, qualifiers: Qualifiers) -> SigId {
-        let (span, ty) = (name.span, Type::of(&[SigId::new(self.sigs.len())]));
-        let this = self.vars.push(Var { name: "this".to_owned(), span, ty });
-        let (name, parents, (children, fields)) =
-            (name.text.clone(), Parents::Extends(UNIV), Default::default());
-        self.sigs.push(Sig {
-            name,
-            span,
-            qualifiers,
-            parents,
-            children,
-            fields,
-            this,
-            fact: None,
-            is_exact: false,
-            is_meta: false,
-        })
+        Some(span) => {
+            let why = "in a model that has `var`, a prime is an operator and no part of a name";
+            model.mistakes.report(model.error(why, span))
+        }
+        None => Ok(()),
     }
 }
 
 impl Loader<'_> {
+    fn parse(
+        &mut self,
+        source: &Source,
+        start: usize,
+        path: Option<PathBuf>,
+    ) -> Result<Id<Loaded>, Error> {
+        self.model.warnings.extend(syntax::skipped_blocks(source));
+        let tree = syntax::parse(source, start, &mut self.model.mistakes, self.budget)?;
+        Ok(self.modules.files.push(Loaded { tree, path, start }))
+    }
+
     fn instantiate(
         &mut self,
         file: Id<Loaded>,
@@ -139,14 +92,15 @@ impl Loader<'_> {
                 .insert(name.text.clone(), sig);
         }
         for signature in &tree.signatures {
-            let (Name { text, span }, sig) =
-                (&signature.name, self.model.add_sig(&signature.name, signature.qualifiers));
-            if module.sigs.insert(text.clone(), sig).is_some()
-                || module.parameters.contains_key(text)
-            {
-                return Err(self
+            let Name { text, span } = &signature.name;
+            let sig = self.model.add_sig(&signature.name, signature.qualifiers);
+            let namesake = module.sigs.insert(text.clone(), sig);
+            if namesake.is_some() || module.parameters.contains_key(text) {
+                let error = self
                     .model
-                    .error(format!("this module already has a signature `{text}`"), *span));
+                    .error(format!("this module already has a signature `{text}`"), *span);
+                self.model.mistakes.report(error)?;
+                namesake.into_iter().chain([sig]).for_each(|sig| self.model.make_unknown(sig));
             }
             module.declared.push(sig);
         }
@@ -154,52 +108,53 @@ impl Loader<'_> {
         Ok(self.modules.all.push(module))
     }
 
-    fn file(&mut self, from: Id<Loaded>, wanted: &Name) -> Result<Id<Loaded>, Error> {
-        let Loaded { tree, path: opener } = &self.modules.files[from];
-        let expected = opener.as_ref().map(|path| beside(path, &tree.name, &wanted.text));
-        let places = || expected.iter().flat_map(|it| [it.clone(), it.with_extension("md")]);
-        let path = places().find(|it| it.is_file());
-        let is_ours = LIBRARY.iter().any(|it| it.0 == wanted.text);
-        let found = opener
-            .as_ref()
-            .filter(|_| path.is_none() && !is_ours)
-            .and_then(|it| nearby(it, &wanted.text, &self.modules.budget));
-        if let Some(found) = &found {
-            let warning = Error::warning(format!(
+    /// Where the module lies, unless it is built in. Otherwise, the error that it is missing.
+    fn find(&mut self, from: Id<Loaded>, wanted: &Name) -> Result<Option<PathBuf>, Error> {
+        let Loaded { tree, path: Some(opener), .. } = &self.modules.files[from] else {
+            return Ok(None);
+        };
+        let expected = beside(opener, &tree.name, &wanted.text);
+        let places = [expected.clone(), expected.with_extension("md")];
+        let path = places.iter().find(|place| self.files.exists(place));
+        if path.is_some() || library::text(&wanted.text).is_some() {
+            return Ok(path.cloned());
+        }
+        if let Some(found) = nearby(opener, &wanted.text, self.files, self.budget) {
+            let why = format!(
                 "`{}` is not where its path says, so it is read from {}",
                 wanted.text,
                 found.display()
-            ));
-            self.model.warnings.push(warning.at(&self.model.source, wanted.span));
+            );
+            self.model.warnings.push(Error::warning(why).at(&self.model.source, wanted.span));
+            return Ok(Some(found));
         }
-        let path = path.or(found);
-        let key = path
-            .as_ref()
-            .and_then(|it| it.canonicalize().ok())
-            .unwrap_or_else(|| wanted.text.clone().into());
+        self.model.sought.extend(places);
+        let why =
+            format!("cannot find the module `{}`: there is no {}", wanted.text, expected.display());
+        let nearest = nearest(&wanted.text, library::MODULES.iter().map(|module| module.0));
+        Err(self
+            .model
+            .error(why, wanted.span)
+            .or_help(nearest.map(|name| format!("did you mean `{name}`?"))))
+    }
+
+    fn file(&mut self, from: Id<Loaded>, wanted: &Name) -> Result<Id<Loaded>, Error> {
+        let path = self.find(from, wanted)?;
+        let key = path.as_deref().map_or_else(|| wanted.text.clone().into(), identity);
         if let Some(&file) = self.known.get(&key) {
             return Ok(file);
         }
-        self.sought.extend(path.clone());
-        let refuse = |why: String| self.model.error(why, wanted.span);
-        let source = match (&path, LIBRARY.iter().find(|it| it.0 == wanted.text)) {
-            (Some(path), _) => Source::open_within(path, &self.modules.budget)
+        self.model.sought.extend(path.clone());
+        let source = match &path {
+            Some(path) => Source::read(path, self.files.open(path), self.budget)
                 .map_err(|error| error.at(&self.model.source, wanted.span))?,
-            (None, Some((name, text))) => Source::built_in(name, text),
-            (None, None) => {
-                self.sought.extend(places());
-                let error = refuse(format!(
-                    "cannot find the module `{}`: there is no {}",
-                    wanted.text,
-                    expected.unwrap_or_default().display()
-                ));
-                return Err(error.suggesting(&wanted.text, LIBRARY.iter().map(|it| it.0)));
+            None => {
+                Source::built_in(&wanted.text, library::text(&wanted.text).expect("it was found"))
             }
         };
-        let tree = syntax::parse(&source, self.model.source.end(), &self.modules.budget)?;
-        self.model.warnings.extend(syntax::skipped_blocks(&source));
-        self.model.source = self.model.source.followed_by(source);
-        let file = self.modules.files.push(Loaded { tree, path });
+        let start = self.model.source.end();
+        self.model.source = self.model.source.followed_by(source.clone());
+        let file = self.parse(&source, start, path)?;
         self.known.insert(key, file);
         Ok(file)
     }
@@ -211,37 +166,64 @@ impl Loader<'_> {
         };
         let (mut pending, mut stalled): (VecDeque<_>, _) = (opens(self, root).collect(), 0);
         while let Some((module, number)) = pending.pop_front() {
-            let Open { path, arguments, is_private, .. } = &self.modules.tree(module).opens[number];
-            let (path, is_private) = (path.clone(), *is_private);
-            let arguments = match arguments
-                .iter()
-                .map(|name| self.modules.sig(&self.model, module, name))
-                .collect::<Result<Vec<_>, _>>()
-            {
-                Ok(arguments) => arguments,
-                Err(error) if stalled > pending.len() => return Err(error),
-                Err(_) => {
-                    pending.push_back((module, number));
-                    stalled += 1;
-                    continue;
-                }
+            let open = self.modules.tree(module).opens[number].clone();
+            let is_found = |name: &Name| {
+                matches!(
+                    self.modules.globals(self.model, module, &name.text, false)[..],
+                    [Global::Sig(_)]
+                )
             };
-            let file = self.file(self.modules.all[module].file, &path)?;
-            self.admit(module, file, &arguments, &path)?;
-            let same = self
-                .modules
-                .all
-                .entries()
-                .find(|(_, it)| it.file == file && it.arguments == arguments)
-                .map(|it| it.0);
-            let opened =
-                same.map_or_else(|| self.instantiate(file, arguments, Some(module)), Ok)?;
-            pending.extend(opens(self, opened).filter(|_| same.is_none()));
-            let alias = alias(&self.modules.tree(module).opens, number);
-            self.modules.all[module].opens.push(Opened { alias, module: opened, is_private });
+            if !open.arguments.iter().all(is_found) && stalled <= pending.len() {
+                pending.push_back((module, number));
+                stalled += 1;
+                continue;
+            }
             stalled = 0;
+            let known = self.modules.all.len();
+            match self.open(module, &open) {
+                Ok(opened) => {
+                    pending.extend(opens(self, opened).filter(|_| opened.index() >= known));
+                    let alias = alias(&self.modules.tree(module).opens, number);
+                    self.modules.all[module].opens.push(Opened {
+                        alias,
+                        module: opened,
+                        is_private: open.is_private,
+                    });
+                }
+                Err(error) => {
+                    self.model.mistakes.report(error)?;
+                    self.modules.all[module].lacks_module = true;
+                }
+            }
         }
         Ok(())
+    }
+
+    fn open(&mut self, module: ModuleId, open: &Open) -> Result<ModuleId, Error> {
+        let mut arguments = Vec::new();
+        for name in &open.arguments {
+            // With an unknown signature in its place, the module's other names are still known.
+            let found = self.model.find_sig(self.modules, module, name)?;
+            arguments.push(found.unwrap_or_else(|| {
+                let sig = self.model.add_sig(name, Qualifiers::default());
+                self.model.make_unknown(sig);
+                sig
+            }));
+        }
+        let file = self.file(self.modules.all[module].file, &open.path)?;
+        if open.is_written {
+            let start = self.modules.files[file].start;
+            self.model.note_use(
+                open.path.span,
+                (DefinitionKind::Module, Span { start, end: start }),
+                None,
+            );
+        }
+        self.admit(module, file, &arguments, &open.path)?;
+        let is_same =
+            |(_, other): &(_, &Module)| other.file == file && other.arguments == arguments;
+        let same = self.modules.all.entries().find(is_same).map(|(same, _)| same);
+        same.map_or_else(|| self.instantiate(file, arguments, Some(module)), Ok)
     }
 
     fn admit(
@@ -252,19 +234,18 @@ impl Loader<'_> {
         path: &Name,
     ) -> Result<(), Error> {
         let (wanted, given) = (self.modules.files[file].tree.parameters.len(), arguments.len());
-        let mut chain = std::iter::successors(Some(module), |&it| self.openers[it]);
+        let mut chain = std::iter::successors(Some(module), |&inner| self.openers[inner]);
         let why = match () {
             () if wanted != given => {
                 format!("`{}` takes {wanted} signatures, not {given}", path.text)
             }
-            () if arguments.contains(&super::NONE) => {
-                "`none` cannot be a module's argument".to_owned()
-            }
-            () if chain.any(|it| self.modules.all[it].file == file) => {
+            () if arguments.contains(&NONE) => "`none` cannot be a module's argument".to_owned(),
+            () if chain.any(|opener| self.modules.all[opener].file == file) => {
                 format!("`{}` opens itself, by way of this", path.text)
             }
             () if self.modules.all.len() > MOST_MODULES => {
-                format!("a model may have {MOST_MODULES} modules at most")
+                let why = format!("a model may have {MOST_MODULES} modules at most");
+                return Err(self.model.error(why, path.span).fatal());
             }
             () => return Ok(()),
         };
@@ -279,14 +260,13 @@ impl Loader<'_> {
             if std::mem::replace(&mut is_named[module], true) {
                 continue;
             }
-            self.modules.all[module]
-                .declared
-                .iter()
-                .for_each(|&sig| self.model.sigs[sig].name.insert_str(0, &prefix));
-            for Opened { alias, module, .. } in &self.modules.all[module].opens {
+            let own = &mut self.modules.all[module];
+            own.declared.iter().for_each(|&sig| self.model.sigs[sig].name.insert_str(0, &prefix));
+            for Opened { alias, module, .. } in &own.opens {
                 let prefix = format!("{prefix}{alias}/");
                 pending.insert((prefix.contains('$'), depth + 1, prefix, *module));
             }
+            own.prefix = prefix;
         }
     }
 }

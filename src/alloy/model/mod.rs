@@ -4,20 +4,28 @@ mod build;
 mod check;
 mod commands;
 mod declare;
+mod hierarchy;
+mod index;
+mod library;
 mod load;
 mod meta;
+mod missing;
 mod names;
 mod paths;
+mod read;
 mod resolve;
 pub(super) mod types;
 mod warnings;
 
-use std::path::Path;
+use std::path::PathBuf;
 
+pub(super) use index::Index;
+pub(super) use names::Modules;
+use rustc_hash::FxHashSet;
 use types::Type;
 
+use super::mistakes::Mistakes;
 use super::syntax::{Operator, Parents, Qualifiers, Quantifier, Scope, Sizes};
-use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::id::{Id, IdVec};
 use crate::base::source::{Source, Span};
@@ -35,6 +43,7 @@ pub(super) const STRING: SigId = Id::new(3);
 pub(super) const NONE: SigId = Id::new(4);
 const BUILT_IN: [&str; 5] = ["univ", "Int", "seq/Int", "String", "none"];
 
+#[derive(Clone)]
 pub(super) struct Sig {
     /// With the path of its module, unless that is the root.
     pub name: String,
@@ -52,22 +61,27 @@ pub(super) struct Sig {
     pub is_meta: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Field {
     pub name: String,
     pub span: Span,
     pub sig: SigId,
     pub bound: ExprId,
     pub ty: Type,
+    pub is_mutable: bool,
     pub is_private: bool,
     /// The earlier fields of its declaration, if that says that they are disjoint.
     pub disjoint_from: Vec<FieldId>,
     pub values_are_disjoint: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Var {
     pub name: String,
     pub span: Span,
     pub ty: Type,
+    /// That of a `let` has none, nor has `this`.
+    pub bound: Option<ExprId>,
 }
 
 #[derive(Clone)]
@@ -77,9 +91,13 @@ pub(super) struct Declaration {
     pub is_disjoint: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Function {
     pub name: String,
+    /// The path of aliases to its module, with a `/` after each.
+    pub module: String,
     pub span: Span,
+    pub is_private: bool,
     pub declarations: Vec<Declaration>,
     pub parameters: Vec<VarId>,
     /// A predicate has none.
@@ -101,6 +119,8 @@ pub(super) enum Op {
     Quantified(Quantifier, Vec<Declaration>),
     /// Of the meanings that a name may have. None is left once a paragraph is checked.
     Choice(String),
+    /// What has a mistake in it, of the parts that were checked. Its type is unknown.
+    Unknown,
 }
 
 #[derive(Clone)]
@@ -114,6 +134,7 @@ pub(super) struct Expr {
     has_choice: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Command {
     pub is_check: bool,
     pub label: String,
@@ -121,10 +142,11 @@ pub(super) struct Command {
     pub sizes: Sizes,
     pub scopes: Vec<Scope<SigId>>,
     pub expects_instance: Option<bool>,
-    pub unsupported: Option<(&'static str, Span)>,
+    pub chain: Option<Span>,
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub(super) struct Checked {
     /// The root file, with the others after it.
     pub source: Source,
@@ -135,33 +157,34 @@ pub(super) struct Checked {
     pub exprs: IdVec<Expr>,
     pub facts: Vec<ExprId>,
     pub commands: Vec<Command>,
+    /// With any of these, it is fit only to be looked at.
+    pub mistakes: Mistakes,
     pub warnings: Vec<Error>,
+    /// The files of the modules that were opened, or are missing.
+    pub sought: Vec<PathBuf>,
     /// The first `var`, which makes every command temporal.
     pub mutable: Option<Span>,
     /// For each order on an enumeration: that, and the fields for its first member and its steps.
     pub enum_orders: Vec<(SigId, [FieldId; 2])>,
     /// How often macros have been expanded.
     expansions: usize,
+    /// The names of the macros that were found to have no end.
+    endless_macros: Vec<Span>,
+    /// The names that are reported as missing once for the whole model.
+    missing: FxHashSet<String>,
+    /// Each whole formula, body and bound that is written.
+    roots: Vec<ExprId>,
+    uses: Vec<index::Use>,
 }
 
 impl Checked {
-    /// Reads `source`, and the modules that it opens from beside `path`.
-    pub fn read(source: &Source, path: &Path, budget: Budget) -> Result<Self, Error> {
-        let mut sought = Vec::new();
-        let read =
-            load::load(source, path, budget, &mut sought).and_then(|(mut model, mut all)| {
-                declare::declare(&mut model, &mut all).map(|()| model)
-            });
-        read.map_err(|error| error.after_seeking(sought))
-    }
-
     pub fn error(&self, message: impl AsRef<str>, span: Span) -> Error {
         Error::input(message).at(&self.source, span)
     }
 
     /// Labels each of `exprs` with its type.
     fn with_types(&self, error: Error, exprs: &[ExprId]) -> Error {
-        exprs.iter().map(|&it| &self.exprs[it]).fold(error, |error, expr| {
+        exprs.iter().map(|&expr| &self.exprs[expr]).fold(error, |error, expr| {
             error.label(&self.source, expr.span, format!("this is {}", self.describe(&expr.ty)))
         })
     }
@@ -178,12 +201,13 @@ impl Checked {
 
     /// Whether `sig` is `ancestor`, or is declared to lie in it by way of any parent.
     fn descends_from(&self, sig: SigId, ancestor: SigId) -> bool {
-        let (mut pending, mut seen) = (vec![sig], rustc_hash::FxHashSet::default());
+        let (mut pending, mut seen) = (vec![sig], FxHashSet::default());
         while let Some(sig) = pending.pop() {
             if sig == ancestor {
                 return true;
             }
-            pending.extend(self.sigs[sig].parents.all().iter().filter(|&&it| seen.insert(it)));
+            pending
+                .extend(self.sigs[sig].parents.all().iter().filter(|&&parent| seen.insert(parent)));
         }
         false
     }
@@ -200,21 +224,12 @@ impl Checked {
             pending.extend(&self.exprs[expr].args);
             match &self.exprs[expr].op {
                 Op::Quantified(_, declarations) => {
-                    pending.extend(declarations.iter().map(|it| it.bound))
+                    pending.extend(declarations.iter().map(|declaration| declaration.bound))
                 }
                 &Op::Call(function) if calls => pending.extend(self.functions[function].body),
                 _ => {}
             }
         }
         found
-    }
-}
-
-impl<T> Parents<T> {
-    pub fn all(&self) -> &[T] {
-        match self {
-            Self::Extends(parent) => std::slice::from_ref(parent),
-            Self::In(parents) | Self::Equals(parents) => parents,
-        }
     }
 }

@@ -11,7 +11,7 @@ use crate::logic::graph::Multiplicity;
 impl Checked {
     fn expecting(&mut self, expr: ExprId, relevant: &Type, what: &str) -> Result<ExprId, Error> {
         let Expr { ty, span, .. } = &self.exprs[expr];
-        if (relevant.is_formula && ty.is_formula) || relevant.shares_arity(ty) {
+        if ty.is_unknown || (relevant.is_formula && ty.is_formula) || relevant.shares_arity(ty) {
             return self.resolve(expr, relevant);
         }
         Err(self.error(format!("expected {what}, found {}", self.describe(ty)), *span))
@@ -29,6 +29,23 @@ impl Checked {
         let ty = &self.exprs[expr].ty;
         let is_possible = self.overlap(ty, &Type::int()) || !ty.has_tuples();
         self.expecting(expr, &if is_possible { Type::int() } else { Type::default() }, "an integer")
+    }
+
+    /// A function's body, given the bound of its result.
+    pub(super) fn as_result(&mut self, body: ExprId, result: ExprId) -> Result<ExprId, Error> {
+        let declared = self.exprs[result].ty.clone();
+        if declared.is_unknown || self.exprs[body].ty.is_unknown {
+            return self.unknown(&[body], self.exprs[body].span);
+        }
+        // As in Alloy, the body alone should say what it means. Where it does not, the result may.
+        let body =
+            self.as_set(body).or_else(|error| self.resolve(body, &declared).map_err(|_| error))?;
+        let Expr { ty, span, .. } = &self.exprs[body];
+        if ty.arity() != declared.arity() {
+            let why = format!("the body is {}, which cannot be the result", self.describe(ty));
+            return Err(self.with_types(self.error(why, *span), &[result]));
+        }
+        Ok(body)
     }
 
     pub(super) fn resolve(&mut self, expr: ExprId, relevant: &Type) -> Result<ExprId, Error> {
@@ -105,8 +122,12 @@ impl Checked {
                 levels[0].push((row[..a.len()].into(), row[row.len() - b.len()..].into()));
             }
         }
-        let (lefts, rights): (Vec<_>, Vec<_>) =
-            levels.into_iter().find(|it| !it.is_empty()).unwrap_or_default().into_iter().unzip();
+        let (lefts, rights): (Vec<_>, Vec<_>) = levels
+            .into_iter()
+            .find(|level| !level.is_empty())
+            .unwrap_or_default()
+            .into_iter()
+            .unzip();
         [self.type_of_rows(lefts), self.type_of_rows(rights)]
     }
 
@@ -127,15 +148,19 @@ impl Checked {
     /// The lightest of the meanings that can matter or, if none can, that have a relevant arity.
     fn fittest(&self, meanings: &[ExprId], relevant: &Type) -> Vec<ExprId> {
         let those = |fits: &dyn Fn(&Type) -> bool| {
-            meanings.iter().copied().filter(|&it| fits(&self.exprs[it].ty)).collect::<Vec<_>>()
+            meanings
+                .iter()
+                .copied()
+                .filter(|&meaning| fits(&self.exprs[meaning].ty))
+                .collect::<Vec<_>>()
         };
         let mut fit =
             those(&|ty| (ty.is_formula && relevant.is_formula) || self.overlap(ty, relevant));
         if fit.is_empty() {
             fit = those(&|ty| ty.shares_arity(relevant));
         }
-        let lightest = fit.iter().map(|&it| self.exprs[it].weight).min();
-        fit.retain(|&it| Some(self.exprs[it].weight) == lightest);
+        let lightest = fit.iter().map(|&meaning| self.exprs[meaning].weight).min();
+        fit.retain(|&meaning| Some(self.exprs[meaning].weight) == lightest);
         fit
     }
 
@@ -144,13 +169,14 @@ impl Checked {
         let resolved: Vec<_> = self
             .fittest(&meanings, relevant)
             .into_iter()
-            .map(|it| self.resolve(it, relevant))
+            .map(|meaning| self.resolve(meaning, relevant))
             .collect();
         let possible: Vec<_> = resolved.iter().flatten().copied().collect();
         let fit = self.fittest(&possible, relevant);
-        let arity = fit.first().and_then(|&it| self.exprs[it].ty.arity());
-        let is_empty =
-            |&it: &ExprId| !self.exprs[it].ty.has_tuples() && self.exprs[it].ty.arity() == arity;
+        let arity = fit.first().and_then(|&meaning| self.exprs[meaning].ty.arity());
+        let is_empty = |&meaning: &ExprId| {
+            !self.exprs[meaning].ty.has_tuples() && self.exprs[meaning].ty.arity() == arity
+        };
         match (&fit[..], resolved.into_iter().find_map(Result::err)) {
             (&[only], _) => Ok(only),
             ([], Some(error)) => Err(error),

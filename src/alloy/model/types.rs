@@ -15,16 +15,22 @@ const MOST_ROWS: usize = 2048;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(in crate::alloy) struct Type {
     pub is_formula: bool,
+    /// Of what has a mistake in it. It has no rows, and fits anywhere.
+    pub is_unknown: bool,
     pub rows: SmallVec<[Row; 1]>,
 }
 
 impl Type {
     pub fn formula() -> Self {
-        Self { is_formula: true, rows: SmallVec::new() }
+        Self { is_formula: true, ..Self::default() }
+    }
+
+    pub fn unknown() -> Self {
+        Self { is_unknown: true, ..Self::default() }
     }
 
     pub fn of(columns: &[SigId]) -> Self {
-        Self { is_formula: false, rows: smallvec![Row::from_slice(columns)] }
+        Self { rows: smallvec![Row::from_slice(columns)], ..Self::default() }
     }
 
     pub fn int() -> Self {
@@ -51,8 +57,8 @@ impl Type {
 
     pub fn filter(&self, keep: impl Fn(&Row) -> bool) -> Self {
         Self {
-            is_formula: false,
             rows: self.rows.iter().filter(|row| keep(row)).cloned().collect(),
+            ..Self::default()
         }
     }
 
@@ -72,7 +78,8 @@ impl Checked {
     pub fn extends(&self, sig: SigId, ancestor: SigId) -> bool {
         sig == NONE
             || ancestor == UNIV
-            || std::iter::successors(Some(sig), |&it| self.parent(it)).any(|it| it == ancestor)
+            || std::iter::successors(Some(sig), |&child| self.parent(child))
+                .any(|above| above == ancestor)
     }
 
     /// What two signatures have in common: one of them, or `none`.
@@ -117,8 +124,12 @@ impl Checked {
     /// The least row that covers two of one arity.
     fn covering(&self, a: &Row, b: &Row) -> Row {
         let above = |(&a, &b)| {
-            let mut ancestors = std::iter::successors(Some(a), |&it| self.parent(it));
-            if a == NONE { b } else { ancestors.find(|&it| self.extends(b, it)).unwrap_or(UNIV) }
+            let mut ancestors = std::iter::successors(Some(a), |&child| self.parent(child));
+            if a == NONE {
+                b
+            } else {
+                ancestors.find(|&ancestor| self.extends(b, ancestor)).unwrap_or(UNIV)
+            }
         };
         a.iter().zip(b).map(above).collect()
     }
@@ -148,7 +159,10 @@ impl Checked {
     }
 
     pub(super) fn overlap(&self, a: &Type, b: &Type) -> bool {
-        self.both(a, b).has_tuples()
+        let meet = |a: &Row, b: &Row| {
+            a.len() == b.len() && a.iter().zip(b).all(|(&a, &b)| self.meet(a, b) != NONE)
+        };
+        a.rows.iter().any(|a| b.rows.iter().any(|b| meet(a, b)))
     }
 
     pub(super) fn product(&self, a: &Type, b: &Type) -> Type {
@@ -193,10 +207,15 @@ impl Checked {
         self.vars[self.sigs[sig].this].ty.clone()
     }
 
-    pub(super) fn describe(&self, ty: &Type) -> String {
+    /// Such as `A->B + C->D`.
+    pub(super) fn spell(&self, ty: &Type) -> String {
         let row =
             |row: &Row| row.iter().map(|&sig| &*self.sigs[sig].name).collect::<Vec<_>>().join("->");
-        let rows = format!("`{}`", ty.rows.iter().map(row).collect::<Vec<_>>().join(" + "));
+        ty.rows.iter().map(row).collect::<Vec<_>>().join(" + ")
+    }
+
+    pub(super) fn describe(&self, ty: &Type) -> String {
+        let rows = format!("`{}`", self.spell(ty));
         match (ty.is_formula, ty.rows.is_empty()) {
             (_, true) => "a formula".to_owned(),
             (true, false) => format!("a formula or {rows}"),

@@ -36,6 +36,16 @@ pub(super) fn code(source: &Source) -> Vec<Range<usize>> {
     blocks(source).0
 }
 
+/// The error for Markdown that has no model in it.
+pub(super) fn without_code(source: &Source) -> Option<Error> {
+    let (read, skipped) = blocks(source);
+    let place = skipped.first().copied().unwrap_or_default();
+    read.is_empty().then(|| {
+        let error = Error::input("this Markdown file has no block of Alloy").at(source, place);
+        error.help("put the model between a line that is just ```alloy and one that is just ```")
+    })
+}
+
 /// A warning for each block that its author may think is read.
 pub(in crate::alloy) fn skipped_blocks(source: &Source) -> Vec<Error> {
     let warning = |span| {

@@ -1,92 +1,115 @@
 //! A file's header and paragraphs.
 
-use super::lexer::{Kind, tokenize};
-use super::tokens::{Parsed, Parser};
+use super::expressions::multiplicity;
+use super::parser::{Parsed, Parser};
+use super::recovery::Paragraph;
+use super::token::Kind;
 use super::{
-    Command, Declaration, File, Function, Goal, Macro, Name, Open, Parents, Qualifiers, Scope,
-    Shape, Signature, Sizes,
+    Declaration, Fact, Function, Macro, Name, Open, Parents, Qualifiers, Signature, TermKind,
 };
-use crate::base::budget::Budget;
-use crate::base::source::{Source, Span};
-
-/// The tree of `source`, with its spans moved on by `base`.
-pub(in crate::alloy) fn parse(source: &Source, base: usize, budget: &Budget) -> Parsed<File> {
-    let (position, nesting, file) = Default::default();
-    let tokens = tokenize(source, budget)?;
-    let mut parser = Parser { source, base, tokens, position, nesting, file, budget };
-    let path = Name { text: "util/integer".to_owned(), span: parser.here() };
-    parser.file.opens.push(Open {
-        path,
-        arguments: Vec::new(),
-        alias: Some("integer".to_owned()),
-        is_private: false,
-    });
-    while parser.fixed(0) == "open" || (parser.fixed(0) == "module" && parser.file.name.is_empty())
-    {
-        if parser.fixed(0) == "open" { parser.open(false)? } else { parser.header()? }
-    }
-    if parser.file.name == "util/integer" {
-        parser.file.opens.remove(0);
-    }
-    while parser.ahead(0) != Kind::End {
-        parser.paragraph()?;
-    }
-    Ok(parser.file)
-}
+use crate::logic::graph::Multiplicity;
 
 impl Parser<'_> {
-    fn header(&mut self) -> Parsed<()> {
-        self.position += 1;
-        self.file.name = self.name()?.text;
-        if self.eat("[") {
-            let parameters = self.list("]", |it| Ok((it.eat("exactly"), it.new_name()?)))?;
-            self.file.parameters =
-                parameters.into_iter().map(|(is_exact, name)| (name, is_exact)).collect();
+    pub(super) fn paragraphs(&mut self) -> Parsed<()> {
+        self.file.opens.push(Open::implied(
+            "util/integer",
+            Some("integer"),
+            Vec::new(),
+            self.here(),
+        ));
+        let mut is_at_top = true;
+        while self.next() != Kind::End {
+            let start = self.position;
+            self.paragraph = Paragraph::at(start);
+            if let Some(keyword) = self.misspelt_keyword(start) {
+                self.correct(keyword)?;
+            }
+            is_at_top &= matches!(self.next(), Kind::Module | Kind::Open);
+            let is_header = self.next() == Kind::Module && is_at_top && self.file.name.is_empty();
+            if let Err(error) = if is_header { self.header() } else { self.paragraph() } {
+                self.abandon_heading(error, start)?;
+            }
+        }
+        if self.file.name == "util/integer" {
+            self.file.opens.remove(0);
         }
         Ok(())
     }
 
-    fn paragraph(&mut self) -> Parsed<()> {
-        let is_private = self.eat("private");
-        match self.fixed(0) {
-            "open" => self.open(is_private),
-            "enum" => self.enumeration(is_private),
-            "pred" | "fun" => self.function(is_private),
-            "let" => self.abbreviation(is_private),
-            "sig" | "abstract" | "one" | "lone" | "some" | "var" => self.signatures(is_private),
-            "fact" | "assert" if !is_private => {
-                let is_fact = self.take().text == "fact";
-                let (name, body) = (
-                    matches!(self.ahead(0), Kind::Name | Kind::Text).then(|| self.take()),
-                    self.block()?,
-                );
-                if is_fact {
-                    self.file.facts.push(body)
-                } else {
-                    self.file.assertions.push((name, body))
-                }
-                Ok(())
+    /// Passes over a paragraph that failed before it had declared anything.
+    fn abandon_heading(&mut self, error: crate::Error, start: usize) -> Parsed<()> {
+        let keyword = (start..).find(|&at| !self.kind_at(at).is_qualifier()).unwrap_or(start);
+        let is_whole = |at| self.kind_at(at) == Kind::Name && self.kind_at(at + 1) != Kind::Invalid;
+        self.file.has_unknown_names |= match self.kind_at(keyword) {
+            Kind::Open | Kind::Module | Kind::Enum => true,
+            Kind::Sig | Kind::Pred | Kind::Fun | Kind::Let | Kind::Assert => !is_whole(keyword + 1),
+            _ => false,
+        };
+        let (failure, end) = (self.position, self.abandon(error)?);
+        match self.kind_at(keyword) {
+            Kind::Fact | Kind::Run | Kind::Check => {}
+            Kind::Pred | Kind::Fun | Kind::Let | Kind::Assert => {
+                let has_receiver = self.kind_at(keyword + 2) == Kind::Dot;
+                let name = keyword + if has_receiver { 3 } else { 1 };
+                self.note_declarations(name..end.min(failure + 1).min(name + 2));
             }
-            "run" | "check" if !is_private => self.command(None),
-            "" if self.fixed(1) == ":" && ["run", "check"].contains(&self.fixed(2)) => {
+            _ => self.note_declarations(keyword..end),
+        }
+        Ok(())
+    }
+
+    fn header(&mut self) -> Parsed<()> {
+        self.position += 1;
+        self.file.name = self.path()?.text;
+        if self.eat(Kind::LeftBracket) {
+            let parameter = |parser: &mut Self| {
+                let is_exact = parser.eat(Kind::Exactly);
+                Ok((parser.new_name()?, is_exact))
+            };
+            self.file.parameters = self.list(Kind::RightBracket, parameter)?;
+        }
+        self.end_of_paragraph()
+    }
+
+    fn paragraph(&mut self) -> Parsed<()> {
+        let is_private = self.eat(Kind::Private);
+        match self.next() {
+            Kind::Open => self.open(is_private),
+            Kind::Enum => self.enumeration(is_private),
+            Kind::Pred | Kind::Fun => self.function(is_private),
+            Kind::Let => self.abbreviation(is_private),
+            kind if kind == Kind::Sig || kind.is_qualifier() => self.signatures(is_private),
+            Kind::Fact | Kind::Assert if !is_private => self.fact(),
+            Kind::Run | Kind::Check if !is_private => self.command(None),
+            Kind::Name if self.ahead(1) == Kind::Colon && self.ahead(2).is_command() => {
                 let label = self.name()?;
                 self.position += 1;
                 self.command(Some(label))
             }
-            "module" => {
+            Kind::Module => {
                 Err(self
                     .error("the `module` line must come once, before any paragraph", self.here()))
             }
-            _ => Err(self.expected(
-                "a paragraph, such as `sig`, `fact`, `pred`, `fun`, `assert`, `run` or `check`",
-            )),
+            _ => Err(self.no_paragraph()),
         }
+    }
+
+    fn fact(&mut self) -> Parsed<()> {
+        let (is_fact, keyword) = (self.next() == Kind::Fact, self.take());
+        let name = matches!(self.next(), Kind::Name | Kind::Text).then(|| self.take());
+        if self.next() != Kind::LeftBrace {
+            return Err(self.expected("`{`"));
+        }
+        let fact = Fact { name, keyword: keyword.span, body: self.last_term(Self::block)? };
+        if is_fact { &mut self.file.facts } else { &mut self.file.assertions }.push(fact);
+        Ok(())
     }
 
     pub(super) fn open_once(&mut self, open: Open) -> Parsed<()> {
         let arguments =
-            |open: &Open| open.arguments.iter().map(|it| it.text.clone()).collect::<Vec<_>>();
-        match self.file.opens.iter().find(|it| open.alias.is_some() && it.alias == open.alias) {
+            |open: &Open| Vec::from_iter(open.arguments.iter().map(|name| name.text.clone()));
+        let mut earlier = self.file.opens.iter();
+        match earlier.find(|earlier| open.alias.is_some() && earlier.alias == open.alias) {
             None => self.file.opens.push(open),
             Some(same)
                 if same.path.text == open.path.text && arguments(same) == arguments(&open) => {}
@@ -99,25 +122,39 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// A module's name, which may start with steps such as `../`.
+    fn path(&mut self) -> Parsed<Name> {
+        let (start, mut steps) = (self.here(), String::new());
+        while self.eat(Kind::Dot) {
+            steps += if self.eat(Kind::Dot) { "../" } else { "./" };
+            self.expect(Kind::Slash)?;
+        }
+        let text = steps + &self.name()?.text;
+        Ok(Name { text, span: self.since(start) })
+    }
+
     fn open(&mut self, is_private: bool) -> Parsed<()> {
         self.position += 1;
-        let path = self.name()?;
-        let arguments = if self.eat("[") { self.list("]", Self::name)? } else { Vec::new() };
+        let path = self.path()?;
+        let arguments = match self.eat(Kind::LeftBracket) {
+            true => self.list(Kind::RightBracket, Self::name)?,
+            false => Vec::new(),
+        };
         let plain = (arguments.is_empty() && !path.text.contains('/')).then(|| path.text.clone());
-        let alias = if self.eat("as") { Some(self.new_name()?.text) } else { plain };
-        self.open_once(Open { path, arguments, alias, is_private })
+        let alias = if self.eat(Kind::As) { Some(self.new_name()?.text) } else { plain };
+        self.end_of_paragraph()?;
+        self.open_once(Open { path, arguments, alias, is_private, is_written: true })
     }
 
     fn enumeration(&mut self, is_private: bool) -> Parsed<()> {
         self.position += 1;
         let name = self.new_name()?;
-        self.expect("{")?;
-        let members = self.separated(",", Self::new_name)?;
-        self.expect("}")?;
-        let (own, plain) = (
-            Name { text: format!("this/{}", name.text), ..name },
-            Qualifiers { is_private, ..Qualifiers::default() },
-        );
+        self.expect(Kind::LeftBrace)?;
+        let members = self.separated(Kind::Comma, Self::new_name)?;
+        self.expect(Kind::RightBrace)?;
+        self.end_of_paragraph()?;
+        let own = Name { text: format!("this/{}", name.text), ..name };
+        let plain = Qualifiers { is_private, ..Qualifiers::default() };
         let signature = |name, qualifiers, parents| Signature {
             name,
             qualifiers,
@@ -125,46 +162,57 @@ impl Parser<'_> {
             fields: Vec::new(),
             fact: None,
         };
-        let member =
-            Qualifiers { multiplicity: Some(crate::logic::graph::Multiplicity::One), ..plain };
-        self.file.signatures.push(signature(
-            name,
-            Qualifiers { is_abstract: true, is_enum: true, ..plain },
-            None,
-        ));
-        self.file.signatures.extend(
-            members
-                .into_iter()
-                .map(|name| signature(name, member, Some(Parents::Extends(own.clone())))),
-        );
-        let path = Name { text: "util/ordering".to_owned(), span: own.span };
-        self.open_once(Open { path, arguments: vec![own], alias: None, is_private: false })
+        let whole = Qualifiers { is_abstract: true, is_enum: true, ..plain };
+        let member = Qualifiers { multiplicity: Some(Multiplicity::One), ..plain };
+        self.file.signatures.push(signature(name, whole, None));
+        let member = |name| signature(name, member, Some(Parents::Extends(own.clone())));
+        self.file.signatures.extend(members.into_iter().map(member));
+        self.open_once(Open::implied("util/ordering", None, vec![own.clone()], own.span))
     }
 
-    fn signatures(&mut self, is_private: bool) -> Parsed<()> {
+    fn qualifiers(&mut self, is_private: bool) -> Parsed<Qualifiers> {
         let mut qualifiers = Qualifiers { is_private, ..Qualifiers::default() };
-        while !self.eat("sig") {
-            match self.fixed(0) {
-                "abstract" if !qualifiers.is_abstract => qualifiers.is_abstract = true,
-                "private" if !qualifiers.is_private => qualifiers.is_private = true,
-                word @ ("one" | "lone" | "some") if qualifiers.multiplicity.is_none() => {
-                    qualifiers.multiplicity = word.parse().ok()
+        while !self.eat_or_correct(Kind::Sig, |next| next == Kind::Name)? {
+            match self.next() {
+                Kind::Abstract if !qualifiers.is_abstract => qualifiers.is_abstract = true,
+                Kind::Private if !qualifiers.is_private => qualifiers.is_private = true,
+                kind @ (Kind::One | Kind::Lone | Kind::Some)
+                    if qualifiers.multiplicity.is_none() =>
+                {
+                    qualifiers.multiplicity = multiplicity(kind)
                 }
-                "var" => self.file.mutable = self.file.mutable.or(Some(self.here())),
+                Kind::Var if !qualifiers.is_mutable => {
+                    qualifiers.is_mutable = true;
+                    self.take_var();
+                    continue;
+                }
                 _ => return Err(self.expected("`sig`")),
             }
             self.position += 1;
         }
-        let names = self.separated(",", Self::new_name)?;
+        Ok(qualifiers)
+    }
+
+    fn signatures(&mut self, is_private: bool) -> Parsed<()> {
+        let qualifiers = self.qualifiers(is_private)?;
+        let names = self.separated(Kind::Comma, Self::new_name)?;
         let parents = match () {
-            () if self.eat("extends") => Some(Parents::Extends(self.name()?)),
-            () if self.eat("in") => Some(Parents::In(self.separated("+", Self::name)?)),
-            () if self.eat("=") => Some(Parents::Equals(self.separated("+", Self::name)?)),
+            () if self.eat_or_correct(Kind::Extends, |next| next == Kind::Name)? => {
+                Some(Parents::Extends(self.name()?))
+            }
+            () if self.eat(Kind::In) => Some(Parents::In(self.separated(Kind::Plus, Self::name)?)),
+            () if self.eat(Kind::Equal) => {
+                Some(Parents::Equals(self.separated(Kind::Plus, Self::name)?))
+            }
             () => None,
         };
-        self.expect("{")?;
-        let fields = self.list("}", Self::declaration)?;
-        let fact = (self.fixed(0) == "{").then(|| self.block()).transpose()?;
+        self.expect(Kind::LeftBrace)?;
+        let mut fields = Vec::new();
+        let rest = self.last_part(|parser| {
+            parser.fields(&mut fields)?;
+            (parser.next() == Kind::LeftBrace).then(|| parser.block()).transpose()
+        });
+        let fact = rest?.flatten();
         let signature = |name| Signature {
             name,
             qualifiers,
@@ -178,23 +226,21 @@ impl Parser<'_> {
 
     fn parameters<T>(&mut self, parameter: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         match () {
-            () if self.eat("[") => self.list("]", parameter),
-            () if self.eat("(") => self.list(")", parameter),
+            () if self.eat(Kind::LeftBracket) => self.list(Kind::RightBracket, parameter),
+            () if self.eat(Kind::LeftParen) => self.list(Kind::RightParen, parameter),
             () => Ok(Vec::new()),
         }
     }
 
     fn function(&mut self, is_private: bool) -> Parsed<()> {
-        let (is_predicate, mut parameters) = (self.take().text == "pred", Vec::new());
-        if self.fixed(1) == "." {
+        let (is_predicate, mut parameters) = (self.next() == Kind::Pred, Vec::new());
+        self.position += 1;
+        if self.ahead(1) == Kind::Dot {
             let receiver = self.name()?;
-            let (names, bound) = (
-                vec![Name { text: "this".to_owned(), ..receiver }],
-                self.term(Shape::Name(receiver.text), receiver.span),
-            );
             parameters.push(Declaration {
-                names,
-                bound,
+                names: vec![Name { text: "this".to_owned(), ..receiver }],
+                bound: self.term(TermKind::Name(receiver.text), receiver.span),
+                is_mutable: false,
                 is_private: false,
                 names_are_disjoint: false,
                 values_are_disjoint: false,
@@ -203,10 +249,16 @@ impl Parser<'_> {
         }
         let name = self.new_name()?;
         parameters.extend(self.parameters(Self::variables)?);
-        let result = (!is_predicate)
-            .then(|| self.expect(":").and_then(|()| self.expression()))
-            .transpose()?;
-        let (result, body) = (result.map(|it| self.as_bound(it)), self.block()?);
+        let mut result = None;
+        if !is_predicate {
+            self.expect(Kind::Colon)?;
+            let bound = self.expression()?;
+            result = Some(self.as_bound(bound));
+        }
+        if self.next() != Kind::LeftBrace {
+            return Err(self.expected("`{`"));
+        }
+        let body = self.last_term(Self::block)?;
         self.file.functions.push(Function { name, is_private, parameters, result, body });
         Ok(())
     }
@@ -214,100 +266,9 @@ impl Parser<'_> {
     fn abbreviation(&mut self, is_private: bool) -> Parsed<()> {
         self.position += 1;
         let (name, parameters) = (self.new_name()?, self.parameters(Self::new_name)?);
-        let body = if self.eat("=") { self.expression()? } else { self.block()? };
+        let body = if self.eat(Kind::Equal) { self.expression()? } else { self.block()? };
+        self.end_of_paragraph()?;
         self.file.macros.push(Macro { name, is_private, parameters, body });
-        Ok(())
-    }
-
-    fn command(&mut self, mut label: Option<Name>) -> Parsed<()> {
-        let keyword = self.take();
-        if self.ahead(0) == Kind::Name
-            && (self.fixed(1) == "{" || (self.ahead(1) == Kind::Name && self.fixed(2) != ":"))
-        {
-            label = Some(self.take());
-        }
-        let (goal, own) = match self.fixed(0) {
-            "{" => (
-                Goal::Block(self.block()?),
-                format!("{}${}", keyword.text, self.file.commands.len() + 1),
-            ),
-            _ => self.name().map(|name| (Goal::Named(name.clone()), name.text))?,
-        };
-        let (is_check, label, span) =
-            (keyword.text == "check", label.map_or(own, |it| it.text), keyword.span);
-        let (sizes, scopes) = (Sizes::default(), Vec::new());
-        let mut command = Command {
-            is_check,
-            label,
-            goal,
-            sizes,
-            scopes,
-            expects_instance: None,
-            unsupported: None,
-            span,
-        };
-        if self.eat("for") {
-            let names_a_set = self.ahead(1) == Kind::Name && self.fixed(2) != ":";
-            let is_overall = self.fixed(0) != "exactly"
-                && !names_a_set
-                && !["int", "seq", "steps", ".", ":"].contains(&self.fixed(1));
-            command.sizes.overall = is_overall.then(|| self.number()).transpose()?;
-            if !is_overall || self.eat("but") {
-                self.separated(",", |it| it.scope(&mut command))?;
-            }
-        }
-        command.expects_instance =
-            self.eat("expect").then(|| self.number()).transpose()?.map(|count| count > 0);
-        command.span = self.since(span);
-        if self.eat("=>") && ["run", "check"].contains(&self.fixed(0)) {
-            self.command(None)?;
-            let last = self.file.commands.last_mut().expect("it was just read");
-            last.unsupported =
-                Some(("commands that are chained with `=>` are not supported", span.to(last.span)));
-        } else {
-            self.file.commands.push(command);
-        }
-        Ok(())
-    }
-
-    fn scope(&mut self, command: &mut Command) -> Parsed<()> {
-        let (start, is_exact, size) = (self.here(), self.eat("exactly"), self.number()?);
-        let mut last = Some(size);
-        let is_range = self.eat(".");
-        if is_range {
-            self.expect(".")?;
-            last = self.number().ok();
-        }
-        if self.eat(":") {
-            last = self.number().map(|_| last.filter(|_| is_range))?;
-        }
-        let of = if ["int", "seq", "steps"].contains(&self.fixed(0)) {
-            self.take()
-        } else {
-            self.name()?
-        };
-        let (grows, span): (_, Span) = (last != Some(size), self.since(start));
-        match &*of.text {
-            "steps" => {
-                command.unsupported =
-                    Some(("a scope on `steps` is temporal, which is not supported yet", span))
-            }
-            "Int" | "int" | "seq" => {
-                let own = if of.text == "seq" {
-                    &mut command.sizes.sequence
-                } else {
-                    &mut command.sizes.bit_width
-                };
-                if grows || is_exact || own.replace(size).is_some() {
-                    return Err(self.error(
-                        format!("the scope of `{}` must be one plain number, given once", of.text),
-                        span,
-                    ));
-                }
-            }
-            _ if grows => command.unsupported = Some(("a scope that grows is not supported", span)),
-            _ => command.scopes.push(Scope { of, size, is_exact: is_exact || is_range, span }),
-        }
         Ok(())
     }
 }

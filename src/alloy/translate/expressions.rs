@@ -114,7 +114,9 @@ impl Translator<'_> {
             model::Op::Quantified(quantifier, ref declarations) => {
                 self.quantified(quantifier, declarations, args[0])
             }
-            model::Op::Choice(_) => Err(Error::fault("a name was left ambiguous")),
+            model::Op::Choice(_) | model::Op::Unknown => {
+                Err(Error::fault("an expression was left unchecked"))
+            }
         });
         value.map_err(|error| error.or_at(&self.model.source, *span))
     }
@@ -177,7 +179,7 @@ impl Translator<'_> {
         let greatest = self.scopes.greatest_integer();
         let is_number = |at: usize, number| matches!(self.model.exprs[args[at]].op, model::Op::Apply(it) if it == Operator::Number(number));
         let (op, convert): (_, Convert<Self>) = match operator {
-            Operator::Temporal | Operator::Prime => return Err(temporal(self.model, span)),
+            Operator::Temporal(_) | Operator::Prime => return Err(temporal(self.model, span)),
             Operator::And | Operator::Or if args.is_empty() => {
                 (Op::Bool(operator == Operator::And), Self::as_set)
             }

@@ -77,8 +77,13 @@ pub(super) fn translate(
     if let Some(span) = model.mutable {
         return Err(temporal(model, span));
     }
-    if let Some((why, span)) = command.unsupported {
-        return Err(model.error(why, span));
+    if let Some(steps) = command.sizes.steps {
+        return Err(
+            model.error("a scope on `steps` is temporal, which is not supported yet", steps.span)
+        );
+    }
+    if let Some(span) = command.chain {
+        return Err(model.error("commands that are chained with `=>` are not supported", span));
     }
     let scopes = Scopes::of(model, command, extent)?;
     if scopes.sizes[STRING] > Some(MOST_STRINGS) {
@@ -124,6 +129,33 @@ pub(super) fn translate(
     this.problem.origin.facts = command.is_check.then_some(this.problem.constraints.len());
     this.require_parts(command.formula, &|_, it| Ok(it))?;
     this.finish()
+}
+
+/// What is wrong with a command's scope, or is likely a slip in it, as far as that needs no translation.
+pub(super) fn remark(model: &Checked, command: &Command) -> Option<Error> {
+    // A mistake elsewhere may have left a signature with the wrong parent, or a string unread.
+    if model.declared().any(|sig| model.is_unknown(sig))
+        || (command.span == Span::default() && !model.mistakes.is_empty())
+    {
+        return None;
+    }
+    match Scopes::of(model, command, Extent::Stated) {
+        Err(error) => Some(error),
+        Ok(_) if !model.mistakes.is_empty() => None,
+        Ok(scopes) => no_strings(model, command, &scopes),
+    }
+}
+
+/// A warning if some field needs a string, and the command has none.
+fn no_strings(model: &Checked, command: &Command, scopes: &Scopes) -> Option<Error> {
+    let is_of_strings = |field: &&Field| field.ty.rows.iter().all(|row| row.contains(&STRING));
+    let field = model.fields.iter().find(is_of_strings)?;
+    (scopes.sizes[STRING].is_none() && strings(model, command, 0).is_empty()).then(|| {
+        let why = format!("in `{}` there is no string, so `{}` is always empty", command.label, field.name);
+        model.warning(why, if command.span == Span::default() { field.span } else { command.span }).help(
+            "`String` has only the strings that are written, unless a scope such as `exactly 3 String` adds more",
+        )
+    })
 }
 
 fn conjuncts(model: &Checked, command: &Command) -> FxHashSet<ExprId> {
@@ -281,6 +313,7 @@ impl Translator<'_> {
         };
         let mut warnings = Error::abridged(self.large_literals.iter().map(literal).collect());
         warnings.extend(largest.map(scope));
+        warnings.extend(no_strings(model, self.command, &self.scopes));
         warnings
     }
 }

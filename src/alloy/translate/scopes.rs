@@ -67,7 +67,7 @@ impl Scopes {
     fn state(
         &mut self,
         model: &Checked,
-        &Scope { of, size, is_exact, span }: &Scope<SigId>,
+        &Scope { of, size, is_exact, span, .. }: &Scope<SigId>,
     ) -> Result<(), Error> {
         let Sig { name, qualifiers, .. } = &model.sigs[of];
         let why = match (qualifiers.multiplicity, self.sizes[of]) {

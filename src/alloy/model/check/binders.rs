@@ -15,17 +15,27 @@ impl Checker<'_> {
         span: Span,
     ) -> Made<ExprId> {
         let declarations = self.declarations(written)?;
-        let is_scalar = |it: &&Declaration| {
-            matches!(self.model.exprs[it.bound].op, Op::Apply(Operator::Of(Multiplicity::One)))
+        let mut parts: Vec<_> = declarations.iter().map(|declaration| declaration.bound).collect();
+        if parts.iter().any(|&bound| self.model.exprs[bound].ty.is_unknown) {
+            parts.push(self.quantified_body(quantifier, body)?);
+            return self.model.unknown(&parts, span);
+        }
+        let is_scalar = |declaration: &&Declaration| {
+            matches!(
+                self.model.exprs[declaration.bound].op,
+                Op::Apply(Operator::Of(Multiplicity::One))
+            )
         };
-        match (quantifier, declarations.iter().find(|it| !is_scalar(it))) {
+        match (quantifier, declarations.iter().find(|declaration| !is_scalar(declaration))) {
             (Quantifier::Sum | Quantifier::Comprehension, Some(other)) => {
                 let bound = &self.model.exprs[other.bound];
                 let message = format!(
                     "the variable of a sum or a comprehension must be one atom of a set, but this is {}",
                     self.model.describe(&bound.ty)
                 );
-                return Err(self.model.error(message, bound.span));
+                let error = self.model.error(message, bound.span);
+                parts.push(self.quantified_body(quantifier, body)?);
+                return self.recover(Err(error), &parts, span);
             }
             (
                 Quantifier::All
@@ -48,8 +58,16 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        let body = self.expr(body)?;
-        self.model.make(Op::Quantified(quantifier, declarations), &[body], span)
+        let body = self.quantified_body(quantifier, body)?;
+        parts.push(body);
+        match self.model.exprs[body].ty.is_unknown {
+            true => self.model.unknown(&parts, span),
+            false => self.model.make(Op::Quantified(quantifier, declarations), &[body], span),
+        }
+    }
+
+    fn quantified_body(&mut self, quantifier: Quantifier, body: TermId) -> Made<ExprId> {
+        if quantifier == Quantifier::Sum { self.expr(body) } else { self.truth(body) }
     }
 
     /// The signatures for signatures and fields that `bound` may hold, if it holds nothing else.
@@ -78,8 +96,9 @@ impl Checker<'_> {
         let (none, mut cases) = (self.model.make(Op::Sig(NONE), &[], span)?, Vec::new());
         for &sig in atoms {
             let atom = self.model.make(Op::Sig(sig), &[], span)?;
-            self.locals.push((self.model.vars[var].name.clone(), Local::Value(Value::Expr(atom))));
-            let parts = [self.model.apply(Operator::In, &[atom, set], span)?, self.expr(body)?];
+            let own = &self.model.vars[var];
+            self.scope.locals.push((own.name.clone(), Local::Value(Value::Expr(atom), own.span)));
+            let parts = [self.model.apply(Operator::In, &[atom, set], span)?, self.truth(body)?];
             let case = self.model.apply(
                 if quantifier == Quantifier::All { Operator::Implies } else { Operator::And },
                 &parts,

@@ -1,7 +1,7 @@
-//! Every meaning that a name may have, and giving arguments to those meanings and to macros.
+//! Giving arguments to the meanings of a name, and to macros.
 
-use super::{Checker, Local, Made, Meaning, Place, Value};
-use crate::alloy::model::names::{Global, ModuleId};
+use super::{Checker, Context, Local, Made, Meaning, Scope, Value};
+use crate::alloy::model::names::ModuleId;
 use crate::alloy::model::types::Type;
 use crate::alloy::model::{ExprId, FunctionId, INT, Op};
 use crate::alloy::syntax::{Macro, Name, Operator};
@@ -24,123 +24,57 @@ fn macros_in(values: &[Value]) -> usize {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn named(&mut self, name: &Name) -> Made<Value<'a>> {
-        let Name { text, span } = name;
-        match self.locals.iter().rfind(|it| it.0 == *text).map(|it| it.1.clone()) {
-            Some(Local::Var(var)) => {
-                return self.model.make(Op::Var(var), &[], *span).map(Value::Expr);
-            }
-            Some(Local::Value(value)) => return Ok(value),
-            None if text == "iden" => {
-                return self.model.apply(Operator::Iden, &[], *span).map(Value::Expr);
-            }
-            None => {}
-        }
-        match self.modules.macros(self.module, text)[..] {
-            [] => {}
-            [(module, own)] => return self.expanded(module, own, Vec::new(), *span),
-            _ => {
-                return Err(self
-                    .model
-                    .error(format!("several modules have a macro `{text}`"), *span));
-            }
-        }
-        let meanings = self.meanings(name)?;
-        if !meanings.is_empty() {
-            return Ok(Value::Overloaded(name.clone(), meanings));
-        }
-        if let Some(unprimed) = text
-            .strip_suffix('\'')
-            .filter(|_| self.modules.files.iter().all(|it| it.tree.primed.is_none()))
-        {
-            let value = deep(|| self.named(&Name { text: unprimed.to_owned(), span: *span }))?;
-            return self
-                .settled(value, *span)
-                .and_then(|it| self.model.apply(Operator::Prime, &[it], *span))
-                .map(Value::Expr);
-        }
-        let (error, plain) = (
-            self.model.error(format!("cannot find `{text}`"), *span),
-            text.trim_start_matches('@'),
-        );
-        Err(match self.place {
-            Place::Field(_) | Place::Heading if self.modules.known(self.module).any(|it| it == plain) => {
-                error.help("a declaration cannot call a function, and a field can use only earlier fields of its signature and its parents")
-            }
-            _ => error.suggesting(plain, self.locals.iter().map(|it| &*it.0).chain(self.modules.known(self.module))),
-        })
-    }
-
-    fn meanings(&mut self, &Name { ref text, span }: &Name) -> Made<Vec<Meaning>> {
-        let (name, mut meanings) = (text.trim_start_matches('@'), Vec::new());
-        let (owner, may_call) = match self.place {
-            Place::Field(sig) | Place::Fact(sig) => {
-                (Some(sig), matches!(self.place, Place::Fact(_)))
-            }
-            Place::Paragraph | Place::Heading => (None, matches!(self.place, Place::Paragraph)),
+    /// The value as it is, with no more arguments.
+    pub(super) fn settled(&mut self, value: Value, span: Span) -> Made<ExprId> {
+        let lacking = |name: &str, wanted: usize, given: usize| {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let error = self
+                .model
+                .error(format!("`{name}` takes {wanted} argument{plural}, not {given}"), span);
+            Err(error.help("arguments go in square brackets, as in `f[a, b]`"))
         };
-        let this = owner
-            .map(|sig| self.model.make(Op::Var(self.model.sigs[sig].this), &[], span))
-            .transpose()?;
-        for global in self.modules.globals(self.model, self.module, name, may_call) {
-            match global {
-                Global::Sig(sig) => {
-                    meanings.push(Meaning::Expr(self.model.make(Op::Sig(sig), &[], span)?))
-                }
-                Global::Function(function) => {
-                    let first = self.model.functions[function]
-                        .parameters
-                        .first()
-                        .map(|&it| &self.model.vars[it].ty);
-                    if let Some(this) = this.filter(|&this| {
-                        first.is_some_and(|first| {
-                            self.model.overlap(first, &self.model.exprs[this].ty)
-                        })
-                    }) {
-                        meanings.push(self.called(function, vec![this], 1, span)?);
-                    }
-                    meanings.push(self.called(function, Vec::new(), 0, span)?);
+        let made = match value {
+            Value::Expr(expr) => return Ok(expr),
+            Value::Macro(_, own, given) => {
+                lacking(&own.name.text, own.parameters.len(), given.len())
+            }
+            Value::Overloaded(name, meanings) => {
+                let complete = |meaning: &Meaning| {
+                    if let Meaning::Expr(expr) = *meaning { Some(expr) } else { None }
+                };
+                let complete: Vec<_> = meanings.iter().filter_map(complete).collect();
+                match (&complete[..], &meanings[meanings.len() - 1]) {
+                    ([], Meaning::Call(function, given, _)) => lacking(
+                        &name.text,
+                        self.model.functions[*function].parameters.len(),
+                        given.len(),
+                    ),
+                    (&[only], _) => Ok(only),
+                    _ => self.model.make(Op::Choice(name.text), &complete, span),
                 }
             }
-        }
-        for field in self.modules.fields(self.module, name) {
-            let (whole, sig) =
-                (self.model.make(Op::Field(field), &[], span)?, self.model.fields[field].sig);
-            match owner.zip(this) {
-                Some((owner, this)) if self.model.descends_from(owner, sig) => {
-                    meanings.push(Meaning::Expr(if name == text {
-                        self.model.apply(Operator::Join, &[this, whole], span)?
-                    } else {
-                        whole
-                    }));
-                }
-                Some(_) if !may_call => {}
-                _ => {
-                    self.model.exprs[whole].weight =
-                        (owner.is_some() && !self.model.sigs[sig].is_meta).into();
-                    meanings.push(Meaning::Expr(whole));
-                }
-            }
-        }
-        Ok(meanings)
+        };
+        self.recover(made, &[], span)
     }
 
-    fn called(
+    /// The spans are of the function's name, and of the call.
+    pub(super) fn called(
         &mut self,
         function: FunctionId,
         arguments: Vec<ExprId>,
         weight: u32,
-        span: Span,
+        [name, span]: [Span; 2],
     ) -> Made<Meaning> {
         if arguments.len() < self.model.functions[function].parameters.len() {
             return Ok(Meaning::Call(function, arguments, weight));
         }
         let call = self.model.make(Op::Call(function), &arguments, span)?;
         self.model.exprs[call].weight = self.model.exprs[call].weight.saturating_add(weight);
+        self.model.note_function(name, function, Some(call));
         Ok(Meaning::Expr(call))
     }
 
-    fn expanded(
+    pub(super) fn expanded(
         &mut self,
         module: ModuleId,
         own: &'a Macro,
@@ -151,34 +85,30 @@ impl<'a> Checker<'a> {
         self.model.expansions += usize::from(is_complete) + macros_in(&arguments);
         if self.model.expansions > MOST_EXPANSIONS {
             let why = format!("macros may be expanded {MOST_EXPANSIONS} times at most");
-            return Err(self.model.error(why, span));
+            return Err(self.model.error(why, span).fatal());
         }
         if !is_complete {
             return Ok(Value::Macro(module, own, arguments));
         }
-        if self.macro_depth == DEEPEST_MACRO {
-            return Err(self.model.error(
-                format!(
-                    "macros may be nested {DEEPEST_MACRO} deep at most; is this one recursive?"
-                ),
-                span,
-            ));
+        if self.model.endless_macros.contains(&own.name.span) {
+            return self.model.unknown(&[], span).map(Value::Expr);
         }
-        let locals = own
-            .parameters
-            .iter()
-            .zip(arguments)
-            .map(|(name, value)| (name.text.clone(), Local::Value(value)))
-            .collect();
-        let outer = (
-            std::mem::replace(&mut self.module, module),
-            std::mem::replace(&mut self.place, Place::Paragraph),
-            std::mem::replace(&mut self.locals, locals),
-        );
+        if self.macro_depth == DEEPEST_MACRO {
+            self.model.endless_macros.push(own.name.span);
+            let why = format!(
+                "macros may be nested {DEEPEST_MACRO} deep at most; is this one recursive?"
+            );
+            return self.recover(Err(self.model.error(why, span)), &[], span).map(Value::Expr);
+        }
+        let local = |(name, value): (&Name, _)| (name.text.clone(), Local::Value(value, name.span));
+        let locals = own.parameters.iter().zip(arguments).map(local).collect();
+        let terms = &self.modules.tree(module).terms;
+        let inner = Scope { module, terms, context: Context::Paragraph, locals };
+        let outer = std::mem::replace(&mut self.scope, inner);
         self.macro_depth += 1;
         let value = deep(|| self.value(own.body));
         self.macro_depth -= 1;
-        (self.module, self.place, self.locals) = outer;
+        self.scope = outer;
         value
     }
 
@@ -198,16 +128,23 @@ impl<'a> Checker<'a> {
             Value::Expr(expr) => (Name { text: String::new(), span }, vec![Meaning::Expr(expr)]),
         };
         let left = self.settled(left, left_span)?;
-        let results: Vec<_> =
-            meanings.into_iter().map(|meaning| self.given(left, meaning, span)).collect();
-        let possible: Vec<_> = results.iter().flatten().cloned().collect();
-        match results.into_iter().rev().find_map(Result::err) {
-            Some(error) if possible.is_empty() => Err(error),
+        let (mut possible, mut failure) = (Vec::new(), None);
+        for meaning in meanings {
+            match self.given(left, meaning, [name.span, span]) {
+                Ok(meaning) => possible.push(meaning),
+                Err(error) if error.is_fatal() => return Err(error),
+                Err(error) => failure = Some(error),
+            }
+        }
+        match failure {
+            Some(error) if possible.is_empty() => {
+                self.recover(Err(error), &[left], span).map(Value::Expr)
+            }
             _ => Ok(Value::Overloaded(name, possible)),
         }
     }
 
-    fn given(&mut self, argument: ExprId, meaning: Meaning, span: Span) -> Made<Meaning> {
+    fn given(&mut self, argument: ExprId, meaning: Meaning, spans: [Span; 2]) -> Made<Meaning> {
         let (model, ty) = (&*self.model, &self.model.exprs[argument].ty);
         match meaning {
             // `Int[n]` is just `n`.
@@ -219,15 +156,14 @@ impl<'a> Checker<'a> {
                 Ok(Meaning::Expr(argument))
             }
             Meaning::Expr(right) => {
-                self.model.apply(Operator::Join, &[argument, right], span).map(Meaning::Expr)
+                self.model.apply(Operator::Join, &[argument, right], spans[1]).map(Meaning::Expr)
             }
             Meaning::Call(function, arguments, weight) => {
                 let parameter = &model.vars[model.functions[function].parameters[arguments.len()]];
-                if !ty.shares_arity(&parameter.ty)
-                    || (ty.has_tuples()
-                        && parameter.ty.has_tuples()
-                        && !model.overlap(ty, &parameter.ty))
-                {
+                let is_apart = ty.has_tuples()
+                    && parameter.ty.has_tuples()
+                    && !model.overlap(ty, &parameter.ty);
+                if !ty.is_unknown && (is_apart || !ty.shares_arity(&parameter.ty)) {
                     let (name, wanted) =
                         (&model.functions[function].name, model.describe(&parameter.ty));
                     let message = format!(
@@ -235,9 +171,10 @@ impl<'a> Checker<'a> {
                         parameter.name,
                         model.describe(ty)
                     );
-                    return Err(model.error(message, model.exprs[argument].span));
+                    let error = model.error(message, model.exprs[argument].span);
+                    return Err(error.or_help(model.order_help(function)));
                 }
-                self.called(function, [arguments, vec![argument]].concat(), weight, span)
+                self.called(function, [arguments, vec![argument]].concat(), weight, spans)
             }
         }
     }
