@@ -15,6 +15,7 @@
 
 mod analysis;
 mod files;
+mod growth;
 mod mistakes;
 mod model;
 mod syntax;
@@ -29,13 +30,15 @@ pub use analysis::{Analysis, Definition, DefinitionKind, Expression};
 pub(crate) use files::identity;
 pub use files::{Files, Workspace};
 use model::Checked;
+pub(crate) use translate::Constant;
 use translate::Extent;
 
 use crate::base::budget::Limits;
 use crate::base::error::Error;
 use crate::base::source::Source;
-use crate::logic::origin::Scope;
+use crate::logic::origin::{Growth, Scope};
 use crate::logic::problem::Problem;
+use crate::logic::vocabulary::{Named, Vocabulary};
 
 /// A model whose names and types are checked. Cloning is cheap.
 #[derive(Clone)]
@@ -117,22 +120,50 @@ impl Command {
 
     /// The relational problem whose instances are the command's.
     ///
+    /// If a scope grows, as `2..5 A` does, its universe and bounds are those of the smallest size.
+    /// [`solve`](crate::solve) and [`instances`](crate::instances) go on to the larger ones.
+    ///
     /// # Errors
     /// If its scopes are wrong or too large, or it is temporal, or it needs recursion, or
     /// making it passes the limits of `settings`.
     pub fn problem(&self, settings: &Settings) -> Result<Problem, Error> {
-        let (start, command, settings) = (Instant::now(), self.clone(), *settings);
+        let (command, settings) = (self.clone(), *settings);
+        let mut problem = self.problem_at(self.own().clone(), 0, settings)?;
+        if let Some(span) =
+            self.own().scopes.iter().find(|scope| scope.growth.is_some()).map(|scope| scope.span)
+        {
+            let at_step =
+                move |step| Some(command.problem_at(command.own().at_step(step)?, step, settings));
+            let mut ends = self.own().scopes.iter().filter_map(|scope| scope.growth);
+            let has_end = ends.all(|growth| growth.last.is_some());
+            problem.origin.growth = Some(Growth { at_step: Arc::new(at_step), has_end, span });
+        }
+        Ok(problem)
+    }
+
+    fn problem_at(
+        &self,
+        sized: model::Command,
+        step: usize,
+        settings: Settings,
+    ) -> Result<Problem, Error> {
+        let (start, model) = (Instant::now(), self.model.clone());
         let translated = move |extent, limits| {
-            let settings = Settings { limits, ..settings };
-            translate::translate(&command.model, command.own(), extent, settings)
+            translate::translate(&model, &sized, extent, Settings { limits, ..settings })
         };
         let stated = translated.clone();
-        let mut problem = settings.limits.enforce(move |limits| stated(Extent::Stated, limits))?;
+        let mut problem =
+            settings.limits.enforce(move |limits| stated(Extent::Stated { step }, limits))?;
         problem.origin.scope =
             Scope::Stated(Arc::new(move || translated(Extent::Any, settings.limits)));
         problem.origin.preparation = start.elapsed();
         problem.log_made(problem.origin.preparation);
         Ok(problem)
+    }
+
+    /// The values in an instance of the functions that take no argument.
+    pub(crate) fn constants(&self, vocabulary: &Vocabulary, instance: &Named) -> Vec<Constant> {
+        translate::constants(&self.model, self.own(), vocabulary.allowed_unrolls, instance)
     }
 }
 

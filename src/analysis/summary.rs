@@ -81,6 +81,12 @@ fn show_atoms(atoms: impl IntoIterator<Item = Atom>) -> String {
     runs.into_iter().map(show).collect::<Vec<_>>().join(", ")
 }
 
+/// `univ` brings `String` into the problem of a model that has no strings.
+fn is_shown(problem: &Problem, id: RelId) -> bool {
+    let relation = &problem.relations[id];
+    problem.vocabulary.is_none() || relation.name != "String" || !relation.upper.is_empty()
+}
+
 struct Summarizer<'a> {
     problem: &'a Problem,
     /// Made without symmetry breaking, so that it claims only what the problem implies.
@@ -96,7 +102,12 @@ impl Summary {
             problem.relations.ids().filter(|&id| problem.relations[id].arity() == 1).collect();
         let this = Summarizer { problem, analysis, sets };
         let mut sorts = BTreeMap::new();
-        for &sort in problem.relations.ids().flat_map(|id| this.analysis.sorts.of_relation(id)) {
+        for &sort in problem
+            .relations
+            .ids()
+            .filter(|&id| is_shown(problem, id))
+            .flat_map(|id| this.analysis.sorts.of_relation(id))
+        {
             if !sorts.contains_key(&sort) {
                 budget.spend(problem.relations.len())?;
                 sorts.insert(sort, this.sort(sort, sorts.len()));
@@ -105,12 +116,16 @@ impl Summary {
         let sorts_of =
             |id| this.analysis.sorts.of_relation(id).iter().map(|it| sorts[it].name.clone());
         let mut hierarchy = Vec::new();
-        for &id in &this.sets {
+        for &id in this.sets.iter().filter(|&&id| is_shown(problem, id)) {
             budget.spend(this.sets.len())?;
             hierarchy.push(this.subtype(id, sorts_of(id).collect()));
         }
-        let relations =
-            problem.relations.ids().map(|id| this.relation(id, sorts_of(id).collect())).collect();
+        let relations = problem
+            .relations
+            .ids()
+            .filter(|&id| is_shown(problem, id))
+            .map(|id| this.relation(id, sorts_of(id).collect()))
+            .collect();
         let classes = symmetry::classes::of(problem, budget)?;
         let symmetry_classes =
             classes.iter().map(|class| show_atoms(class.iter().copied())).collect();
@@ -217,8 +232,10 @@ impl Summarizer<'_> {
         let known_sets = self.analysis.containment.containers(id, 0).iter();
         let stated =
             self.supersets(id).chain(known_sets.filter_map(|&set| terms.constant(set)?.relation));
-        let parents =
-            stated.chain(self.sets.iter().copied().filter(is_above)).filter(|&it| it != id);
+        // A set that is always empty lies in every other, which says nothing.
+        let by_bounds =
+            self.sets.iter().copied().filter(is_above).filter(|_| !relation.upper.is_empty());
+        let parents = stated.chain(by_bounds).filter(|&parent| parent != id);
         let depth = |other: RelId| std::cmp::Reverse(self.containers(other, 0).count());
         let parent = parents
             .min_by_key(|&it| (relations[it].upper.len(), relations[it].is_exact(), depth(it)));

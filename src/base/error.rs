@@ -125,11 +125,6 @@ impl Error {
         help.into_iter().fold(self, Self::help)
     }
 
-    /// Helps with the known name that `name` is most likely a slip for, if there is one.
-    pub(crate) fn suggesting<'a>(self, name: &str, known: impl Iterator<Item = &'a str>) -> Self {
-        self.or_help(nearest(name, known).map(|nearest| format!("did you mean `{nearest}`?")))
-    }
-
     pub(crate) fn fatal(mut self) -> Self {
         self.0.is_fatal = true;
         self

@@ -67,13 +67,13 @@ pub enum Verb {
         #[command(flatten)]
         splitting: Splitting,
     },
-    /// Evaluate saved instances, and name what they break
+    /// Report a model's errors and warnings; or evaluate saved instances, and name what they break
     #[command(after_help = examples::CHECK)]
     Check {
         #[command(flatten)]
         common: Common,
         /// The output of `solve --format json|xml`, Alloy's own XML, or `-` for standard input
-        instance: PathBuf,
+        instance: Option<PathBuf>,
         /// How the result is written
         #[arg(long, default_value = "text", value_parser = one_of::<Format>(&["text", "json"]))]
         format: Format,

@@ -23,5 +23,6 @@ pub const COUNT: &str = "Examples:
   margay count model.als --checkpoint model.ranges      # can be stopped, and taken up again";
 
 pub const CHECK: &str = "Examples:
+  margay check model.als                                # every error and warning; solves nothing
   margay check model.als saved.xml
   margay solve model.als --format json | margay check model.als -";

@@ -45,15 +45,17 @@ pub fn modules(read: &Result<Input, Error>) -> Vec<&Path> {
     }
 }
 
+pub fn is_model(path: &Path, common: &Common) -> bool {
+    let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+    matches!(common.input.as_deref().or(extension.as_deref()), Some("als" | "md"))
+}
+
 impl Input {
     pub fn read(path: &Path, common: &Common) -> Result<Self, Error> {
-        let extension = path.extension().map(|ending| ending.to_string_lossy().to_lowercase());
         let source = Source::open(path, common.limits())?;
-        match common.input.as_deref().or(extension.as_deref()) {
-            Some("als" | "md") => {
-                alloy::Model::read_within(&source, path, common.limits()).map(Self::Model)
-            }
-            _ => Ok(Self::Problems(source)),
+        match is_model(path, common) {
+            true => alloy::Model::read_within(&source, path, common.limits()).map(Self::Model),
+            false => Ok(Self::Problems(source)),
         }
     }
 

@@ -5,6 +5,7 @@ pub mod allocator;
 pub mod arguments;
 mod batch;
 mod compare;
+mod diagnostics;
 mod documents;
 mod draft;
 mod examples;

@@ -1,5 +1,8 @@
 //! The first word of `margay`'s command line, and what it leads to.
 
+use std::ffi::OsStr;
+use std::path::Path;
+
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::arguments::Verb;
@@ -42,10 +45,25 @@ enum Request {
     Manual,
 }
 
+/// Whether the first word is a file, where a verb should be.
+fn is_file_name(word: &Path) -> bool {
+    let is_known = |extension: &OsStr| {
+        ["als", "md", "kki"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+    };
+    word.extension().is_some_and(is_known) && !word.as_os_str().as_encoded_bytes().starts_with(b"-")
+}
+
 /// The `margay` program.
 pub fn margay() -> ! {
     if std::env::args_os().nth(1).is_some_and(|verb| verb == "kodkodi") {
         kodkodi::run(std::env::args_os().skip(2));
+    }
+    if let Some(file) = std::env::args_os().nth(1).filter(|word| is_file_name(word.as_ref())) {
+        let file = file.to_string_lossy();
+        Terminal::default().refuse(&format!(
+            "a verb comes before the file: `margay solve {file}` answers its commands, \
+             and `margay check {file}` looks for mistakes"
+        ));
     }
     let Arguments { request, watch } =
         Arguments::try_parse().unwrap_or_else(|reply| Terminal::default().usage(&reply));

@@ -129,7 +129,8 @@ fn carry_out(
         Verb::Emit { to, .. } => {
             on_problems(&wanted, Format::Text, &mut |terminal, _, task| task.emit(terminal, to))
         }
-        Verb::Check { ref instance, format, .. } => {
+        Verb::Check { instance: None, .. } => unreachable!("that reads no problem"),
+        Verb::Check { instance: Some(ref instance), format, .. } => {
             let all = read_saved(instance, input, given, common.limits()).into_iter();
             for (index, saved) in all.take_while(|_| !options.interrupt.is_raised()) {
                 on_problems(&index, format, &mut |terminal, _, task| {
@@ -189,11 +190,18 @@ fn each_file(terminal: &mut Terminal, verb: &Verb, options: &Options) {
             (Some(title), _) => terminal.note(&title),
         }
         terminal.summary.begin(name.clone());
+        if let Verb::Check { instance: None, format, common } = verb {
+            super::diagnostics::check(terminal, path, common, *format);
+            continue;
+        }
         let input = Input::read(path, verb.common());
         protect(terminal, verb, input::modules(&input));
         match input {
             Ok(input) => carry_out(terminal, &input, file, verb, options),
-            Err(error) => terminal.failure(None, &error),
+            Err(error) => {
+                terminal.failure(None, &error);
+                error.others().iter().for_each(|other| terminal.further_error(other));
+            }
         }
     }
     if options.interrupt.is_raised() {

@@ -160,6 +160,12 @@ impl Terminal {
         self.page.iter_mut().for_each(|page| page.add_error(self.summary.file(), heading, error));
     }
 
+    /// One more error of a file that has already failed.
+    pub fn further_error(&mut self, error: &Error) {
+        self.error(error);
+        self.page.iter_mut().for_each(|page| page.add_error(self.summary.file(), None, error));
+    }
+
     /// Says that the command line does not fit the file.
     pub fn complain(&mut self, message: &str) {
         self.note(&format!("error: {}", printable(message)));

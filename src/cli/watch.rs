@@ -72,7 +72,7 @@ fn is_output_closed() -> bool {
 pub fn run(verb: &Verb) -> ! {
     let (mut terminal, mut files) = (Terminal::default(), Files(Vec::new()));
     verb.files().into_iter().for_each(|path| files.add(path));
-    if let Verb::Check { instance, .. } = verb {
+    if let Verb::Check { instance: Some(instance), .. } = verb {
         files.add(instance);
     }
     let is_stream =

@@ -39,7 +39,7 @@ impl Instance {
             let Op::Bind(_, var, _) = problem.graph.op(witness.binder) else { return None };
             let name = &problem.variables[var].name;
             (witness.keys.is_empty() && !name.starts_with('$'))
-                .then(|| (name.clone(), witness.table.clone()))
+                .then(|| (var, witness.table.clone()))
         };
         let named = problem.vocabulary.as_ref().map(|it| {
             it.named(problem, values, witnesses.iter().filter_map(shown).collect(), numbering)
@@ -57,6 +57,11 @@ impl Instance {
     pub fn iter(&self) -> impl Iterator<Item = (&str, &TupleSet)> {
         let relations = self.named.as_ref().map_or(&self.relations, |named| &named.relations);
         relations.iter().map(|(name, tuples)| (name.as_str(), tuples))
+    }
+
+    /// If its command's scope grows, the sizes that it was found at, such as `4 Bead, exactly 2 Knot`.
+    pub fn scope(&self) -> Option<&str> {
+        Some(&self.named.as_ref()?.sizes.as_ref()?.text)
     }
 
     /// What the atom is called: `A3` or, in an Alloy model, such as `Node$0`, `-2` or `"text"`.
@@ -86,6 +91,37 @@ pub(crate) fn verify(
         }
     }
     Ok(())
+}
+
+/// The named values in the problem's order. A relation that its bounds decide may be left out.
+pub(crate) fn values(problem: &Problem, relations: &[(String, TupleSet)]) -> Result<Values, Error> {
+    let mut values: Vec<_> = problem
+        .relations
+        .iter()
+        .map(|relation| relation.is_exact().then(|| relation.upper.clone()))
+        .collect();
+    for (name, tuples) in relations {
+        let id = problem.relation_named(name);
+        let id = id.ok_or_else(|| Error::input(format!("the problem has no relation `{name}`")))?;
+        let arity = problem.relations[id].arity();
+        if tuples.arity() != arity && !tuples.is_empty() {
+            let found = tuples.arity();
+            return Err(Error::input(format!(
+                "`{name}` has arity {arity}, but its value has arity {found}"
+            )));
+        }
+        tuples.largest_atom().map_or(Ok(()), |atom| problem.check_atom(atom))?;
+        values[id.index()] =
+            Some(if tuples.is_empty() { TupleSet::empty(arity) } else { tuples.clone() });
+    }
+    let given = values.into_iter().zip(problem.relations.iter());
+    given
+        .map(|(value, relation)| {
+            value.ok_or_else(|| {
+                Error::input(format!("the instance has no value for `{}`", relation.name))
+            })
+        })
+        .collect()
 }
 
 /// A sentence for each bound that `values` break.

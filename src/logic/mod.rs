@@ -7,6 +7,7 @@ pub(crate) mod external;
 pub(crate) mod graph;
 pub(crate) mod instance;
 pub(crate) mod origin;
+mod placement;
 pub(crate) mod portable;
 pub(crate) mod problem;
 pub(crate) mod settings;

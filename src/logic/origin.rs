@@ -25,6 +25,7 @@ pub(crate) struct Origin {
     pub facts: Option<usize>,
     pub warnings: Vec<Error>,
     pub scope: Scope,
+    pub growth: Option<Growth>,
     /// The time that it took to make from a model, which counts as translation.
     pub preparation: Duration,
 }
@@ -64,5 +65,34 @@ impl std::fmt::Debug for Scope {
             Self::Stated(_) => "Stated",
             Self::Open => "Open",
         })
+    }
+}
+
+/// The problems that a command poses if its scope grows, of which this one is the first.
+#[derive(Clone)]
+pub(crate) struct Growth {
+    /// Makes one, counting from 0. Those have no growth of their own.
+    pub at_step: Arc<dyn Fn(usize) -> Option<Result<Problem, Error>> + Send + Sync>,
+    pub has_end: bool,
+    pub span: Span,
+}
+
+impl std::fmt::Debug for Growth {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Growth").field("has_end", &self.has_end).finish_non_exhaustive()
+    }
+}
+
+impl Problem {
+    /// The problem at the next sizes after those of `step`, if its scope grows that far.
+    pub(crate) fn after_step(&self, step: usize) -> Option<Result<Problem, Error>> {
+        (self.origin.growth.as_ref()?.at_step)(step + 1)
+    }
+
+    /// An error if the scope grows, for `what` needs one size.
+    pub(crate) fn require_one_size(&self, what: &str) -> Result<(), Error> {
+        let Some(growth) = &self.origin.growth else { return Ok(()) };
+        let error = Error::input(format!("{what} needs one scope, but this one grows"));
+        Err(self.locate(error.help("give one size in its place"), Some(growth.span)))
     }
 }

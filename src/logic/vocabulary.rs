@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use roaring::RoaringBitmap;
 use rustc_hash::FxHashMap;
 
-use super::graph::RelId;
+use super::graph::{RelId, VarId};
 use super::instance::Values;
 use super::problem::Problem;
 use super::tuples::{Atom, TupleSet};
-use crate::base::error::Error;
 
 #[derive(Debug)]
 pub(crate) struct Signature {
@@ -32,7 +30,20 @@ pub(crate) struct Field {
     /// Whether the relation leaves out the first column, since the owner has just one atom.
     pub is_single: bool,
     pub is_private: bool,
-    pub types: Vec<Vec<usize>>,
+    pub types: Types,
+}
+
+/// Products of signatures, whose union holds a relation.
+pub(crate) type Types = Vec<Vec<usize>>;
+
+/// One combination of the sizes of scopes that grow.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Sizes {
+    /// Its place among them, from 0.
+    pub step: usize,
+    /// As it would be written after `for`.
+    pub text: String,
+    pub sizes: Vec<u32>,
 }
 
 #[derive(Debug, Default)]
@@ -52,6 +63,11 @@ pub(crate) struct Vocabulary {
     pub divided: Vec<Vec<Atom>>,
     /// The depth past which a recursive call was cut off, if one was.
     pub unrolls: Option<u32>,
+    /// The depth that was allowed, whether or not a call reached it.
+    pub allowed_unrolls: Option<u32>,
+    pub sizes: Option<Sizes>,
+    /// Of each variable that the model declares.
+    pub types: FxHashMap<VarId, Types>,
 }
 
 /// Signatures, fields and witnesses by name, over atoms that have names.
@@ -62,6 +78,9 @@ pub(crate) struct Named {
     pub relations: Vec<(String, TupleSet)>,
     /// The orders that are private, and that the atoms' names do not tell.
     pub orders: Vec<Order>,
+    /// The variable of each witness, in their order among the relations.
+    pub witnesses: Vec<VarId>,
+    pub sizes: Option<Sizes>,
 }
 
 /// A signature's atoms, from first to last.
@@ -86,6 +105,11 @@ pub(crate) enum Numbering {
     Faithful,
 }
 
+/// The names of the strings that no model writes.
+pub(crate) fn filler_strings() -> impl Iterator<Item = String> {
+    (0_u64..).map(|number| format!("\"String{number}\""))
+}
+
 /// The atoms of one of [`Vocabulary::orders`], from first to last.
 fn chain(values: &Values, &[ordered, steps, last]: &[RelId; 3]) -> Vec<Atom> {
     let before: FxHashMap<_, _> = values[steps].iter().map(|step| (step[1], step[0])).collect();
@@ -103,7 +127,7 @@ impl Vocabulary {
     }
 
     /// The signatures that are declared and are no subsets, children before their parents.
-    fn innermost_first(&self) -> Vec<(&Signature, RelId)> {
+    pub(super) fn innermost_first(&self) -> Vec<(&Signature, RelId)> {
         let mut found: Vec<_> = self
             .signatures
             .iter()
@@ -118,7 +142,7 @@ impl Vocabulary {
         &self,
         problem: &Problem,
         values: &Values,
-        witnesses: Vec<(String, TupleSet)>,
+        witnesses: Vec<(VarId, TupleSet)>,
         numbering: Numbering,
     ) -> Named {
         let mut atoms: BTreeMap<_, _> =
@@ -128,6 +152,13 @@ impl Vocabulary {
                 .iter()
                 .map(|&id| (values[id].get(0)[0], problem.relations[id].name.clone())),
         );
+        if let Some(strings) = problem.relation_named("String") {
+            // Those that a search with no scope has added are named as a scope names its own.
+            let mut names = filler_strings().filter(|name| problem.relation_named(name).is_none());
+            for atom in values[strings].iter().flatten() {
+                atoms.entry(*atom).or_insert_with(|| names.next().expect("there is no last"));
+            }
+        }
         let ranks = self.ranks(values);
         for (signature, id) in self.innermost_first() {
             let mut own: Vec<_> = values[id]
@@ -159,18 +190,20 @@ impl Vocabulary {
             }
         });
         let mut relations: Vec<_> = signatures.chain(fields).collect();
-        let mut uses = FxHashMap::<String, usize>::default();
+        let (mut uses, mut variables) = (FxHashMap::<String, usize>::default(), Vec::new());
         // A witness that nothing needs may be any atom, even one of no signature.
-        for (name, value) in witnesses
+        for (var, value) in witnesses
             .into_iter()
             .filter(|it| it.1.iter().flatten().all(|atom| atoms.contains_key(atom)))
         {
+            let name = &problem.variables[var].name;
+            variables.push(var);
             let primes =
                 "'".repeat(*uses.entry(name.clone()).and_modify(|it| *it += 1).or_default());
             relations.push((format!("${name}{primes}"), value));
         }
         let orders = self.untold_orders(values, &atoms);
-        Named { atoms, relations, orders }
+        Named { atoms, relations, orders, witnesses: variables, sizes: self.sizes.clone() }
     }
 
     fn untold_orders(&self, values: &Values, names: &BTreeMap<Atom, String>) -> Vec<Order> {
@@ -195,107 +228,5 @@ impl Vocabulary {
     /// Each ordered atom's place in its order.
     fn ranks(&self, values: &Values) -> FxHashMap<Atom, usize> {
         self.orders.iter().flat_map(|order| chain(values, order).into_iter().zip(0..)).collect()
-    }
-
-    /// The relations over the problem's own atoms, or else how they pass its scope.
-    pub fn placed(
-        &self,
-        problem: &Problem,
-        named: &Named,
-    ) -> Result<Vec<(String, TupleSet)>, Error> {
-        let mut fixed: FxHashMap<_, _> =
-            problem.ints.iter().map(|(value, &atom)| (value.to_string(), atom)).collect();
-        fixed.extend(
-            self.strings
-                .iter()
-                .map(|&id| &problem.relations[id])
-                .map(|it| (it.name.clone(), it.upper.get(0)[0])),
-        );
-        let mut places: FxHashMap<_, _> = named
-            .atoms
-            .iter()
-            .filter_map(|(&atom, name)| Some((atom, *fixed.get(name)?)))
-            .collect();
-        let values = named.by_name();
-        let sets: Vec<_> = self
-            .innermost_first()
-            .into_iter()
-            .map(|(it, id)| (&problem.relations[id], values.get(&*it.name)))
-            .collect();
-        // An atom may go where each of its signatures may have it and no other must.
-        let mut homeless = Vec::new();
-        for &atom in named.atoms.keys().filter(|atom| !places.contains_key(atom)) {
-            let (inside, outside): (Vec<_>, Vec<_>) =
-                sets.iter().partition(|(_, value)| value.is_some_and(|it| it.contains(&[atom])));
-            let Some(&&(innermost, _)) = inside.first() else { continue };
-            let mut free: RoaringBitmap = innermost.upper.iter().map(|it| it[0]).collect();
-            outside
-                .iter()
-                .flat_map(|&&(it, _): &&(&super::problem::Relation, _)| it.lower.iter())
-                .for_each(|it| _ = free.remove(it[0]));
-            homeless.push((free, atom, &innermost.name));
-        }
-        homeless.sort_by_key(|it| it.0.len());
-        let mut taken = RoaringBitmap::new();
-        for (free, atom, name) in homeless {
-            let place = (free - &taken).min().ok_or_else(|| {
-                Error::input(format!(
-                    "the scope has no room in `{name}` for `{}`",
-                    named.atoms[&atom]
-                ))
-            })?;
-            taken.insert(place);
-            places.insert(atom, place);
-        }
-        let place = |atom: &Atom| {
-            places
-                .get(atom)
-                .copied()
-                .ok_or_else(|| Error::input(format!("`{}` is in no signature", named.atoms[atom])))
-        };
-        let relation =
-            |(name, value): &(String, TupleSet)| Ok((name.clone(), value.renumbered(place)?));
-        named.relations.iter().filter(|it| !it.0.starts_with('$')).map(relation).collect()
-    }
-
-    /// From the model's relations to the problem's: without witnesses and single first columns, and
-    /// with the last atom of each order. Also says which fields start outside their signatures.
-    pub fn stored(
-        &self,
-        problem: &Problem,
-        relations: &[(String, TupleSet)],
-    ) -> (Vec<(String, TupleSet)>, Vec<Error>) {
-        let mut values: indexmap::IndexMap<_, _> =
-            relations.iter().filter(|it| !it.0.starts_with('$')).cloned().collect();
-        let (name, mut broken) = (|id: RelId| &problem.relations[id].name, Vec::new());
-        for field in self.fields.iter().filter(|field| field.is_single) {
-            let (owner, arity) = (
-                values.get(&self.signatures[field.owner].name).cloned(),
-                problem.relations[field.relation].arity(),
-            );
-            let Some(value) =
-                values.get_mut(name(field.relation)).filter(|it| it.arity() == arity + 1)
-            else {
-                continue;
-            };
-            if owner.is_some_and(|owner| value.project(&[0]).first_outside(&owner).is_some()) {
-                broken.push(Error::input(format!(
-                    "`{}` has a tuple that starts outside its signature",
-                    name(field.relation)
-                )));
-            }
-            *value = value.project(&(1..=arity).collect::<Vec<_>>());
-        }
-        for &[ordered, steps, last] in &self.orders {
-            let given = |id| values.get(name(id)).unwrap_or(&problem.relations[id].lower);
-            let leads_on = |atom: &[Atom]| {
-                given(steps)
-                    .iter()
-                    .any(|step| step[..1] == *atom && given(ordered).contains(&step[1..]))
-            };
-            let value = given(ordered).filter(|atom| !leads_on(atom));
-            values.insert(name(last).clone(), value);
-        }
-        (values.into_iter().collect(), broken)
     }
 }

@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::Heading;
-use crate::base::error::Error;
+use crate::base::error::{Error, ErrorKind};
 use crate::base::source::steers;
 use crate::logic::instance::Instance;
 use crate::logic::tuples::Atom;
@@ -89,16 +89,27 @@ struct Answered<'a> {
     message: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     unbounded: Option<&'static str>,
+    #[serde(flatten)]
+    proof: Option<Proof<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    fixed: Option<&'a [String]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    unrolls: Option<u32>,
+    scope: Option<&'a str>,
     engine: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     instance: Option<Relations<'a>>,
     #[serde(flatten)]
     core: Option<Value>,
     stats: Figures,
+}
+
+/// What a proof for every scope leaves as it is.
+#[derive(Serialize)]
+struct Proof<'a> {
+    fixed: &'a [String],
+    bit_width: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    longest_sequence: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unrolls: Option<u32>,
 }
 
 #[derive(Serialize)]
@@ -149,12 +160,12 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
         Verdict::Unsat => ("unsat", None),
         Verdict::Unknown(reason) => ("unknown", Some(reason.into())),
     };
-    let (unbounded, fixed, unrolls) = match &answer.unbounded {
-        Some(Unbounded::Unsat { names, unrolls, .. }) => {
-            (Some("unsat"), Some(&names[..]), *unrolls)
+    let (unbounded, proof) = match answer.unbounded {
+        Some(Unbounded::Unsat { ref names, unrolls, bit_width, longest_sequence, .. }) => {
+            (Some("unsat"), Some(Proof { fixed: names, bit_width, longest_sequence, unrolls }))
         }
-        Some(Unbounded::Sat) => (Some("sat"), None, None),
-        None => (None, None, None),
+        Some(Unbounded::Sat) => (Some("sat"), None),
+        None => (None, None),
     };
     let instance = answer.instance.as_ref().map(Relations);
     line(
@@ -164,8 +175,8 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
             reason,
             message: answer.explanation.as_ref().map(Error::with_help),
             unbounded,
-            fixed,
-            unrolls,
+            proof,
+            scope: answer.instance.as_ref().and_then(Instance::scope),
             engine: &answer.engine,
             instance,
             core: answer.core.as_ref().map(core),
@@ -187,4 +198,23 @@ pub(super) fn error(heading: &Heading, error: &Error) -> String {
 pub(super) fn check(heading: &Heading, broken: &[Error]) -> String {
     let broken: Vec<_> = broken.iter().map(Error::to_string).collect();
     line(heading, json!({ "valid": broken.is_empty(), "broken": broken }))
+}
+
+pub(super) fn diagnostic(file: &str, error: &Error) -> String {
+    let location = error.location();
+    let (start, end) = location.as_ref().map(|location| (location.start, location.end)).unzip();
+    let mut line = json!({
+        "format": VERSION,
+        "severity": if error.kind() == ErrorKind::Warning { "warning" } else { "error" },
+        "file": location.as_ref().map_or(file, |location| &location.file),
+        "line": start.map_or(1, |start| start.line),
+        "column": start.map_or(1, |start| start.column),
+        "end_line": end.map_or(1, |end| end.line),
+        "end_column": end.map_or(1, |end| end.column),
+        "message": error.message(),
+    });
+    if let Some(help) = error.hint() {
+        line["help"] = help.into();
+    }
+    inert(line.to_string()) + "\n"
 }

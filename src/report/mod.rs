@@ -130,3 +130,8 @@ pub fn error(format: Format, heading: &Heading, error: &Error) -> String {
 pub fn check(format: Format, heading: &Heading, broken: &[Error]) -> String {
     if format == Format::Json { json::check(heading, broken) } else { text::check(heading, broken) }
 }
+
+/// An error or a warning as a line of JSON. One that has no place is put at the start of `file`.
+pub(crate) fn diagnostic(file: &str, error: &Error) -> String {
+    json::diagnostic(file, error)
+}

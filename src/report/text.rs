@@ -62,6 +62,9 @@ pub(super) fn outcome(heading: &Heading, answer: &Answer) -> String {
         (Verdict::Unknown(Reason::Interrupted), _) => "unknown, interrupted".to_owned(),
         (Verdict::Unknown(Reason::Incomplete), _) => "unknown, the solver gave up".to_owned(),
     };
+    if let Some(scope) = answer.instance.as_ref().and_then(|instance| instance.scope()) {
+        verdict += &format!(" for {}", printable(scope));
+    }
     if let Some(command) = heading
         .command
         .as_ref()
@@ -99,13 +102,16 @@ pub(super) fn core_remarks(core: &Core) -> impl Iterator<Item = &'static str> {
 }
 
 /// What a proof for every scope leaves open.
-pub(super) fn any_size(heading: &Heading, problem: &Problem, unrolls: Option<u32>) -> Vec<String> {
+pub(super) fn any_size(heading: &Heading, proof: &Unbounded) -> Vec<String> {
+    let Unbounded::Unsat { unrolls, bit_width, longest_sequence, .. } = proof else {
+        return Vec::new();
+    };
     let sort = if heading.command.is_some() { "signature" } else { "sort" };
-    let width = problem.forbidden_past.unwrap_or(problem.bit_width);
-    let sizes = format!("each {sort} may have any finite size, but the bit width stays {width}");
-    let longest = problem.relation_named("seq/Int").map(|_| (1_u64 << width >> 1) - 1);
-    let sequences = longest.map(|it| format!("so a sequence has {it} elements at most"));
-    let recursion = unrolls.map(|it| format!("recursion stays cut off at a depth of {it}"));
+    let sizes =
+        format!("each {sort} may have any finite size, but the bit width stays {bit_width}");
+    let sequences =
+        longest_sequence.map(|most| format!("so a sequence has {most} elements at most"));
+    let recursion = unrolls.map(|depth| format!("recursion stays cut off at a depth of {depth}"));
     [sizes].into_iter().chain(sequences).chain(recursion).collect()
 }
 
@@ -125,8 +131,8 @@ fn core(core: &Core) -> String {
 
 pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> String {
     let mut text = verdict(heading, answer);
-    if let Some(Unbounded::Unsat { names, unrolls, .. }) = &answer.unbounded {
-        text.extend(any_size(heading, problem, *unrolls).iter().map(|line| format!("  {line}\n")));
+    if let Some(proof @ Unbounded::Unsat { names, .. }) = &answer.unbounded {
+        text.extend(any_size(heading, proof).iter().map(|line| format!("  {line}\n")));
         text.extend(
             (!names.is_empty())
                 .then(|| set("atoms that stay", names.iter().map(|name| printable(name)))),
@@ -147,9 +153,12 @@ pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> S
 }
 
 pub(super) fn check(heading: &Heading, broken: &[Error]) -> String {
+    let is_check = heading.command.as_ref().is_some_and(|command| command.is_check());
     if broken.is_empty() {
-        return format!("{}: the instance is valid\n", heading);
+        let verdict = if is_check { "a counterexample, so the check fails" } else { "valid" };
+        return format!("{heading}: the instance is {verdict}\n");
     }
     let details: String = broken.iter().map(|error| error.render(false) + "\n").collect();
-    format!("{}: the instance is wrong\n{details}", heading)
+    let verdict = if is_check { "wrong, and no counterexample" } else { "wrong" };
+    format!("{heading}: the instance is {verdict}\n{details}")
 }

@@ -1,14 +1,16 @@
 //! Instances in the XML that Alloy's visualizer opens.
 
 use std::fmt::{self, Write};
+use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Heading;
-use crate::base::source::steers;
+use crate::alloy::{Constant, identity};
+use crate::base::source::{Source, steers};
 use crate::logic::problem::Problem;
-use crate::logic::tuples::TupleSet;
-use crate::logic::vocabulary::{Named, Vocabulary};
+use crate::logic::tuples::{Atom, TupleSet};
+use crate::logic::vocabulary::{Named, Types, Vocabulary};
 
 /// The version of the format. In 1, a string's label kept the escapes that the model wrote.
 pub(super) const VERSION: u32 = 2;
@@ -48,6 +50,12 @@ impl fmt::Display for Escaped<'_> {
     }
 }
 
+/// The path by which Alloy's evaluator knows a file, wherever it was started.
+fn path(file: &Source) -> String {
+    let name = if file.name() == "<stdin>" { "stdin.als" } else { file.name() };
+    Escaped(&identity(Path::new(name)).to_string_lossy()).to_string()
+}
+
 struct Document<'a> {
     heading: &'a Heading,
     problem: &'a Problem,
@@ -65,17 +73,100 @@ pub(super) fn instance(
 }
 
 impl Document<'_> {
-    fn tuples(
+    fn names(&self, value: &TupleSet) -> Vec<Vec<String>> {
+        let tuple =
+            |tuple: &[Atom]| tuple.iter().map(|atom| self.named.atoms[atom].clone()).collect();
+        value.iter().map(tuple).collect()
+    }
+
+    /// Each atom's innermost signature, by its name.
+    fn homes(&self) -> FxHashMap<&str, usize> {
+        let mut sets: Vec<_> = self
+            .vocabulary
+            .signatures
+            .iter()
+            .enumerate()
+            .filter(|(_, set)| !set.is_subset)
+            .collect();
+        sets.sort_by_key(|(_, set)| self.vocabulary.depth(set));
+        let (values, mut homes) = (self.named.by_name(), FxHashMap::default());
+        for (id, set) in sets {
+            let atoms = values.get(&*set.name).into_iter().flat_map(|value| value.iter().flatten());
+            homes.extend(atoms.map(|atom| (&*self.named.atoms[atom], id)));
+        }
+        homes
+    }
+
+    /// The declared types, and those of any tuples outside them: Alloy holds no call to its
+    /// parameters' types or its result's, and its viewer drops a tuple that has no type.
+    fn covering(
         &self,
+        mut types: Types,
+        tuples: &[Vec<String>],
+        homes: &FxHashMap<&str, usize>,
+    ) -> Types {
+        let signatures = &self.vocabulary.signatures;
+        let home = |atom: &String| {
+            let built_in = if atom.starts_with('"') { "String" } else { "Int" };
+            let found = || signatures.iter().position(|set| set.name == built_in);
+            homes.get(&**atom).copied().or_else(found).unwrap_or(0)
+        };
+        let lies_in = |(&set, outer): (&usize, &usize)| {
+            std::iter::successors(Some(set), |&set| signatures[set].parents.first().copied())
+                .any(|above| above == *outer)
+        };
+        for tuple in tuples {
+            let own: Vec<_> = tuple.iter().map(home).collect();
+            if !types.iter().any(|row| own.iter().zip(row).all(lies_in)) {
+                types.push(own);
+            }
+        }
+        types
+    }
+
+    /// Witnesses, and functions that take no argument.
+    fn skolems(&self, f: &mut fmt::Formatter<'_>, ids: impl Iterator<Item = usize>) -> fmt::Result {
+        let witnesses = self
+            .named
+            .relations
+            .iter()
+            .filter_map(|(name, value)| Some((name.strip_prefix('$')?, value)));
+        let witness = |((name, value), var): ((&str, &TupleSet), _)| Constant {
+            name: name.to_owned(),
+            is_private: false,
+            types: self
+                .vocabulary
+                .types
+                .get(var)
+                .filter(|types| types[0].len() == value.arity())
+                .cloned()
+                .unwrap_or_default(),
+            tuples: self.names(value),
+        };
+        let functions = self
+            .heading
+            .command
+            .iter()
+            .flat_map(|command| command.constants(self.vocabulary, self.named));
+        let (all, homes) =
+            (witnesses.zip(&self.named.witnesses).map(witness).chain(functions), self.homes());
+        for (Constant { name, is_private, types, tuples }, id) in all.zip(ids) {
+            let private = if is_private { " private=\"yes\"" } else { "" };
+            writeln!(f, "<skolem label=\"${}\" ID=\"{id}\"{private}>", Escaped(&name))?;
+            Self::tuples(f, &tuples, &self.covering(types, &tuples, &homes))?;
+            writeln!(f, "</skolem>")?;
+        }
+        Ok(())
+    }
+
+    fn tuples(
         f: &mut fmt::Formatter<'_>,
-        value: &TupleSet,
+        tuples: &[Vec<String>],
         types: &[Vec<usize>],
     ) -> fmt::Result {
-        for tuple in value.iter() {
-            let atoms: String = tuple
-                .iter()
-                .map(|atom| format!(" <atom label=\"{}\"/>", label(&self.named.atoms[atom])))
-                .collect();
+        for tuple in tuples {
+            let atoms: String =
+                tuple.iter().map(|atom| format!(" <atom label=\"{}\"/>", label(atom))).collect();
             writeln!(f, "  <tuple>{atoms} </tuple>")?;
         }
         types.iter().try_for_each(|row| {
@@ -123,12 +214,8 @@ impl Document<'_> {
                 .into_iter()
                 .flat_map(|it| it.iter().flatten())
                 .filter(|atom| !inner.contains(atom));
-            let strings = self
-                .vocabulary
-                .strings
-                .iter()
-                .filter(|_| signature.name == "String")
-                .map(|&it| &self.problem.relations[it].name);
+            let is_string = |name: &&String| signature.name == "String" && name.starts_with('"');
+            let strings = self.named.atoms.values().filter(is_string);
             own.map(|atom| &self.named.atoms[atom])
                 .chain(strings)
                 .try_for_each(|name| writeln!(f, "  <atom label=\"{}\"/>", label(name)))?;
@@ -155,7 +242,8 @@ impl fmt::Display for Document<'_> {
             .flat_map(|it| it.files())
             .filter(|it| !it.is_built_in())
             .collect();
-        let (file, command) = (Escaped(files.first().map_or("", |it| it.name())), Escaped(command));
+        let (file, command) =
+            (files.first().map(|root| path(root)).unwrap_or_default(), Escaped(command));
         writeln!(f, "<alloy builddate=\"Margay\" format=\"{VERSION}\">")?;
         write!(
             f,
@@ -181,24 +269,17 @@ impl fmt::Display for Document<'_> {
                 Escaped(&field.name),
                 field.owner
             )?;
-            self.tuples(f, values[&*format!("{}.{}", owner.name, field.name)], &field.types)?;
+            Self::tuples(
+                f,
+                &self.names(values[&*format!("{}.{}", owner.name, field.name)]),
+                &field.types,
+            )?;
             writeln!(f, "</field>")?;
         }
-        for ((name, value), id) in
-            self.named.relations.iter().filter(|it| it.0.starts_with('$')).zip(ids)
-        {
-            writeln!(f, "<skolem label=\"{}\" ID=\"{id}\">", Escaped(name))?;
-            self.tuples(f, value, &[vec![0; value.arity()]])?;
-            writeln!(f, "</skolem>")?;
-        }
+        self.skolems(f, ids)?;
         writeln!(f, "</instance>")?;
         files.iter().try_for_each(|it| {
-            writeln!(
-                f,
-                "<source filename=\"{}\" content=\"{}\"/>",
-                Escaped(it.name()),
-                Escaped(it.text())
-            )
+            writeln!(f, "<source filename=\"{}\" content=\"{}\"/>", path(it), Escaped(it.text()))
         })?;
         writeln!(f, "</alloy>")
     }

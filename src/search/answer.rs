@@ -36,6 +36,10 @@ pub enum Unbounded {
         names: Vec<String>,
         /// The depth at which recursion was cut off, if it was. A deeper one may have an instance.
         unrolls: Option<u32>,
+        /// The bit width, as it was stated. Another may have an instance.
+        bit_width: u32,
+        /// Of a model that has sequences, the most elements that the bit width lets one have.
+        longest_sequence: Option<u32>,
     },
     /// The answer's instance lies outside the bounds. It was evaluated against bounds that fit it.
     Sat,

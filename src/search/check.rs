@@ -5,13 +5,13 @@ use std::time::Duration;
 use super::answer::Verdict;
 use super::engine::Engine;
 use super::options::Options;
-use super::solve::solve;
+use super::solve::solve_at_own_size;
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::{Error, ErrorKind};
 use crate::base::id::IdVec;
 use crate::logic::eval::Evaluator;
 use crate::logic::graph::{Binder, Multiplicity, NodeId, Op};
-use crate::logic::instance::{Instance, Values, broken_bounds};
+use crate::logic::instance::{Instance, Values, broken_bounds, values};
 use crate::logic::problem::{Constraint, Problem};
 use crate::logic::tuples::TupleSet;
 
@@ -48,6 +48,9 @@ pub fn check(
 /// A warning, if `instance` satisfies some constraint only because an integer wraps around. The
 /// instance must lie within the problem's bounds. This gives up after a second.
 pub fn wrap_warning(problem: &Problem, instance: &Instance, options: &Options) -> Option<Error> {
+    let step = instance.named.as_ref().and_then(|named| named.sizes.as_ref()?.step.checked_sub(1));
+    let larger = step.and_then(|step| problem.after_step(step)).transpose().ok()?;
+    let problem = larger.as_ref().unwrap_or(problem);
     let may_wrap = |node| {
         matches!(
             problem.graph.op(node),
@@ -116,32 +119,6 @@ fn costly_formulas(problem: &Problem) -> IdVec<Op, bool> {
     costly
 }
 
-pub(super) fn values(problem: &Problem, relations: &[(String, TupleSet)]) -> Result<Values, Error> {
-    let mut values: Vec<_> =
-        problem.relations.iter().map(|it| it.is_exact().then(|| it.upper.clone())).collect();
-    for (name, tuples) in relations {
-        let id = problem.relation_named(name);
-        let id = id.ok_or_else(|| Error::input(format!("the problem has no relation `{name}`")))?;
-        let arity = problem.relations[id].arity();
-        if tuples.arity() != arity && !tuples.is_empty() {
-            let found = tuples.arity();
-            return Err(Error::input(format!(
-                "`{name}` has arity {arity}, but its value has arity {found}"
-            )));
-        }
-        tuples.largest_atom().map_or(Ok(()), |atom| problem.check_atom(atom))?;
-        values[id.index()] =
-            Some(if tuples.is_empty() { TupleSet::empty(arity) } else { tuples.clone() });
-    }
-    let given = values.into_iter().zip(problem.relations.iter());
-    given
-        .map(|(value, it)| {
-            value
-                .ok_or_else(|| Error::input(format!("the instance has no value for `{}`", it.name)))
-        })
-        .collect()
-}
-
 /// The instance that has just `values`, if they satisfy `constraints`. A solver finds sets for
 /// higher-order variables far sooner than a search of all subsets does.
 pub(super) fn pinned(
@@ -157,7 +134,7 @@ pub(super) fn pinned(
         (relation.lower, relation.upper) = (value.clone(), value.clone());
     }
     let (memory, interrupt) = (options.memory, options.interrupt.clone());
-    let answer = solve(
+    let answer = solve_at_own_size(
         &fixed,
         &Options {
             engine: Engine::Sat,

@@ -10,7 +10,7 @@
 
 use super::answer::{Answer, Verdict};
 use super::options::Options;
-use super::solve::solve;
+use super::solve::solve_at_own_size;
 use crate::base::budget::{Budget, Reason};
 use crate::base::error::{Error, ErrorKind};
 use crate::base::source::Source;
@@ -113,7 +113,7 @@ impl Shrinker<'_> {
         let kept = || fewer.iter().filter(|&&is_kept| is_kept).count();
         tracing::info!("for a core, trying {} of {} conjuncts", kept(), fewer.len());
         self.options.timeout = self.budget.time_left();
-        let verdict = match solve(self.conjuncts.keeping(&fewer)?, &self.options) {
+        let verdict = match solve_at_own_size(self.conjuncts.keeping(&fewer)?, &self.options) {
             Err(error) if error.kind() == ErrorKind::Solver => return Ok(None),
             answer => answer?.verdict,
         };

@@ -30,6 +30,7 @@ pub(crate) fn emit(
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
+    problem.require_one_size("a translation")?;
     let (_span, budget) = (problem.log_span().entered(), options.budget());
     let mut out = Limited { out, budget: &budget };
     let analysis = || Analysis::new(problem, options.symmetry(problem), Keep::Verdict, &budget);

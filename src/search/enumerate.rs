@@ -5,6 +5,7 @@
 //! none is repeated or lost. Such clauses pile up, so after the first few the enumerator takes
 //! over.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use super::answer::{Answer, Stats, Verdict};
@@ -43,7 +44,9 @@ pub(crate) fn instances<'a>(
     }
     let (options, budget, stats) = (options.clone(), options.budget(), Stats::default());
     Ok(Enumeration {
-        problem,
+        first: problem,
+        problem: Cow::Borrowed(problem),
+        step: 0,
         span: problem.log_span(),
         name: choice.to_string(),
         choice,
@@ -60,7 +63,10 @@ pub(crate) fn instances<'a>(
 }
 
 pub(crate) struct Enumeration<'a> {
-    problem: &'a Problem,
+    first: &'a Problem,
+    /// The same or, if its scope grows, that at `step`.
+    problem: Cow<'a, Problem>,
+    step: usize,
     span: tracing::Span,
     choice: Choice,
     name: String,
@@ -86,7 +92,7 @@ impl Iterator for Enumeration<'_> {
         let (start, is_first) = (Instant::now(), self.engine.is_none());
         let core = self.options.is_ranged().then(|| self.options.cores.own());
         self.stats.translate = Duration::ZERO;
-        let found = self.search(start).map(|instance| (instance, None));
+        let found = self.search_any_size(start).map(|instance| (instance, None));
         drop(core);
         let preparation = if is_first { self.problem.origin.preparation } else { Duration::ZERO };
         self.stats = self.stats.ended(start, preparation);
@@ -95,7 +101,7 @@ impl Iterator for Enumeration<'_> {
         answer.iter().filter(|_| is_first || self.finished).for_each(|answer| answer.log(start));
         Some(match is_first {
             true => answer.and_then(|answer| {
-                core::explained(answer, self.problem, &self.options, &self.budget)
+                core::explained(answer, &self.problem, &self.options, &self.budget)
             }),
             false => answer,
         })
@@ -113,6 +119,18 @@ impl Enumeration<'_> {
         Ok((analysis, backend))
     }
 
+    fn search_any_size(&mut self, start: Instant) -> Result<Option<Instance>, Halt> {
+        loop {
+            let instance = self.search(start)?;
+            let Some(larger) =
+                (self.found == 0).then(|| self.first.after_step(self.step)).flatten()
+            else {
+                return Ok(instance);
+            };
+            (self.problem, self.step, self.engine) = (Cow::Owned(larger?), self.step + 1, None);
+        }
+    }
+
     fn search(&mut self, start: Instant) -> Result<Option<Instance>, Halt> {
         self.budget.check()?;
         if self.engine.is_none() {
@@ -123,7 +141,7 @@ impl Enumeration<'_> {
         let (analysis, backend) = self.engine.as_mut().expect("it was just made");
         // Two instances are the same if the problem's own relations are, whatever the skolems.
         let (problem, budget, declared) =
-            (self.problem, &self.budget, self.problem.relations.len());
+            (&*self.problem, &self.budget, self.problem.relations.len());
         let is_ranged = self.choice.is_ranged();
         let is_free = (self.options.solver.is_none() || is_ranged)
             && self.choice.is_linked()

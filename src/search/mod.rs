@@ -10,6 +10,7 @@ mod distinct;
 pub(crate) mod emit;
 pub(crate) mod engine;
 pub(crate) mod enumerate;
+mod growth;
 pub(crate) mod interim;
 pub(crate) mod options;
 pub(crate) mod portfolio;

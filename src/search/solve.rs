@@ -13,6 +13,14 @@ use crate::logic::problem::Problem;
 
 /// [`crate::solve`], on this thread.
 pub(crate) fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
+    match &problem.origin.growth {
+        Some(growth) => super::growth::solve(problem, growth, options),
+        None => solve_at_own_size(problem, options),
+    }
+}
+
+/// Within the problem's own bounds, whether or not it came from a scope that grows.
+pub(super) fn solve_at_own_size(problem: &Problem, options: &Options) -> Result<Answer, Error> {
     let _span = problem.log_span().entered();
     let (start, budget, core) = (Instant::now(), &options.budget(), options.cores.own());
     let (mut choice, mut stats) = (options.choice_for(problem)?, Stats::default());

@@ -48,7 +48,7 @@ fn supervise<M: Send + 'static>(
     Some((Supervised::start(deadline, move |sender| work(&problem, &own, sender)).ok()?, options))
 }
 
-/// Looks for an instance of `problem`.
+/// Looks for an instance of `problem`. If its scope grows, that is at the smallest size that has one.
 ///
 /// # Errors
 /// If the problem has a higher-order quantifier that cannot be skolemized, the options contradict
@@ -144,7 +144,8 @@ pub fn emit(
 }
 
 /// Enumerates the instances of `problem`, never the same one twice. Symmetry breaking leaves out
-/// only instances that are isomorphic to one that is given.
+/// only instances that are isomorphic to one that is given. If its scope grows, they are those of the
+/// smallest size that has any.
 ///
 /// # Errors
 /// If the options contradict each other, or name an unscoped encoding. The errors of

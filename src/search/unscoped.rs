@@ -8,14 +8,14 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use super::answer::{Finding, Stats, Unbounded};
-use super::check::{self, pinned};
+use super::check::pinned;
 use super::options::Options;
 use super::prover::{self, FIRST_EFFORT, Outcome};
 use crate::analysis::scopes::{Generalized, Layout, Scopes};
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::solvers::Solver;
-use crate::logic::instance::{Instance, Values, broken_bounds};
+use crate::logic::instance::{Instance, Values, broken_bounds, values};
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::smt::Translation;
@@ -149,7 +149,7 @@ impl<'a> Unscoped<'a> {
         let problem = self.problem;
         let fitted = problem.vocabulary.as_ref().zip(instance.named.as_ref()).and_then(
             |(vocabulary, named)| {
-                check::values(
+                values(
                     problem,
                     &vocabulary.stored(problem, &vocabulary.placed(problem, named).ok()?).0,
                 )
@@ -189,8 +189,16 @@ pub(super) fn proof(problem: &Problem, budget: &Budget) -> Result<Unbounded, Hal
 }
 
 fn proof_on(scopes: &Scopes) -> Unbounded {
-    let unrolls = scopes.problem.vocabulary.as_ref().and_then(|it| it.unrolls);
-    Unbounded::Unsat { fixed: TupleSet::atoms(&scopes.fixed), names: fixed_names(scopes), unrolls }
+    let (problem, vocabulary) = (&*scopes.problem, scopes.problem.vocabulary.as_ref());
+    let stated = problem.forbidden_past.unwrap_or(problem.bit_width);
+    let has_sequences = problem.relation_named("seq/Int").is_some();
+    Unbounded::Unsat {
+        fixed: TupleSet::atoms(&scopes.fixed),
+        names: fixed_names(scopes),
+        unrolls: vocabulary.and_then(|words| words.unrolls),
+        bit_width: vocabulary.map_or(stated, |words| words.bit_width),
+        longest_sequence: vocabulary.filter(|_| has_sequences).map(|words| words.sequence),
+    }
 }
 
 fn fixed_names(scopes: &Scopes) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! The library, as programs use it.
 
+mod analysis;
 mod builder;
 mod choices;
 mod integers;

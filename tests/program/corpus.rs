@@ -86,3 +86,18 @@ fn quick_models_get_their_expected_verdicts() {
         }
     }
 }
+
+#[test]
+fn inputs_that_were_once_answered_wrongly_get_their_verdicts() {
+    let Some(folder) = corpus().map(|kki| kki.with_file_name("faults")) else { return };
+    let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    for row in expected.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
+        let (file, no_proof) = (folder.join(row[0]), row[5] == "not at any scope");
+        let mut arguments =
+            vec!["solve", file.to_str().unwrap(), "--command", row[1], "--format", "json"];
+        arguments.extend(row[4].split_whitespace().chain(no_proof.then_some("--prove=2")));
+        let line = &margay(&arguments).lines()[0];
+        assert_eq!(line["verdict"], row[3], "{row:?}");
+        assert!(!no_proof || line["unbounded"] != "unsat", "{row:?}");
+    }
+}

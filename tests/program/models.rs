@@ -5,8 +5,13 @@ use std::collections::HashSet;
 use crate::fixtures::snapshot;
 use crate::{Run, fixtures, margay, margay_on, stated_instances};
 
-fn solve(text: &str, flags: &[&str]) -> Run {
+pub fn solve(text: &str, flags: &[&str]) -> Run {
     margay_on(text, &[&["solve", "-", "--input", "als", "--format", "json"], flags].concat())
+}
+
+/// The directory that the program runs in.
+pub fn project() -> String {
+    std::fs::canonicalize(env!("CARGO_MANIFEST_DIR")).unwrap().display().to_string()
 }
 
 /// Without its engines and times, which vary.
@@ -106,6 +111,59 @@ fn modules_are_found_by_their_paths_and_keep_their_secrets() {
         let text = format!("open fixtures/modules/lists[A] sig A {{}} run {{ some {name} }}");
         assert_eq!(solve(&text, &[]).code, code, "{name}");
     }
+}
+
+#[test]
+fn a_path_with_dots_leads_from_the_file_that_opens_it() {
+    let run = margay(&["solve", "fixtures/modules/shop/tests/relative.als", "--format", "json"]);
+    assert_eq!(run.verdicts(), ["sat"], "{}", run.stderr);
+    assert!(run.lines()[0]["instance"]["lists/Cell.item"].is_array(), "{}", run.stdout);
+}
+
+#[test]
+fn a_counterexample_that_is_checked_is_called_one() {
+    let said = |command: &str| {
+        let file = tempfile::NamedTempFile::with_suffix(".als").unwrap();
+        std::fs::write(&file, format!("sig A {{}} {command}")).unwrap();
+        let run = margay_on(
+            r#"{"instance":{"A":[["a"]]}}"#,
+            &["check", file.path().to_str().unwrap(), "-"],
+        );
+        (run.code, run.stdout.lines().next().unwrap().to_owned())
+    };
+    assert_eq!(
+        said("check C { no A }"),
+        (0, "check C: the instance is a counterexample, so the check fails".into())
+    );
+    assert_eq!(
+        said("check C { some A }"),
+        (1, "check C: the instance is wrong, and no counterexample".into())
+    );
+    assert_eq!(said("run R { some A }"), (0, "run R: the instance is valid".into()));
+}
+
+#[test]
+fn an_analysis_speaks_of_strings_only_if_there_are_some() {
+    let said = |body: &str| {
+        let text = format!("one sig Root {{}} sig Node {{ up: set univ }} run {{ {body} }}");
+        margay_on(text, &["analyze", "-", "--input", "als"]).stdout
+    };
+    assert!(said("").contains("Root") && !said("").contains("String"), "{}", said(""));
+    assert!(said("\"a\" in Node.up").contains("String"));
+}
+
+#[test]
+fn arithmetic_on_a_candidate_that_is_left_out_is_no_overflow() {
+    let path = "fixtures/models/candidates.als";
+    for mode in ["wrap", "forbid"] {
+        let run = margay(&["solve", path, "--overflow", mode]);
+        assert_eq!((run.code, &*run.stderr), (0, ""), "{mode}: {}", run.stdout);
+    }
+    let verdicts = solve(
+        "run { 7 in { i: Int | plus[i, 1] > 0 } or 7 !in { i: Int | plus[i, 1] > 0 } }",
+        &["--overflow", "forbid"],
+    );
+    assert_eq!(verdicts.verdicts(), ["unsat"]);
 }
 
 #[test]
@@ -251,7 +309,9 @@ fn results_are_in_the_models_terms() {
     snapshot("model-text", &timeless(&margay_on(text, &["solve", "-", "--input", "als"]).stdout));
     snapshot(
         "model-xml",
-        &margay_on(text, &["solve", "-", "--input", "als", "--format", "xml"]).stdout,
+        &margay_on(text, &["solve", "-", "--input", "als", "--format", "xml"])
+            .stdout
+            .replace(&project(), "."),
     );
     snapshot(
         "model-analysis",

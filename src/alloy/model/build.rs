@@ -1,5 +1,7 @@
 //! The one maker of expressions: which operands fit an operator, and the type of the result.
 
+use smallvec::SmallVec;
+
 use super::types::Type;
 use super::{Checked, Expr, ExprId, FunctionId, INT, Op, STRING, UNIV};
 use crate::alloy::syntax::{Operator, Quantifier};
@@ -30,8 +32,10 @@ impl Checked {
         let mut args = args.to_vec();
         self.check_multiplicities(&op, &args)?;
         self.settle_operands(&op, &mut args, span)?;
-        let types: Vec<_> = args.iter().map(|&arg| &self.exprs[arg].ty).collect();
-        let ty = self.type_of(&op, &types);
+        let ty = self.type_of(
+            &op,
+            &SmallVec::<[_; 4]>::from_iter(args.iter().map(|&arg| &self.exprs[arg].ty)),
+        );
         if let (Op::Apply(operator), false, true) = (&op, ty.is_formula, ty.rows.is_empty()) {
             return Err(self.misfit(*operator, &args, span));
         }
@@ -193,7 +197,10 @@ impl Checked {
             }
             Op::Quantified(..) => Type::formula(),
             Op::Unknown => Type::unknown(),
-            Op::Choice(_) => types.iter().fold(Type::default(), |all, ty| self.either(&all, ty)),
+            Op::Choice(_) => Type {
+                is_formula: types.iter().any(|ty| ty.is_formula),
+                ..self.type_of_rows(types.iter().flat_map(|ty| ty.rows.iter().cloned()))
+            },
         }
     }
 

@@ -10,7 +10,7 @@ use super::paths::{beside, nearby};
 use super::{Checked, NONE, SigId, library};
 use crate::alloy::DefinitionKind;
 use crate::alloy::files::{Files, identity};
-use crate::alloy::syntax::{self, File, Name, Open, Qualifiers};
+use crate::alloy::syntax::{self, File, Name, Open, OpenOrigin, Qualifiers};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, nearest};
 use crate::base::id::{Id, IdVec};
@@ -131,7 +131,7 @@ impl Loader<'_> {
         self.model.sought.extend(places);
         let why =
             format!("cannot find the module `{}`: there is no {}", wanted.text, expected.display());
-        let nearest = nearest(&wanted.text, library::MODULES.iter().map(|module| module.0));
+        let nearest = built_in_near(&wanted.text);
         Err(self
             .model
             .error(why, wanted.span)
@@ -191,7 +191,9 @@ impl Loader<'_> {
                     });
                 }
                 Err(error) => {
-                    self.model.mistakes.report(error)?;
+                    if open.origin != OpenOrigin::Guessed || error.is_fatal() {
+                        self.model.mistakes.report(error)?;
+                    }
                     self.modules.all[module].lacks_module = true;
                 }
             }
@@ -210,8 +212,15 @@ impl Loader<'_> {
                 sig
             }));
         }
-        let file = self.file(self.modules.all[module].file, &open.path)?;
-        if open.is_written {
+        let from = self.modules.all[module].file;
+        let file = match (self.file(from, &open.path), built_in_near(&open.path.text)) {
+            (Err(error), Some(meant)) => {
+                self.model.mistakes.report(error)?;
+                self.file(from, &Name { text: meant.to_owned(), ..open.path })?
+            }
+            (file, _) => file?,
+        };
+        if open.origin != OpenOrigin::Implied {
             let start = self.modules.files[file].start;
             self.model.note_use(
                 open.path.span,
@@ -269,6 +278,10 @@ impl Loader<'_> {
             own.prefix = prefix;
         }
     }
+}
+
+fn built_in_near(path: &str) -> Option<&'static str> {
+    nearest(path, library::MODULES.iter().map(|module| module.0))
 }
 
 /// The alias that is given, else the file's name if that is still free, else a number.

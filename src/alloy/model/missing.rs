@@ -73,11 +73,21 @@ impl Checked {
         let was_passed_over = modules.tree(from).unread.iter().any(|(span, names)| {
             (span.start..span.end).contains(&name.span.start) && names.contains(text)
         });
-        if was_passed_over || modules.is_damaged(from, text) || self.missing.contains(text) {
+        if was_passed_over || modules.is_damaged(from, text) {
+            return Ok(());
+        }
+        if let Some((first, number)) = self.missing.get_mut(text) {
+            if name.span.start < *first {
+                let reported = &mut self.mistakes.errors[*number];
+                (*first, *reported) = (name.span.start, error.or_help(reported.hint()));
+            }
             return Ok(());
         }
         let nearest = nearest(text, known);
-        if modules.has_unknown_names(from) && (nearest.is_none() || text.contains('/')) {
+        let is_plain_slip = |nearest: &str| {
+            strsim::osa_distance(plain(text), nearest) == 1 && !library::declares(nearest)
+        };
+        if modules.has_unknown_names(from) && !nearest.is_some_and(is_plain_slip) {
             return Ok(());
         }
         let is_in_other_case = nearest.is_some_and(|nearest| nearest.eq_ignore_ascii_case(text));
@@ -103,9 +113,11 @@ impl Checked {
                 None => (None, false),
             },
         };
-        if is_elsewhere {
-            self.missing.insert(text.to_owned());
+        let number = self.mistakes.errors.len();
+        self.mistakes.report(error.or_help(help))?;
+        if is_elsewhere && self.mistakes.errors.len() > number {
+            self.missing.insert(text.to_owned(), (name.span.start, number));
         }
-        self.mistakes.report(error.or_help(help))
+        Ok(())
     }
 }

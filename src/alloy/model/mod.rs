@@ -21,7 +21,7 @@ use std::path::PathBuf;
 
 pub(super) use index::Index;
 pub(super) use names::Modules;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use types::Type;
 
 use super::mistakes::Mistakes;
@@ -170,8 +170,9 @@ pub(super) struct Checked {
     expansions: usize,
     /// The names of the macros that were found to have no end.
     endless_macros: Vec<Span>,
-    /// The names that are reported as missing once for the whole model.
-    missing: FxHashSet<String>,
+    /// The names that are reported as missing once for the whole model, each with the offset of its
+    /// first use so far and the number of its error.
+    missing: FxHashMap<String, (usize, usize)>,
     /// Each whole formula, body and bound that is written.
     roots: Vec<ExprId>,
     uses: Vec<index::Use>,

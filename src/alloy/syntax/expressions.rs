@@ -240,6 +240,7 @@ impl Parser<'_> {
         };
         if self.next() == Kind::Name
             && matches!(self.ahead(1), Kind::Name | Kind::Disj)
+            && before != Kind::Arrow
             && may_bind(self)
             && let Some(quantifier) = hints::quantifier(&self.text_at(self.position))
         {

@@ -5,7 +5,8 @@ use super::parser::{Parsed, Parser};
 use super::recovery::Paragraph;
 use super::token::Kind;
 use super::{
-    Declaration, Fact, Function, Macro, Name, Open, Parents, Qualifiers, Signature, TermKind,
+    Declaration, Fact, Function, Macro, Name, Open, OpenOrigin, Parents, Qualifiers, Signature,
+    TermKind,
 };
 use crate::logic::graph::Multiplicity;
 
@@ -21,9 +22,11 @@ impl Parser<'_> {
         while self.next() != Kind::End {
             let start = self.position;
             self.paragraph = Paragraph::at(start);
-            if let Some(keyword) = self.misspelt_keyword(start) {
+            self.position += if self.ahead(1) == Kind::Colon { 2 } else { 0 };
+            if let Some(keyword) = self.misspelt_keyword(self.position) {
                 self.correct(keyword)?;
             }
+            self.position = start;
             is_at_top &= matches!(self.next(), Kind::Module | Kind::Open);
             let is_header = self.next() == Kind::Module && is_at_top && self.file.name.is_empty();
             if let Err(error) = if is_header { self.header() } else { self.paragraph() } {
@@ -51,24 +54,33 @@ impl Parser<'_> {
             Kind::Pred | Kind::Fun | Kind::Let | Kind::Assert => {
                 let has_receiver = self.kind_at(keyword + 2) == Kind::Dot;
                 let name = keyword + if has_receiver { 3 } else { 1 };
-                self.note_declarations(name..end.min(failure + 1).min(name + 2));
+                self.note_declarations(name..end.min(failure + 1).min(name + 2), true);
             }
-            _ => self.note_declarations(keyword..end),
+            _ => self.note_declarations(keyword..end, true),
         }
         Ok(())
     }
 
     fn header(&mut self) -> Parsed<()> {
-        self.position += 1;
+        self.keyword_before_name()?;
         self.file.name = self.path()?.text;
-        if self.eat(Kind::LeftBracket) {
-            let parameter = |parser: &mut Self| {
-                let is_exact = parser.eat(Kind::Exactly);
-                Ok((parser.new_name()?, is_exact))
+        let start = self.position;
+        let parameter = |parser: &mut Self| {
+            let is_exact = parser.eat(Kind::Exactly);
+            Ok((parser.new_name()?, is_exact))
+        };
+        let parameters =
+            self.eat(Kind::LeftBracket).then(|| self.list(Kind::RightBracket, parameter));
+        self.file.parameters =
+            match parameters.transpose().and_then(|read| self.end_of_paragraph().map(|()| read)) {
+                Ok(parameters) => parameters.unwrap_or_default(),
+                Err(error) => self
+                    .remaining_names(error, start)?
+                    .into_iter()
+                    .map(|(_, name)| (name, false))
+                    .collect(),
             };
-            self.file.parameters = self.list(Kind::RightBracket, parameter)?;
-        }
-        self.end_of_paragraph()
+        Ok(())
     }
 
     fn paragraph(&mut self) -> Parsed<()> {
@@ -134,25 +146,46 @@ impl Parser<'_> {
     }
 
     fn open(&mut self, is_private: bool) -> Parsed<()> {
-        self.position += 1;
+        self.keyword_before_name()?;
         let path = self.path()?;
-        let arguments = match self.eat(Kind::LeftBracket) {
-            true => self.list(Kind::RightBracket, Self::name)?,
-            false => Vec::new(),
+        let start = self.position;
+        let read = |parser: &mut Self| {
+            let arguments =
+                parser.eat(Kind::LeftBracket).then(|| parser.list(Kind::RightBracket, Self::name));
+            let arguments = arguments.transpose()?.unwrap_or_default();
+            let alias = parser.eat(Kind::As).then(|| parser.new_name()).transpose()?;
+            parser.end_of_paragraph().map(|()| (arguments, alias))
+        };
+        let (arguments, alias, origin) = match read(self) {
+            Ok((arguments, alias)) => (arguments, alias, OpenOrigin::Written),
+            Err(error) => {
+                let mut names = self.remaining_names(error, start)?;
+                let alias =
+                    names.pop_if(|(at, _)| self.kind_at(*at - 1) == Kind::As).map(|(_, name)| name);
+                (names.into_iter().map(|(_, name)| name).collect(), alias, OpenOrigin::Guessed)
+            }
         };
         let plain = (arguments.is_empty() && !path.text.contains('/')).then(|| path.text.clone());
-        let alias = if self.eat(Kind::As) { Some(self.new_name()?.text) } else { plain };
-        self.end_of_paragraph()?;
-        self.open_once(Open { path, arguments, alias, is_private, is_written: true })
+        let alias = alias.map(|alias| alias.text).or(plain);
+        self.open_once(Open { path, arguments, alias, is_private, origin })
     }
 
     fn enumeration(&mut self, is_private: bool) -> Parsed<()> {
-        self.position += 1;
+        self.keyword_before_name()?;
         let name = self.new_name()?;
-        self.expect(Kind::LeftBrace)?;
-        let members = self.separated(Kind::Comma, Self::new_name)?;
-        self.expect(Kind::RightBrace)?;
-        self.end_of_paragraph()?;
+        let start = self.position;
+        let read = |parser: &mut Self| {
+            parser.expect(Kind::LeftBrace)?;
+            let members = parser.separated(Kind::Comma, Self::new_name)?;
+            parser.expect(Kind::RightBrace)?;
+            parser.end_of_paragraph().map(|()| members)
+        };
+        let members = match read(self) {
+            Ok(members) => members,
+            Err(error) => {
+                self.remaining_names(error, start)?.into_iter().map(|(_, name)| name).collect()
+            }
+        };
         let own = Name { text: format!("this/{}", name.text), ..name };
         let plain = Qualifiers { is_private, ..Qualifiers::default() };
         let signature = |name, qualifiers, parents| Signature {
@@ -206,7 +239,11 @@ impl Parser<'_> {
             }
             () => None,
         };
-        self.expect(Kind::LeftBrace)?;
+        if let Err(error) = self.expect(Kind::LeftBrace) {
+            // After a name, any other word may have been meant for `extends`.
+            let has_body = self.next() == Kind::RightBrace || self.declares_at(self.position);
+            if has_body { self.mistakes.report(error)? } else { return Err(error) }
+        }
         let mut fields = Vec::new();
         let rest = self.last_part(|parser| {
             parser.fields(&mut fields)?;
@@ -234,7 +271,7 @@ impl Parser<'_> {
 
     fn function(&mut self, is_private: bool) -> Parsed<()> {
         let (is_predicate, mut parameters) = (self.next() == Kind::Pred, Vec::new());
-        self.position += 1;
+        self.keyword_before_name()?;
         if self.ahead(1) == Kind::Dot {
             let receiver = self.name()?;
             parameters.push(Declaration {

@@ -10,7 +10,7 @@
 
 use super::parser::{Parsed, Parser};
 use super::token::Kind;
-use super::{TermId, TermKind, hints};
+use super::{Name, TermId, TermKind, hints};
 use crate::base::error::Error;
 use crate::base::source::Span;
 
@@ -89,15 +89,23 @@ impl Parser<'_> {
                     || self.kind_at(position) == Kind::Private => {}
             Kind::Fact | Kind::Assert | Kind::Run | Kind::Check if qualifiers == 0 => {}
             Kind::Let => return has_heading || (!is_nested && is_at_margin()),
-            Kind::Name if qualifiers == 0 && second == Kind::Colon => return third.is_command(),
+            Kind::Name if qualifiers == 0 && second == Kind::Colon => {
+                return third.is_command()
+                    || (!is_nested
+                        && self.misspelt_keyword(position + 2).is_some_and(Kind::is_command));
+            }
             Kind::Name => {
                 return self.misspelt_keyword(position + qualifiers).is_some()
-                    && (!is_nested || is_at_margin());
+                    && if is_nested {
+                        is_at_margin()
+                    } else {
+                        self.starts_line(position) || self.kind_at(position - 1) == Kind::RightBrace
+                    };
             }
             _ => return false,
         }
         // Otherwise a keyword is being used as a name, as in `door.open` or `open: set Door`.
-        let is_followed = matches!(second, Kind::Name | Kind::Text | Kind::LeftBrace);
+        let is_followed = matches!(second, Kind::Name | Kind::Text | Kind::LeftBrace | Kind::For);
         let is_operand =
             !self.kind_at(position - 1).ends_expression() && !self.starts_line(position);
         !is_operand && (!is_nested || has_heading || (is_followed && self.starts_line(position)))
@@ -167,15 +175,16 @@ impl Parser<'_> {
         }
     }
 
-    /// Notes the names that the tokens may have been meant to declare.
-    pub(super) fn note_declarations(&mut self, tokens: std::ops::Range<usize>) {
+    /// Notes the names that the tokens may have been meant to declare: the first, those that look like
+    /// fields, and in a heading all that are outside brackets.
+    pub(super) fn note_declarations(&mut self, tokens: std::ops::Range<usize>, is_heading: bool) {
         let (first, mut depth) = (tokens.start, 0);
-        for at in tokens {
+        for at in tokens.take_while(|&at| at < self.tokens.len()) {
             let kind = self.kind_at(at);
             depth += i32::from(kind.closer().is_some()) - i32::from(kind.is_closer());
             let is_declared = matches!(self.kind_at(at + 1), Kind::Colon | Kind::Comma)
-                || (at > 0 && self.kind_at(at - 1) == Kind::Let);
-            if kind == Kind::Name && (at == first || depth <= 0 || is_declared) {
+                || (at > 0 && matches!(self.kind_at(at - 1), Kind::Let | Kind::Comma));
+            if kind == Kind::Name && (at == first || (is_heading && depth <= 0) || is_declared) {
                 self.file.damaged.insert(self.text_at(at).into_owned());
             }
         }
@@ -197,13 +206,28 @@ impl Parser<'_> {
                 && self.starts_line(at)
                 && self.indentation(at) <= margin
             {
-                self.note_declarations(at + 1..at + 2);
+                self.note_declarations(at + 1..at + 2, false);
             }
         }
         // So does all that follows a comment with no end.
-        self.file.has_unknown_names |= self.text_at(end - 1).starts_with("/*");
+        self.file.has_unknown_names |= self.text_at(end.saturating_sub(1)).starts_with("/*");
         self.position = end;
         Ok(end)
+    }
+
+    /// Reports the error, and returns all the names from token `start` to the end of the paragraph.
+    /// Where a paragraph is just a list of names, those are most likely what was meant.
+    pub(super) fn remaining_names(
+        &mut self,
+        error: Error,
+        start: usize,
+    ) -> Parsed<Vec<(usize, Name)>> {
+        let name = |parser: &Self, at| Name {
+            text: parser.text_at(at).into_owned(),
+            span: parser.span_at(at),
+        };
+        let names = (start..self.abandon(error)?).filter(|&at| self.kind_at(at) == Kind::Name);
+        Ok(names.map(|at| (at, name(self, at))).collect())
     }
 
     /// An error if what follows cannot start a paragraph, and is more likely the rest of this one.
@@ -227,7 +251,7 @@ impl Parser<'_> {
             _ if self.starts_line(self.position) => return Ok(()),
             _ => self.no_paragraph(),
         };
-        self.note_declarations(self.position..end);
+        self.note_declarations(self.position..end, false);
         Err(error)
     }
 
@@ -252,6 +276,22 @@ impl Parser<'_> {
     pub(super) fn last_term(&mut self, read: fn(&mut Self) -> Parsed<TermId>) -> Parsed<TermId> {
         let start = self.here();
         Ok(self.last_part(read)?.unwrap_or_else(|| self.term(TermKind::Error, start)))
+    }
+
+    /// Takes a paragraph's keyword, and any one symbol that stands between it and its name.
+    pub(super) fn keyword_before_name(&mut self) -> Parsed<()> {
+        self.position += 1;
+        let is_symbol = !self.next().spelling().starts_with(char::is_alphabetic)
+            && !matches!(self.next(), Kind::Name | Kind::Dot | Kind::End);
+        if is_symbol
+            && self.next().closer().is_none()
+            && self.ahead(1) == Kind::Name
+            && !self.starts_line(self.position + 1)
+        {
+            self.mistakes.report(self.expected("a name"))?;
+            self.position += 1;
+        }
+        Ok(())
     }
 
     pub(super) fn stray_semicolon(&mut self) -> Parsed<()> {
@@ -327,7 +367,7 @@ impl Parser<'_> {
                 && parser.declares_at(at)
         });
         let end = if skipped.is_ok() { self.position } else { self.extent().end };
-        self.note_declarations(start..end);
+        self.note_declarations(start..end, false);
         skipped
     }
 }

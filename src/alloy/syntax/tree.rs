@@ -135,14 +135,23 @@ pub(in crate::alloy) struct Open {
     pub arguments: Vec<Name>,
     pub alias: Option<String>,
     pub is_private: bool,
-    pub is_written: bool,
+    pub origin: OpenOrigin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::alloy) enum OpenOrigin {
+    Written,
+    /// By `enum` or `seq`, or in every module.
+    Implied,
+    /// From a line with a mistake, which is already reported.
+    Guessed,
 }
 
 impl Open {
     /// One that is not written, but follows from what is at `span`.
     pub fn implied(path: &str, alias: Option<&str>, arguments: Vec<Name>, span: Span) -> Self {
         let (path, alias) = (Name { text: path.to_owned(), span }, alias.map(str::to_owned));
-        Self { path, arguments, alias, is_private: false, is_written: false }
+        Self { path, arguments, alias, is_private: false, origin: OpenOrigin::Implied }
     }
 }
 

@@ -122,6 +122,9 @@ impl Atoms {
                 deep(|| self.inherit(model, parent));
                 self.upper[sig] = &self.upper[sig] | &self.upper[parent];
             }
+            if model.sigs[sig].is_meta {
+                self.lower[sig] = self.upper[sig].clone();
+            }
         }
     }
 }

@@ -46,7 +46,7 @@ impl Translator<'_> {
             .collect();
         parts.push(self.disjoint(&children)?);
         parts.push(self.has(own.qualifiers.multiplicity.unwrap_or(Multiplicity::Set), set)?);
-        if let (Some(size), Extent::Stated) = (self.scopes.sizes[sig], self.extent) {
+        if let (Some(size), Extent::Stated { .. }) = (self.scopes.sizes[sig], self.extent) {
             let size = size.max(self.atoms.lower[sig].len() as u32);
             if u64::from(size) < self.atoms.upper[sig].len() {
                 let formula = self.at_most(size, set)?;

@@ -1,16 +1,21 @@
 //! From a command to a problem, with Alloy's meaning in every corner.
 
 mod atoms;
+mod constants;
 mod declarations;
 mod expressions;
 mod quantifiers;
 mod relations;
+mod remarks;
 mod scopes;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use atoms::Atoms;
+pub(crate) use constants::Constant;
+pub(super) use constants::constants;
+pub(super) use remarks::remark;
 use rustc_hash::{FxHashMap, FxHashSet};
 use scopes::Scopes;
 
@@ -25,13 +30,13 @@ use crate::logic::MAX_UNIVERSE;
 use crate::logic::graph::{Multiplicity, NodeId, Op, Type};
 use crate::logic::origin::Scope;
 use crate::logic::problem::{Constraint, Problem};
-use crate::logic::vocabulary::Vocabulary;
+use crate::logic::vocabulary::{Vocabulary, filler_strings};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Extent {
-    /// The command's own scopes.
-    Stated,
-    /// Nothing that comes from a scope, but for the bit width and the strings.
+    /// The command's own scopes. If they grow, it has already been given the sizes of this step.
+    Stated { step: usize },
+    /// Nothing that comes from a scope, but for the bit width.
     Any,
 }
 
@@ -73,7 +78,6 @@ pub(super) fn translate(
     extent: Extent,
     settings: Settings,
 ) -> Result<Problem, Error> {
-    let budget = settings.limits.budget();
     if let Some(span) = model.mutable {
         return Err(temporal(model, span));
     }
@@ -91,71 +95,15 @@ pub(super) fn translate(
             .error(format!("the scope of `String` can be {MOST_STRINGS} at most"), command.span));
     }
     let strings = strings(model, command, scopes.sizes[STRING].unwrap_or(0));
-    let atoms = Atoms::of(model, &scopes, strings.len() as u32)
-        .ok_or_else(|| too_many_atoms(model, command))?;
-    let mut problem = Problem::new(atoms.end.clamp(1, MAX_UNIVERSE))?;
-    // With no integers, Alloy still counts, in enough bits for all its atoms.
-    let fallback = atoms.end.max(1).ilog2() + 2;
-    problem.bit_width = if scopes.bit_width == 0 { fallback } else { scopes.bit_width };
-    problem.origin.source = Some(model.source.clone());
-    let (sigs, values) =
-        (IdVec::filled(model.sigs.len(), None), IdVec::filled(model.vars.len(), None));
-    let mut this = Translator {
-        vocabulary: relations::empty_vocabulary(model, command, &scopes),
-        model,
-        command,
-        extent,
-        unrolls: settings.unrolls,
-        budget,
-        scopes,
-        atoms,
-        problem,
-        sigs,
-        fields: IdVec::default(),
-        strings: FxHashMap::default(),
-        successor: None,
-        values,
-        callers: Vec::new(),
-        calls: FxHashMap::default(),
-        loosened: FxHashMap::default(),
-        conjuncts: conjuncts(model, command),
-        steps: 0,
-        counts: false,
-        large_literals: BTreeSet::new(),
-    };
-    this.bind_relations(strings)?;
+    let mut this = Translator::new(model, command, extent, scopes, strings, settings)?;
     this.declarations()?;
-    model.facts.iter().try_for_each(|&fact| this.require_parts(fact, &|_, it| Ok(it)))?;
+    model.facts.iter().try_for_each(|&fact| this.require_parts(fact, &|_, formula| Ok(formula)))?;
     this.problem.origin.facts = command.is_check.then_some(this.problem.constraints.len());
-    this.require_parts(command.formula, &|_, it| Ok(it))?;
-    this.finish()
-}
-
-/// What is wrong with a command's scope, or is likely a slip in it, as far as that needs no translation.
-pub(super) fn remark(model: &Checked, command: &Command) -> Option<Error> {
-    // A mistake elsewhere may have left a signature with the wrong parent, or a string unread.
-    if model.declared().any(|sig| model.is_unknown(sig))
-        || (command.span == Span::default() && !model.mistakes.is_empty())
-    {
-        return None;
-    }
-    match Scopes::of(model, command, Extent::Stated) {
-        Err(error) => Some(error),
-        Ok(_) if !model.mistakes.is_empty() => None,
-        Ok(scopes) => no_strings(model, command, &scopes),
-    }
-}
-
-/// A warning if some field needs a string, and the command has none.
-fn no_strings(model: &Checked, command: &Command, scopes: &Scopes) -> Option<Error> {
-    let is_of_strings = |field: &&Field| field.ty.rows.iter().all(|row| row.contains(&STRING));
-    let field = model.fields.iter().find(is_of_strings)?;
-    (scopes.sizes[STRING].is_none() && strings(model, command, 0).is_empty()).then(|| {
-        let why = format!("in `{}` there is no string, so `{}` is always empty", command.label, field.name);
-        model.warning(why, if command.span == Span::default() { field.span } else { command.span }).help(
-            "`String` has only the strings that are written, unless a scope such as `exactly 3 String` adds more",
-        )
-    })
+    this.require_parts(command.formula, &|_, formula| Ok(formula))?;
+    this.problem.origin.warnings = this.warnings();
+    let roots: Vec<_> =
+        this.problem.constraints.iter().map(|constraint| constraint.formula).collect();
+    this.finish(&roots)
 }
 
 fn conjuncts(model: &Checked, command: &Command) -> FxHashSet<ExprId> {
@@ -203,17 +151,66 @@ fn strings(model: &Checked, command: &Command, scope: u32) -> BTreeSet<String> {
     let text = |expr: ExprId| {
         if let model::Op::Text(text) = &model.exprs[expr].op { Some(text.clone()) } else { None }
     };
-    let (mut strings, mut numbers): (BTreeSet<_>, _) =
-        (reached.into_iter().filter_map(text).collect(), 0..);
-    while strings.len() < scope as usize
-        && let Some(number) = numbers.next()
-    {
-        strings.insert(format!("\"String{number}\""));
+    let (mut strings, mut fillers): (BTreeSet<_>, _) =
+        (reached.into_iter().filter_map(text).collect(), filler_strings());
+    while strings.len() < scope as usize {
+        strings.extend(fillers.next());
     }
     strings
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
+    /// With a relation for each signature, field and string, and no constraint yet.
+    fn new(
+        model: &'a Checked,
+        command: &'a Command,
+        extent: Extent,
+        scopes: Scopes,
+        strings: BTreeSet<String>,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        let atoms = Atoms::of(model, &scopes, strings.len() as u32 + scopes.open_strings)
+            .ok_or_else(|| too_many_atoms(model, command))?;
+        let mut problem = Problem::new(atoms.end.clamp(1, MAX_UNIVERSE))?;
+        // With no integers, Alloy still counts, in enough bits for all its atoms.
+        let fallback = atoms.end.max(1).ilog2() + 2;
+        problem.bit_width = if scopes.bit_width == 0 { fallback } else { scopes.bit_width };
+        problem.origin.source = Some(model.source.clone());
+        let (sigs, values) =
+            (IdVec::filled(model.sigs.len(), None), IdVec::filled(model.vars.len(), None));
+        let mut this = Self {
+            vocabulary: relations::empty_vocabulary(
+                model,
+                command,
+                &scopes,
+                extent,
+                settings.unrolls,
+            ),
+            model,
+            command,
+            extent,
+            unrolls: settings.unrolls,
+            budget: settings.limits.budget(),
+            scopes,
+            atoms,
+            problem,
+            sigs,
+            fields: IdVec::default(),
+            strings: FxHashMap::default(),
+            successor: None,
+            values,
+            callers: Vec::new(),
+            calls: FxHashMap::default(),
+            loosened: FxHashMap::default(),
+            conjuncts: conjuncts(model, command),
+            steps: 0,
+            counts: false,
+            large_literals: BTreeSet::new(),
+        };
+        this.bind_relations(strings)?;
+        Ok(this)
+    }
+
     fn node(&mut self, op: Op, args: &[NodeId]) -> Made {
         self.problem.node_within(op, args, &self.budget)
     }
@@ -235,17 +232,17 @@ impl Translator<'_> {
                 self.step(expr.span)?;
                 pending.extend(expr.args.iter().rev());
             } else {
-                let formula = self.value(part).and_then(|it| wrap(self, it))?;
+                let formula = self.value(part).and_then(|formula| wrap(self, formula))?;
                 self.require(formula, expr.span);
             }
         }
         Ok(())
     }
 
-    /// Keeps the integers' atoms only if something needs them.
-    fn finish(mut self) -> Result<Problem, Error> {
+    /// Keeps the integers' atoms only if `roots` or a relation needs them.
+    fn finish(mut self, roots: &[NodeId]) -> Result<Problem, Error> {
         let (problem, first) = (&self.problem, self.atoms.first_integer);
-        let reached = problem.graph.reachable(problem.constraints.iter().map(|it| it.formula));
+        let reached = problem.graph.reachable(roots.iter().copied());
         let has_numbers = || reached.iter().any(|&node| problem.graph.ty(node) == Type::Int);
         if self.extent == Extent::Any && self.scopes.bit_width == 0 && has_numbers() {
             let error = self.model.error("with `0 Int` the bit width follows the scope, so numbers have no one meaning at every scope", self.command.span);
@@ -254,15 +251,19 @@ impl Translator<'_> {
         let is_mentioned = reached
             .into_iter()
             .any(|node| matches!(problem.graph.op(node), Op::Ints | Op::IntAtom | Op::SumOfAtoms));
-        if is_mentioned || problem.relations.iter().any(|it| it.upper.largest_atom() >= Some(first))
+        if is_mentioned
+            || problem.relations.iter().any(|relation| relation.upper.largest_atom() >= Some(first))
         {
             self.check_integers()?;
             self.problem.ints =
                 (-self.scopes.greatest_integer() - 1..).zip(first..self.atoms.end).collect();
         } else {
-            self.problem.universe = first.max(1);
+            let is_string = |atom| atom >= Some(self.atoms.first_string);
+            let has_strings =
+                problem.relations.iter().any(|relation| is_string(relation.upper.largest_atom()));
+            self.problem.universe =
+                if has_strings { first } else { self.atoms.first_string }.max(1);
         }
-        self.problem.origin.warnings = self.warnings();
         self.vocabulary.divided = self.atoms.divided;
         self.problem.vocabulary = Some(Arc::new(self.vocabulary));
         if self.extent == Extent::Any {
@@ -277,43 +278,5 @@ impl Translator<'_> {
         } else {
             Ok(())
         }
-    }
-
-    fn warnings(&self) -> Vec<Error> {
-        let (model, width) = (self.model, self.problem.bit_width);
-        let (greatest, label) = ((1_u64 << width >> 1) - 1, &self.command.label);
-        let warning = |message: String, span| {
-            Error::warning(message).at(&model.source, span).help(format!(
-                "widen `{width} Int`: past {greatest} a number wraps around, or under \
-                 `--overflow forbid` is undefined"
-            ))
-        };
-        let literal = |&(start, end): &(usize, usize)| {
-            warning(
-                format!("in `{label}`, this number does not fit the bit width"),
-                Span { start, end },
-            )
-        };
-        let size = |sig: model::SigId| {
-            self.atoms.upper[sig].len().min(self.scopes.sizes[sig].unwrap_or(0).into())
-        };
-        let largest = model
-            .declared()
-            .max_by_key(|&sig| (size(sig), std::cmp::Reverse(sig)))
-            .filter(|&sig| self.counts && size(sig) > greatest);
-        let scope = |sig| {
-            warning(
-                format!(
-                    "`{}` may have {} atoms, which is more than `#` can count",
-                    model.sigs[sig].name,
-                    size(sig)
-                ),
-                self.command.span,
-            )
-        };
-        let mut warnings = Error::abridged(self.large_literals.iter().map(literal).collect());
-        warnings.extend(largest.map(scope));
-        warnings.extend(no_strings(model, self.command, &self.scopes));
-        warnings
     }
 }

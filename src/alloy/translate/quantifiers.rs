@@ -1,5 +1,6 @@
 //! Quantifiers, sums and comprehensions, and total orders.
 
+use super::relations::types;
 use super::{Extent, Made, Translator};
 use crate::alloy::model::{self, Declaration, ExprId, SigId};
 use crate::alloy::syntax::{Operator, Quantifier};
@@ -73,11 +74,14 @@ impl Translator<'_> {
                 Multiplicity::Set
             };
             for &var in vars {
-                let model::Var { name, span, .. } = &model.vars[var];
+                let model::Var { name, span, ty, .. } = &model.vars[var];
                 let variable = self.variable(
                     if owner.contains('$') { name.clone() } else { format!("{owner}_{name}") },
                     self.arity(domain),
                 )?;
+                if let Op::Variable(id) = self.problem.graph.op(variable) {
+                    self.vocabulary.types.insert(id, types(ty));
+                }
                 if !matches!(model.exprs[*bound].op, model::Op::Apply(Operator::Of(_))) {
                     guards.push(self.multiplicities(variable, *bound)?);
                 }
@@ -184,7 +188,7 @@ impl Translator<'_> {
         let (ordered, steps) =
             (relation(set), relation(next).filter(|_| relation(first).is_some()));
         let is_inhabited =
-            |id: &_| self.extent == Extent::Stated && !self.problem.relations[*id].lower.is_empty();
+            |id: &_| self.extent != Extent::Any && !self.problem.relations[*id].lower.is_empty();
         let mut parts = match ordered.filter(|id| !may_be_empty || is_inhabited(id)).zip(steps) {
             Some((ordered, steps)) => {
                 let (name, upper) = (

@@ -4,21 +4,46 @@ use std::collections::BTreeSet;
 
 use super::scopes::Scopes;
 use super::{Extent, Made, Translator};
-use crate::alloy::model::types::Row;
+use crate::alloy::model::types::{Row, Type};
 use crate::alloy::model::{Checked, Command, FieldId, INT, NONE, SEQ_INT, STRING, SigId, UNIV};
-use crate::alloy::syntax::Parents;
+use crate::alloy::syntax::{Parents, Scope};
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::logic::graph::{Multiplicity, NodeId, Op, RelId};
 use crate::logic::problem::Relation;
 use crate::logic::tuples::TupleSet;
-use crate::logic::vocabulary::{Field, Signature, Vocabulary};
+use crate::logic::vocabulary::{Field, Signature, Sizes, Types, Vocabulary};
 
-pub(super) fn empty_vocabulary(model: &Checked, command: &Command, scopes: &Scopes) -> Vocabulary {
+/// A signature's place in the vocabulary, where `univ` stands in for `none`.
+fn position(&sig: &SigId) -> usize {
+    if sig == NONE { UNIV } else { sig }.index()
+}
+
+pub(super) fn types(ty: &Type) -> Types {
+    ty.rows.iter().map(|row| row.iter().map(position).collect()).collect()
+}
+
+fn sizes(model: &Checked, command: &Command, step: usize) -> Sizes {
+    let growing = || command.scopes.iter().filter(|scope| scope.growth.is_some());
+    let text = |scope: &Scope<SigId>| {
+        let exactly = if scope.is_exact { "exactly " } else { "" };
+        format!("{exactly}{} {}", scope.size, model.sigs[scope.of].name)
+    };
+    let text = growing().map(text).collect::<Vec<_>>().join(", ");
+    Sizes { step, text, sizes: growing().map(|scope| scope.size).collect() }
+}
+
+pub(super) fn empty_vocabulary(
+    model: &Checked,
+    command: &Command,
+    scopes: &Scopes,
+    extent: Extent,
+    allowed_unrolls: Option<u32>,
+) -> Vocabulary {
     let describe = |(id, sig): (_, &crate::alloy::model::Sig)| Signature {
         name: sig.name.clone(),
         relation: None,
-        parents: sig.parents.all().iter().map(|it| it.index()).collect(),
+        parents: sig.parents.all().iter().map(position).collect(),
         is_subset: id != UNIV && model.parent(id).is_none(),
         is_shown: !sig.qualifiers.is_private && !sig.is_meta,
         marks: [
@@ -50,6 +75,11 @@ pub(super) fn empty_vocabulary(model: &Checked, command: &Command, scopes: &Scop
         bit_width: scopes.bit_width,
         sequence: scopes.sequence,
         signatures: model.sigs.entries().map(describe).collect(),
+        allowed_unrolls,
+        sizes: match extent {
+            Extent::Stated { step } if command.grows() => Some(sizes(model, command, step)),
+            _ => None,
+        },
         ..Vocabulary::default()
     }
 }
@@ -155,14 +185,7 @@ impl Translator<'_> {
         );
         let (relation, node) =
             self.relation(&format!("{}.{}", owner.name, field.name), lower, upper)?;
-        let types = field
-            .ty
-            .rows
-            .iter()
-            .map(|row| {
-                row.iter().map(|&sig| if sig == NONE { UNIV } else { sig }.index()).collect()
-            })
-            .collect();
+        let types = types(&field.ty);
         let is_private = field.is_private || owner.qualifiers.is_private;
         self.vocabulary.fields.push(Field {
             name: field.name.clone(),

@@ -16,6 +16,8 @@ pub(super) struct Scopes {
     pub is_exact: IdVec<Sig, bool>,
     pub bit_width: u32,
     pub sequence: u32,
+    /// How many atoms stand for any number of strings beyond those that are written.
+    pub open_strings: u32,
 }
 
 impl Scopes {
@@ -24,8 +26,13 @@ impl Scopes {
             IdVec::filled(model.sigs.len(), None),
             model.sigs.iter().map(|it| it.is_exact).collect(),
         );
-        let mut this =
-            Self { sizes, is_exact, bit_width: command.sizes.bit_width.unwrap_or(4), sequence: 0 };
+        let mut this = Self {
+            sizes,
+            is_exact,
+            bit_width: command.sizes.bit_width.unwrap_or(4),
+            sequence: 0,
+            open_strings: 0,
+        };
         if this.bit_width > 30 {
             return Err(model.error("the bit width can be 30 at most", command.span));
         }
@@ -52,7 +59,7 @@ impl Scopes {
         }
         this.derive(model, command, &sigs)?;
         if extent == Extent::Any {
-            this.sequence = longest;
+            (this.sequence, this.sizes[STRING], this.open_strings) = (longest, None, STAND_INS);
             for &top in model.sigs[UNIV].children.iter() {
                 this.leave_open(model, top);
             }

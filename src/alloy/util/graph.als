@@ -3,9 +3,9 @@ module util/graph[node]
 
 open util/relation as rel
 
-fun roots[edges: node -> node]: set node { node - node.edges }
-fun leaves[edges: node -> node]: set node { node - edges.node }
-fun innerNodes[edges: node -> node]: set node { node & edges.node }
+fun roots[edges: node -> node]: set node { node - node.^edges }
+fun leaves[edges: node -> node]: set node { node - ^edges.node }
+fun innerNodes[edges: node -> node]: set node { node & ^edges.node }
 
 pred undirected[edges: node -> node] { edges = ~edges }
 pred noSelfLoops[edges: node -> node] { rel/irreflexive[edges] }

@@ -79,8 +79,15 @@ impl Problem {
             .filter(|&&node| matches!(graph.op(node), Op::Count | Op::Bind(Binder::Sum, ..)))
             .map(|&node| graph.ty(graph.args(node)[0]).arity() as u32);
         let count_bits = counted.max().unwrap_or(1) * (self.universe.ilog2() + 1);
+        // To rule a candidate out may take the product of two counts that are both out of range.
+        let is_comprehension =
+            |&node: &NodeId| matches!(graph.op(node), Op::Bind(Binder::Gather, ..));
+        let within = graph.reachable(reached.iter().copied().filter(is_comprehension));
+        let multiplies =
+            within.into_iter().any(|node| graph.op(node) == Op::Binary(IntBinary::Times));
+        let factor_bits = if multiplies { width.max(count_bits + 1) } else { width };
         let mut problem = self.clone();
-        problem.bit_width = (width + width.max(count_bits)).min(32);
+        problem.bit_width = (factor_bits + factor_bits.max(count_bits)).min(32);
         let meanings = IdVec::filled(graph.len(), [None; 2]);
         let mut this = Rewriter { problem, width, reading: Reading::Strict, meanings };
         reached.iter().try_for_each(|&node| this.meaning(node).map(drop))?;
@@ -101,6 +108,11 @@ impl Problem {
         problem.forbidden_past = Some(width);
         if let Scope::Stated(open) = self.origin.scope.clone() {
             problem.origin.scope = Scope::Stated(Arc::new(move || open()?.forbidding_overflow()));
+        }
+        if let Some(growth) = &mut problem.origin.growth {
+            let lax = growth.at_step.clone();
+            growth.at_step =
+                Arc::new(move |step| Some(lax(step)?.and_then(|lax| lax.forbidding_overflow())));
         }
         Ok(problem)
     }

@@ -15,7 +15,7 @@ use crate::logic::tuples::{Atom, TupleSet};
 const ASKING_DEPTH: usize = 8;
 
 impl Evaluator<'_> {
-    pub(super) fn set(&mut self, node: NodeId) -> Limited<TupleSet> {
+    pub fn set(&mut self, node: NodeId) -> Limited<TupleSet> {
         let stamp = self.stamp(node);
         if let Some((_, set)) = self.sets[node].as_ref().filter(|(at, _)| *at == stamp) {
             return Ok(set.clone());

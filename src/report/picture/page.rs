@@ -90,8 +90,8 @@ impl Entry {
         let earlier = heading.earlier.filter(|_| answer.verdict != Verdict::Sat);
         self.outcome = text::outcome(&Heading { earlier, ..heading.clone() }, answer);
         self.engine = printable(&answer.engine);
-        if let Some(Unbounded::Unsat { names, unrolls, .. }) = &answer.unbounded {
-            self.notes.extend(text::any_size(heading, problem, *unrolls));
+        if let Some(proof @ Unbounded::Unsat { names, .. }) = &answer.unbounded {
+            self.notes.extend(text::any_size(heading, proof));
             let staying = format!("atoms that stay: {}", printable(&names.join(", ")));
             self.notes.extend((!names.is_empty()).then_some(staying));
         }

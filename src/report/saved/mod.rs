@@ -9,7 +9,7 @@ use crate::base::error::Error;
 use crate::base::source::Source;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
-use crate::logic::vocabulary::Named;
+use crate::logic::vocabulary::{Named, Vocabulary};
 use crate::search::check::check;
 use crate::search::options::Options;
 
@@ -37,19 +37,59 @@ fn numbered(relations: impl IntoIterator<Item = (String, Tuples)>) -> Result<Nam
         Ok((name, TupleSet::new(arity, tuples)?))
     };
     let relations = relations.into_iter().map(&mut relation).collect::<Result<_, Error>>()?;
-    Ok(Named { atoms: (0..).zip(names).collect(), relations, orders: Vec::new() })
+    Ok(Named { atoms: (0..).zip(names).collect(), relations, ..Named::default() })
 }
 
 impl Saved {
+    /// If the scope grows, the instance is right if it is so at any size. Otherwise, what it breaks
+    /// is told of the size at which that is least.
+    fn check_in_model(
+        &self,
+        first: &Problem,
+        words: &Vocabulary,
+        options: &Options,
+    ) -> Result<Vec<Error>, Error> {
+        let at = |problem: &Problem| {
+            Ok::<_, Error>(
+                match problem.vocabulary.as_deref().unwrap_or(words).placed(problem, &self.named) {
+                    Ok(relations) => (false, check(problem, &relations, options)?),
+                    Err(why) => (true, vec![why]),
+                },
+            )
+        };
+        // No scope need grow by more than the instance has atoms.
+        let total = |words: &Vocabulary, more: usize| -> usize {
+            words
+                .sizes
+                .iter()
+                .flat_map(|sizes| &sizes.sizes)
+                .map(|&size| size as usize + more)
+                .sum()
+        };
+        let (most, mut best, budget) =
+            (total(words, self.named.atoms.len()), at(first)?, options.budget());
+        for larger in (0..).map_while(|step| first.after_step(step)) {
+            let larger = larger?;
+            if best.1.is_empty()
+                || larger.vocabulary.as_ref().is_some_and(|words| total(words, 0) > most)
+            {
+                break;
+            }
+            budget.check()?;
+            best = std::cmp::min_by_key(best, at(&larger)?, |(is_too_large, broken)| {
+                (*is_too_large, broken.len())
+            });
+        }
+        Ok(best.1)
+    }
+
     /// Evaluates the instance against `problem`, as [`check`](crate::check) does.
     ///
     /// # Errors
     /// Those of [`check`](crate::check).
     pub fn check(&self, problem: &Problem, options: &Options) -> Result<Vec<Error>, Error> {
         if let Some(vocabulary) = &problem.vocabulary {
-            return vocabulary
-                .placed(problem, &self.named)
-                .map_or_else(|why| Ok(vec![why]), |it| check(problem, &it, options));
+            return self.check_in_model(problem, vocabulary, options);
         }
         let atom = |atom: &Atom| {
             let name = &self.named.atoms[atom];

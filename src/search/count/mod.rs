@@ -92,6 +92,7 @@ pub(crate) fn count(
         ));
     }
     options.choice()?;
+    problem.require_one_size("counting")?;
     if counting.approximate && options.is_ranged() {
         return Err(Error::input("only an exact count can use ranges or a checkpoint"));
     }

@@ -6,6 +6,7 @@ use crate::alloy::model::types::Type;
 use crate::alloy::model::{ExprId, FunctionId, INT, Op};
 use crate::alloy::syntax::{Macro, Name, Operator};
 use crate::base::deep;
+use crate::base::error::Error;
 use crate::base::source::Span;
 
 /// The most macros that may be expanded one inside another.
@@ -125,23 +126,58 @@ impl<'a> Checker<'a> {
                 return self.expanded(module, own, [arguments, vec![left]].concat(), span);
             }
             Value::Overloaded(name, meanings) => (name, meanings),
+            // What is not known may have been a macro, which takes anything.
+            Value::Expr(expr) if self.model.exprs[expr].ty.is_unknown => {
+                let parts = match left {
+                    Value::Expr(left) => vec![left, expr],
+                    Value::Overloaded(_, ref meanings)
+                        if matches!(meanings[..], [Meaning::Expr(_)]) =>
+                    {
+                        vec![self.settled(left, left_span)?, expr]
+                    }
+                    _ => vec![expr],
+                };
+                return self.model.unknown(&parts, span).map(Value::Expr);
+            }
             Value::Expr(expr) => (Name { text: String::new(), span }, vec![Meaning::Expr(expr)]),
         };
         let left = self.settled(left, left_span)?;
-        let (mut possible, mut failure) = (Vec::new(), None);
+        let (mut possible, mut failure, mut misfit) = (Vec::new(), None, None);
         for meaning in meanings {
+            if let Meaning::Call(function, given, _) = &meaning
+                && !self.fits(left, *function, given.len())
+            {
+                (misfit, failure) = (Some((*function, given.len())), None);
+                continue;
+            }
             match self.given(left, meaning, [name.span, span]) {
                 Ok(meaning) => possible.push(meaning),
                 Err(error) if error.is_fatal() => return Err(error),
                 Err(error) => failure = Some(error),
             }
         }
-        match failure {
-            Some(error) if possible.is_empty() => {
-                self.recover(Err(error), &[left], span).map(Value::Expr)
-            }
-            _ => Ok(Value::Overloaded(name, possible)),
+        if !possible.is_empty() {
+            return Ok(Value::Overloaded(name, possible));
         }
+        let error = failure
+            .or_else(|| misfit.map(|(function, position)| self.misfit(left, function, position)));
+        self.recover(Err(error.expect("a name has a meaning")), &[left], span).map(Value::Expr)
+    }
+
+    fn fits(&self, argument: ExprId, function: FunctionId, position: usize) -> bool {
+        let (model, ty) = (&*self.model, &self.model.exprs[argument].ty);
+        let wanted = &model.vars[model.functions[function].parameters[position]].ty;
+        let is_apart = ty.has_tuples() && wanted.has_tuples() && !model.overlap(ty, wanted);
+        ty.is_unknown || (ty.shares_arity(wanted) && !is_apart)
+    }
+
+    fn misfit(&self, argument: ExprId, function: FunctionId, position: usize) -> Error {
+        let (model, own) = (&*self.model, &self.model.functions[function]);
+        let (parameter, argument) = (&model.vars[own.parameters[position]], &model.exprs[argument]);
+        let [wanted, found] = [&parameter.ty, &argument.ty].map(|ty| model.describe(ty));
+        let message =
+            format!("`{}` takes {wanted} for `{}`, but this is {found}", own.name, parameter.name);
+        model.error(message, argument.span).or_help(model.order_help(function))
     }
 
     fn given(&mut self, argument: ExprId, meaning: Meaning, spans: [Span; 2]) -> Made<Meaning> {
@@ -159,21 +195,6 @@ impl<'a> Checker<'a> {
                 self.model.apply(Operator::Join, &[argument, right], spans[1]).map(Meaning::Expr)
             }
             Meaning::Call(function, arguments, weight) => {
-                let parameter = &model.vars[model.functions[function].parameters[arguments.len()]];
-                let is_apart = ty.has_tuples()
-                    && parameter.ty.has_tuples()
-                    && !model.overlap(ty, &parameter.ty);
-                if !ty.is_unknown && (is_apart || !ty.shares_arity(&parameter.ty)) {
-                    let (name, wanted) =
-                        (&model.functions[function].name, model.describe(&parameter.ty));
-                    let message = format!(
-                        "`{name}` takes {wanted} for `{}`, but this is {}",
-                        parameter.name,
-                        model.describe(ty)
-                    );
-                    let error = model.error(message, model.exprs[argument].span);
-                    return Err(error.or_help(model.order_help(function)));
-                }
                 self.called(function, [arguments, vec![argument]].concat(), weight, spans)
             }
         }

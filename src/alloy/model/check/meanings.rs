@@ -81,6 +81,13 @@ impl<'a> Checker<'a> {
                 "a declaration cannot call a function, and a field can use only earlier fields of its signature and its parents",
             ));
         }
+        if self.expired.contains(&name.text) {
+            // The variables that ended with it are missing for the same reason.
+            self.missing.extend(self.expired.drain(..));
+            return self.model.mistakes.report(
+                error.help("a variable lasts for one formula after `|`; put several in braces"),
+            );
+        }
         self.budget.spend(modules.known(module).count())?;
         let known = self.scope.locals.iter().map(|(name, _)| &**name).chain(modules.known(module));
         self.model.report_missing(modules, module, name, error, known)

@@ -77,6 +77,10 @@ pub(super) struct Checker<'a> {
     /// The rest of the line after a piece of a formula, as after `a` in `a b` that lacks its `=`.
     /// What is wrong there follows from that.
     unreported: std::ops::Range<usize>,
+    /// The end of the line of the last formula that had a mistake. A piece after it is part of that.
+    faulty_line_end: usize,
+    /// The variables whose scope has ended.
+    expired: Vec<String>,
 }
 
 type Made<T> = Result<T, Error>;
@@ -102,6 +106,8 @@ impl<'a> Checker<'a> {
             macro_depth: 0,
             missing: FxHashSet::default(),
             unreported: 0..0,
+            faulty_line_end: 0,
+            expired: Vec::new(),
         }
     }
 
@@ -158,13 +164,20 @@ impl<'a> Checker<'a> {
     fn truth(&mut self, term: TermId) -> Made<ExprId> {
         let (Term { kind, span }, errors) =
             (&self.scope.terms[term], self.model.mistakes.errors.len());
+        let follows_mistake = span.start < self.faulty_line_end;
         let expr = deep(|| self.expr(term))?;
         let formula = self.model.as_formula(expr);
         let is_piece = match formula {
             Ok(_) => matches!(kind, TermKind::Name(_)) && self.model.exprs[expr].ty.is_unknown,
             Err(_) => !self.model.exprs[expr].ty.is_formula,
         };
-        let formula = self.recover(formula, &[expr], *span)?;
+        let formula = match formula {
+            Err(_) if is_piece && follows_mistake => self.model.unknown(&[expr], *span)?,
+            _ => self.recover(formula, &[expr], *span)?,
+        };
+        if self.model.mistakes.errors.len() > errors {
+            self.faulty_line_end = self.model.source.end_of_line(span.end);
+        }
         if is_piece && (self.model.mistakes.errors.len() > errors || self.unreported.is_empty()) {
             self.unreported = span.end..self.model.source.end_of_line(span.end);
         }
@@ -244,7 +257,7 @@ impl<'a> Checker<'a> {
                 self.recover(made, &[], span)
             }
         };
-        self.scope.locals.truncate(outer);
+        self.expired.extend(self.scope.locals.drain(outer..).map(|(name, _)| name));
         expr.map(Value::Expr)
     }
 }
