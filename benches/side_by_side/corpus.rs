@@ -34,7 +34,7 @@ impl Entry {
 }
 
 fn rows(folder: &Path) -> Vec<Vec<String>> {
-    let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap_or_default();
     expected.lines().skip(1).map(|line| line.split('\t').map(str::to_owned).collect()).collect()
 }
 
@@ -50,6 +50,30 @@ pub fn problems(corpus: &Path) -> Vec<Entry> {
     };
     let mut entries: Vec<_> = rows(&corpus.join("kki")).into_iter().map(entry).collect();
     entries.sort_by(|a, b| a.family().cmp(&b.family()));
+    entries
+}
+
+/// Each command of our own models of data structures, which need no corpus.
+pub fn structures() -> Vec<Entry> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/structures");
+    let mut files: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    let mut entries = Vec::new();
+    for file in files {
+        let source = margay::Source::open(&file, Default::default()).unwrap();
+        for (index, command) in
+            margay::alloy::Model::read(&source, &file).unwrap().commands().enumerate()
+        {
+            entries.push(Entry {
+                name: format!("{} {}", file.file_stem().unwrap().display(), command.label()),
+                file: file.clone(),
+                command: index,
+                verdict: if command.expects_instance() { "sat" } else { "unsat" }.to_owned(),
+                is_check: command.is_check(),
+                peer_ms: None,
+            });
+        }
+    }
     entries
 }
 

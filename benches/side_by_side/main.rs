@@ -17,6 +17,7 @@ mod ranges;
 mod scaling;
 mod selector;
 mod simulation;
+mod structures;
 mod table;
 
 use std::path::PathBuf;
@@ -35,6 +36,8 @@ enum Table {
     Hindsight,
     /// Every single engine: the selector's rules refitted, and the thesis's hypotheses
     Selector,
+    /// Our own models of data structures, with no peer
+    Structures,
     /// Translation at ten times the usual size
     Scaling,
     /// Alloy's commands, beside both baselines
@@ -63,9 +66,9 @@ enum Table {
 struct Arguments {
     /// Only problems whose names contain one of these
     filters: Vec<String>,
-    /// What to measure
-    #[arg(long, default_value = "kodkod")]
-    table: Table,
+    /// What to measure [default: kodkod or, with no corpus, structures]
+    #[arg(long)]
+    table: Option<Table>,
     /// The five-minute tier: one size of each family that Kodkod answers in seconds
     #[arg(long)]
     quick: bool,
@@ -101,8 +104,13 @@ const HARD_MS: u64 = 2500;
 fn main() {
     let arguments = Arguments::parse();
     let corpus = arguments.shared.join("corpus");
-    if !corpus.exists() {
-        return eprintln!("skipped: no corpus at {}", corpus.display());
+    let table =
+        arguments.table.unwrap_or(if corpus.exists() { Table::Kodkod } else { Table::Structures });
+    if !corpus.exists() && !matches!(table, Table::Structures | Table::Ranges | Table::Scaling) {
+        return eprintln!(
+            "skipped: no corpus at {}; `structures`, `ranges` and `scaling` need none",
+            corpus.display()
+        );
     }
     if !arguments.bench {
         return eprintln!("skipped: run this through `cargo bench`");
@@ -127,13 +135,13 @@ fn main() {
     }
     let (copy, every) = (tempfile::tempdir().unwrap(), arguments.every);
     let commands = || wanted(corpus::commands(&corpus, copy.path()));
-    match arguments.table {
+    match table {
         Table::Kodkod | Table::Hindsight => {
             let rows = kodkod::table(&bench, &problems);
             if let Some(path) = &arguments.plot {
                 cactus::draw(&rows, bench.limit.as_secs_f64(), path).unwrap();
             }
-            if let Table::Hindsight = arguments.table {
+            if let Table::Hindsight = table {
                 kodkod::hindsight(&bench, &rows);
             }
         }
@@ -147,6 +155,7 @@ fn main() {
         Table::Kodkodi => kodkodi::table(&bench),
         Table::Counts => counts::table(&bench, &corpus),
         Table::Ranges => ranges::table(&bench, &wanted(ranges::entries(problems))),
+        Table::Structures => structures::table(&bench, &wanted(corpus::structures())),
         Table::Scaling => scaling::table(),
         Table::Models => models::speed(&bench, &commands(), every),
         Table::Processes => models::processes(&bench, &commands(), every),

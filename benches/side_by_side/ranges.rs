@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::corpus::Entry;
 use crate::measure::{Bench, Timing, margay};
 use crate::table::{geometric_mean, show};
-use crate::{process, simulation};
+use crate::{corpus, process, simulation};
 
 /// A problem is hard if it takes one core this many ms.
 const HARD_MS: f64 = 20_000.0;
@@ -27,24 +27,7 @@ const SEQUENTIAL: &str = "--engine sat --threads 1";
 /// Those, and each command of our own models of data structures.
 pub fn entries(mut problems: Vec<Entry>) -> Vec<Entry> {
     problems.retain(|it| HARDEST.contains(&&*it.name));
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/structures");
-    let mut files: Vec<_> = folder.read_dir().unwrap().map(|it| it.unwrap().path()).collect();
-    files.sort();
-    for file in files {
-        let source = margay::Source::open(&file, Default::default()).unwrap();
-        for (index, it) in
-            margay::alloy::Model::read(&source, &file).unwrap().commands().enumerate()
-        {
-            problems.push(Entry {
-                name: format!("{} {}", file.file_stem().unwrap().display(), it.label()),
-                file: file.clone(),
-                command: index,
-                verdict: if it.expects_instance() { "sat" } else { "unsat" }.to_owned(),
-                is_check: it.is_check(),
-                peer_ms: None,
-            });
-        }
-    }
+    problems.extend(corpus::structures());
     problems
 }
 
