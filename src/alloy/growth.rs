@@ -61,7 +61,7 @@ mod tests {
                 );
                 all.push(parts.clone());
             }
-            assert_eq!(all.len() as u64, most.iter().map(|most| most + 1).product());
+            assert_eq!(all.len() as u64, most.iter().map(|most| most + 1).product::<u64>());
             assert!(all.is_sorted_by_key(|parts| parts.iter().sum::<u64>()));
         }
     }

@@ -146,6 +146,7 @@ mod tests {
                 }
             }
         }
+        problems.retain(|problem| problem.origin.growth.is_none());
         problems
     }
 

@@ -8,7 +8,7 @@ use super::ranges::Ranges;
 use crate::base::budget::{Budget, Interrupt};
 use crate::base::child;
 use crate::base::cores::Cores;
-use crate::base::error::Error;
+use crate::base::error::{Error, nearest};
 use crate::base::progress::Progress;
 use crate::base::solvers::{KNOWN, Solver};
 use crate::logic::problem::Problem;
@@ -92,7 +92,8 @@ impl Options {
             names(true),
             names(false)
         ));
-        Some(error.suggesting(solver.name(), KNOWN.iter().map(|known| known.name)))
+        let nearest = nearest(solver.name(), KNOWN.iter().map(|known| known.name));
+        Some(error.or_help(nearest.map(|name| format!("did you mean `{name}`?"))))
     }
 
     pub(crate) fn is_ranged(&self) -> bool {

@@ -47,7 +47,9 @@ pub(in crate::alloy) fn constants(
         function.parameters.is_empty() && has_tuples && !is_of_integers(function)
     };
     let functions: Vec<_> = model.functions.iter().filter(is_shown).collect();
-    let settings = Settings { unrolls, limits: Limits { timeout: Some(TIME), memory: None } };
+    let mut limits = Limits::default();
+    limits.timeout = Some(TIME);
+    let settings = Settings { unrolls, limits };
     if functions.is_empty() {
         return Vec::new();
     }
