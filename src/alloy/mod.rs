@@ -38,6 +38,7 @@ use crate::base::error::Error;
 use crate::base::source::Source;
 use crate::logic::origin::{Growth, Scope};
 use crate::logic::problem::Problem;
+use crate::logic::time::lasso::Lasso;
 use crate::logic::vocabulary::{Named, Vocabulary};
 
 /// A model whose names and types are checked. Cloning is cheap.
@@ -124,7 +125,7 @@ impl Command {
     /// [`solve`](crate::solve) and [`instances`](crate::instances) go on to the larger ones.
     ///
     /// # Errors
-    /// If its scopes are wrong or too large, or it is temporal, or it needs recursion, or
+    /// If its scopes are wrong or too large, or it needs recursion, or
     /// making it passes the limits of `settings`.
     pub fn problem(&self, settings: &Settings) -> Result<Problem, Error> {
         let (command, settings) = (self.clone(), *settings);
@@ -161,9 +162,13 @@ impl Command {
         Ok(problem)
     }
 
-    /// The values in an instance of the functions that take no argument.
-    pub(crate) fn constants(&self, vocabulary: &Vocabulary, instance: &Named) -> Vec<Constant> {
-        translate::constants(&self.model, self.own(), vocabulary.allowed_unrolls, instance)
+    /// The values in each state of the functions that take no argument.
+    pub(crate) fn constants(
+        &self,
+        vocabulary: &Vocabulary,
+        states: &Lasso<&Named>,
+    ) -> Vec<Vec<Constant>> {
+        translate::constants(&self.model, self.own(), vocabulary.allowed_unrolls, states)
     }
 }
 

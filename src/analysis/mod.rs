@@ -61,6 +61,8 @@ impl Analysis {
         budget: &Budget,
     ) -> Result<Self, Halt> {
         let start = Instant::now();
+        // What was seen is ruled out with its renamings, and with nothing else.
+        let keep = if problem.settings.exclusions > 0 { Keep::Shapes } else { keep };
         let classes =
             if symmetry == 0 { Vec::new() } else { symmetry::classes::of(problem, budget)? };
         let prepared = orders::prepare(problem, classes);

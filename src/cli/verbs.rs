@@ -111,7 +111,9 @@ impl Task {
             .instance
             .as_ref()
             .and_then(|instance| crate::wrap_warning(&self.problem, instance, &self.options));
-        warning.iter().for_each(|warning| terminal.warn(warning));
+        let is_unexplained = answer.verdict == Verdict::Unsat && answer.core.is_none();
+        let vacuity = is_unexplained.then(|| crate::vacuity_warning(&self.problem, &self.options));
+        warning.into_iter().chain(vacuity.flatten()).for_each(|warning| terminal.warn(&warning));
     }
 
     /// Runs work that writes a text.

@@ -39,6 +39,8 @@ impl Conjuncts {
         let mut bare = problem.clone();
         (bare.origin.scope, bare.vocabulary, bare.origin.preparation) =
             (Scope::Bounds, None, Default::default());
+        // Only a verdict is wanted, and the longest length gives that.
+        bare.time.iter_mut().for_each(|time| time.least = time.longest());
         let mut this = Self { bare, parts: Vec::new(), leaves: Vec::new() };
         let (mut parts, mut seen) = (Vec::new(), FxHashSet::default());
         for (position, &constraint) in problem.constraints.iter().enumerate() {

@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::problem::{Relation, Variable};
+use super::time::Temporal;
 use super::tuples::Atom;
 use crate::base::dag::{Dag, Operator};
 use crate::base::id::Id;
@@ -137,6 +138,9 @@ pub(crate) enum Op {
     SumOfAtoms,
     Unary(IntUnary),
     Binary(IntBinary),
+
+    /// Unrolling leaves none of these for the engines.
+    Temporal(Temporal),
 }
 
 impl Operator for Op {

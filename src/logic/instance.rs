@@ -1,10 +1,13 @@
 //! Values for a problem's relations, before and after evaluation.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::eval::{Evaluator, Witness};
-use super::graph::Op;
+use super::graph::{Op, VarId};
 use super::problem::{Problem, Relation};
+use super::time::lasso::Lasso;
+use super::time::trace::Trace;
 use super::tuples::{Atom, TupleSet, show_tuple};
 use super::vocabulary::{Named, Numbering};
 use crate::base::budget::{Budget, Halt};
@@ -15,6 +18,8 @@ pub(crate) type Values = IdVec<Relation, TupleSet>;
 
 /// Values for all of a problem's relations that lie within the bounds and make the formula true.
 ///
+/// Of a temporal problem these are the values in the first state of its [`trace`](Self::trace).
+///
 /// Only the evaluator can make one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Instance {
@@ -22,6 +27,7 @@ pub struct Instance {
     pub(crate) relations: Vec<(String, TupleSet)>,
     /// The same in the words of the model, if the problem has one.
     pub(crate) named: Option<Named>,
+    pub(crate) trace: Option<Arc<Trace>>,
 }
 
 impl Instance {
@@ -33,18 +39,41 @@ impl Instance {
         numbering: Numbering,
         budget: &Budget,
     ) -> Result<Self, Halt> {
+        if let Some(unrolling) = &problem.origin.unrolling {
+            return unrolling.instance(values, witnesses, numbering, budget);
+        }
         verify(problem, values, witnesses, budget)?;
-        let names = problem.relations.iter().map(|relation| relation.name.clone());
-        let shown = |witness: &Witness| {
-            let Op::Bind(_, var, _) = problem.graph.op(witness.binder) else { return None };
-            let name = &problem.variables[var].name;
-            (witness.keys.is_empty() && !name.starts_with('$'))
-                .then(|| (var, witness.table.clone()))
-        };
-        let named = problem.vocabulary.as_ref().map(|it| {
-            it.named(problem, values, witnesses.iter().filter_map(shown).collect(), numbering)
+        let named = problem.vocabulary.as_ref().map(|words| {
+            let shown = Vec::from_iter(
+                witnesses.iter().filter_map(|witness| shown_witness(problem, witness)),
+            );
+            words.named(problem, values, &shown, words.atom_names(problem, values, numbering))
         });
-        Ok(Self { relations: names.zip(values.iter().cloned()).collect(), named })
+        Ok(Self::of(problem, values, named))
+    }
+
+    pub(super) fn of(problem: &Problem, values: &Values, named: Option<Named>) -> Self {
+        let names = problem.relations.iter().map(|relation| relation.name.clone());
+        Self { relations: names.zip(values.iter().cloned()).collect(), named, trace: None }
+    }
+
+    /// Its states, if its problem is temporal.
+    pub fn trace(&self) -> Option<&Trace> {
+        self.trace.as_deref()
+    }
+
+    /// The states of its trace, or else itself alone.
+    pub(crate) fn states(&self) -> Lasso<&Self> {
+        self.trace().map_or_else(|| Lasso::constant(self), Trace::lasso)
+    }
+
+    /// Its values in each state, if they are those of the relations of `problem`.
+    pub(crate) fn lasso(&self, problem: &Problem) -> Option<Lasso> {
+        let own = self.relations.iter().map(|(name, value)| (name, value.arity()));
+        let values =
+            |state: &&Self| state.relations.iter().map(|(_, value)| value.clone()).collect();
+        own.eq(problem.relations.iter().map(|relation| (&relation.name, relation.arity())))
+            .then(|| self.states().map(values))
     }
 
     /// The value of the relation with this name.
@@ -73,6 +102,13 @@ impl Instance {
     }
 }
 
+/// The variable and the value of a witness that has a name and depends on nothing.
+pub(super) fn shown_witness(problem: &Problem, witness: &Witness) -> Option<(VarId, TupleSet)> {
+    let Op::Bind(_, var, _) = problem.graph.op(witness.binder) else { return None };
+    (witness.keys.is_empty() && !problem.variables[var].name.starts_with('$'))
+        .then(|| (var, witness.table.clone()))
+}
+
 /// Evaluates what an engine claims. A claim that fails is a fault of ours.
 pub(crate) fn verify(
     problem: &Problem,
@@ -80,10 +116,24 @@ pub(crate) fn verify(
     witnesses: &[Witness],
     budget: &Budget,
 ) -> Result<(), Halt> {
-    if let Some(broken) = broken_bounds(problem, values).next() {
+    verify_trace(problem, &Lasso::constant(values.clone()), witnesses, budget)
+}
+
+pub(super) fn verify_trace(
+    problem: &Problem,
+    lasso: &Lasso,
+    witnesses: &[Witness],
+    budget: &Budget,
+) -> Result<(), Halt> {
+    if let Some(broken) = lasso.broken_bounds(problem).first() {
         return Err(Error::fault(format!("in the engine's instance, {broken}")).into());
     }
-    let mut evaluator = Evaluator::new(problem, values, witnesses, budget);
+    let mut evaluator = Evaluator::new(problem, lasso, witnesses, budget)?;
+    for &exclusion in problem.time.iter().flat_map(|time| &time.exclusions) {
+        if !evaluator.holds(exclusion)? {
+            return Err(Error::fault("the engine's trace was ruled out").into());
+        }
+    }
     for constraint in &problem.constraints {
         if !evaluator.holds(constraint.formula)? {
             let fault = Error::fault("the engine's instance breaks this constraint");

@@ -11,6 +11,7 @@ mod placement;
 pub(crate) mod portable;
 pub(crate) mod problem;
 pub(crate) mod settings;
+pub(crate) mod time;
 pub(crate) mod tuples;
 mod typing;
 pub(crate) mod vocabulary;

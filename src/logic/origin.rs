@@ -2,13 +2,16 @@
 //!
 //! Errors, cores, proofs and reports read this. No search for an instance within the bounds does.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
 use super::graph::NodeId;
+use super::instance::Instance;
 use super::problem::{Constraint, Problem};
+use super::time::trace::Unrolling;
 use crate::base::error::Error;
 use crate::base::source::{Source, Span, printable};
 
@@ -26,6 +29,8 @@ pub(crate) struct Origin {
     pub warnings: Vec<Error>,
     pub scope: Scope,
     pub growth: Option<Growth>,
+    /// The temporal problem that it was unrolled from. An instance of it is given as a trace of that.
+    pub unrolling: Option<Arc<Unrolling>>,
     /// The time that it took to make from a model, which counts as translation.
     pub preparation: Duration,
 }
@@ -87,6 +92,13 @@ impl Problem {
     /// The problem at the next sizes after those of `step`, if its scope grows that far.
     pub(crate) fn after_step(&self, step: usize) -> Option<Result<Problem, Error>> {
         (self.origin.growth.as_ref()?.at_step)(step + 1)
+    }
+
+    /// The problem at the sizes that `instance` was found at.
+    pub(crate) fn at_size_of(&self, instance: &Instance) -> Result<Cow<'_, Problem>, Error> {
+        let sizes = instance.named.as_ref().and_then(|named| named.sizes.as_ref());
+        let larger = sizes.and_then(|sizes| self.after_step(sizes.step.checked_sub(1)?));
+        Ok(larger.transpose()?.map_or(Cow::Borrowed(self), Cow::Owned))
     }
 
     /// An error if the scope grows, for `what` needs one size.

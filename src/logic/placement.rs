@@ -9,6 +9,26 @@ use super::tuples::{Atom, TupleSet};
 use super::vocabulary::{Named, Vocabulary};
 use crate::base::error::Error;
 
+impl Named {
+    /// Each relation's tuples in any of the states, which have the same atoms.
+    pub fn ever(states: &[&Self]) -> Result<Self, Error> {
+        let mut all = indexmap::IndexMap::<&String, Vec<&TupleSet>>::new();
+        for (name, value) in states.iter().flat_map(|state| &state.relations) {
+            all.entry(name).or_default().push(value);
+        }
+        let union = |(name, values): (&String, Vec<&TupleSet>)| {
+            let mut inhabited = values.iter().copied().filter(|value| !value.is_empty()).peekable();
+            let arity = inhabited.peek().unwrap_or(&values[0]).arity();
+            if inhabited.clone().any(|value| value.arity() != arity) {
+                return Err(Error::input(format!("`{name}` has another arity in another state")));
+            }
+            Ok((name.clone(), TupleSet::union(arity, inhabited)))
+        };
+        let relations = all.into_iter().map(union).collect::<Result<_, _>>()?;
+        Ok(Self { relations, ..states[0].clone() })
+    }
+}
+
 impl Vocabulary {
     /// The relations over the problem's own atoms, or else how they pass its scope.
     pub fn placed(
@@ -16,7 +36,16 @@ impl Vocabulary {
         problem: &Problem,
         named: &Named,
     ) -> Result<Vec<(String, TupleSet)>, Error> {
-        let places = self.places(problem, named)?;
+        self.placed_at(problem, named, &self.places(problem, named)?)
+    }
+
+    /// The same for one state, given the [`places`](Self::places) of the whole trace.
+    pub fn placed_at(
+        &self,
+        problem: &Problem,
+        named: &Named,
+        places: &FxHashMap<Atom, Atom>,
+    ) -> Result<Vec<(String, TupleSet)>, Error> {
         let place = |atom: &Atom| {
             let error = || Error::input(format!("`{}` is in no signature", named.atoms[atom]));
             places.get(atom).copied().ok_or_else(error)

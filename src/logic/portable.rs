@@ -62,6 +62,8 @@ impl<'a> Portable<'a> {
             variables,
             graph,
             constraints,
+            // Only what is unrolled is sent.
+            time: _,
             settings,
             origin,
             vocabulary: _,
@@ -116,6 +118,7 @@ impl<'a> Portable<'a> {
             variables: self.variables.iter().cloned().collect(),
             graph: self.graph.into_owned(),
             constraints: self.constraints.into_owned(),
+            time: None,
             settings: self.settings,
             origin: Origin { source, ..Origin::default() },
             vocabulary: None,
@@ -146,7 +149,7 @@ mod tests {
                 }
             }
         }
-        problems.retain(|problem| problem.origin.growth.is_none());
+        problems.retain(|problem| problem.origin.growth.is_none() && !problem.is_temporal());
         problems
     }
 

@@ -10,11 +10,12 @@ use super::MAX_UNIVERSE;
 use super::graph::{Graph, NodeId, RelId};
 use super::origin::Origin;
 use super::settings::Settings;
+use super::time::Time;
 use super::tuples::{Atom, TupleSet, show_tuple};
 use super::vocabulary::Vocabulary;
 use crate::base::error::Error;
 use crate::base::id::IdVec;
-use crate::base::log::Time;
+use crate::base::log;
 use crate::base::source::{Span, printable};
 
 #[derive(Clone, Debug)]
@@ -81,6 +82,7 @@ pub struct Problem {
     pub(crate) variables: IdVec<Variable>,
     pub(crate) graph: Graph,
     pub(crate) constraints: Vec<Constraint>,
+    pub(crate) time: Option<Time>,
 
     // The fields above are all that it means. These say how to solve it, and how to speak of it.
     pub(crate) settings: Settings,
@@ -105,6 +107,7 @@ impl Problem {
             variables: IdVec::default(),
             graph: Graph::default(),
             constraints: Vec::new(),
+            time: None,
             settings: Settings::default(),
             origin: Origin::default(),
             vocabulary: None,
@@ -168,7 +171,7 @@ impl Problem {
     pub(crate) fn log_made(&self, time: Duration) {
         tracing::info!(
             parent: &self.log_span(),
-            time = %Time(time),
+            time = %log::Time(time),
             atoms = self.universe,
             relations = self.relations.len(),
             tuples = self.relations.iter().map(|relation| relation.upper.len()).sum::<usize>(),

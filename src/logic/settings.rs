@@ -18,11 +18,20 @@ pub(crate) struct Settings {
     pub external: Option<Arc<External>>,
     /// How long other problems may go on once this one has an instance.
     pub delay: Duration,
+    /// How many of the last constraints only rule out what was seen. Symmetry breaking overlooks them.
+    pub exclusions: usize,
 }
 
 /// Kodkod's own.
 impl Default for Settings {
     fn default() -> Self {
-        Self { symmetry: 20, sharing: 3, skolem_depth: 0, external: None, delay: Duration::ZERO }
+        Self {
+            symmetry: 20,
+            sharing: 3,
+            skolem_depth: 0,
+            external: None,
+            delay: Duration::ZERO,
+            exclusions: 0,
+        }
     }
 }

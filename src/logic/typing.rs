@@ -3,6 +3,7 @@
 use super::MAX_ARITY;
 use super::graph::{Binder, Multiplicity, NodeId, Op, Type};
 use super::problem::Problem;
+use super::time::Temporal;
 use crate::base::budget::Budget;
 use crate::base::error::Error;
 
@@ -43,6 +44,9 @@ impl Problem {
     /// The node for `op` of `args`. Callers pass the number of operands that `op` takes.
     pub(crate) fn node(&mut self, op: Op, args: &[NodeId]) -> Result<NodeId, Error> {
         let ty = self.type_of(op, args)?;
+        if let Op::Temporal(_) = op {
+            self.time_mut();
+        }
         Ok(self.graph.intern(op, args, ty))
     }
 
@@ -72,6 +76,8 @@ impl Problem {
             Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff => {
                 all(0, Type::Formula, Type::Formula)
             }
+            Op::Temporal(Temporal::After) => Ok(ty(0)),
+            Op::Temporal(_) => all(0, Type::Formula, Type::Formula),
             Op::Equal if ty(0) == Type::Int => all(0, Type::Int, Type::Formula),
             Op::Subset | Op::Equal | Op::Has(_) => all(0, relation(arity(ty(0))?)?, Type::Formula),
             Op::Less | Op::LessEqual => all(0, Type::Int, Type::Formula),

@@ -138,13 +138,13 @@ impl Vocabulary {
         found
     }
 
-    pub fn named(
+    /// Of each atom that is in a signature.
+    pub fn atom_names(
         &self,
         problem: &Problem,
         values: &Values,
-        witnesses: Vec<(VarId, TupleSet)>,
         numbering: Numbering,
-    ) -> Named {
+    ) -> BTreeMap<Atom, String> {
         let mut atoms: BTreeMap<_, _> =
             problem.ints.iter().map(|(value, &atom)| (atom, value.to_string())).collect();
         atoms.extend(
@@ -175,6 +175,16 @@ impl Vocabulary {
                 atoms.insert(atom, format!("{}${}", signature.name, number.unwrap_or(rank)));
             }
         }
+        atoms
+    }
+
+    pub fn named(
+        &self,
+        problem: &Problem,
+        values: &Values,
+        witnesses: &[(VarId, TupleSet)],
+        atoms: BTreeMap<Atom, String>,
+    ) -> Named {
         let own = |id: RelId, value| (problem.relations[id].name.clone(), value);
         let signatures = self
             .signatures
@@ -193,7 +203,8 @@ impl Vocabulary {
         let (mut uses, mut variables) = (FxHashMap::<String, usize>::default(), Vec::new());
         // A witness that nothing needs may be any atom, even one of no signature.
         for (var, value) in witnesses
-            .into_iter()
+            .iter()
+            .cloned()
             .filter(|it| it.1.iter().flatten().all(|atom| atoms.contains_key(atom)))
         {
             let name = &problem.variables[var].name;

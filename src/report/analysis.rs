@@ -8,6 +8,7 @@ use crate::analysis::summary::Summary;
 use crate::base::error::Error;
 use crate::base::source::printable;
 use crate::logic::problem::Problem;
+use crate::logic::time::unroll::Lassos;
 use crate::search::options::Options;
 use crate::search::select::Selection;
 
@@ -39,6 +40,7 @@ pub fn analysis(
     options: &Options,
 ) -> Result<String, Error> {
     let (symmetry, budget) = (options.symmetry(problem), options.budget());
+    let problem = &*problem.at_longest(Lassos::All, &budget)?;
     let analysis = Selection::analysis(problem, options, &budget)?;
     let Selection { contenders, reason, .. } = Selection::of(problem, &analysis, options)?;
     let mut others: Vec<_> =

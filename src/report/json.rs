@@ -97,8 +97,17 @@ struct Answered<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     instance: Option<Relations<'a>>,
     #[serde(flatten)]
+    trace: Option<States<'a>>,
+    #[serde(flatten)]
     core: Option<Value>,
     stats: Figures,
+}
+
+#[derive(Serialize)]
+struct States<'a> {
+    states: Vec<Relations<'a>>,
+    r#loop: usize,
+    shortest: bool,
 }
 
 /// What a proof for every scope leaves as it is.
@@ -179,6 +188,11 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
             scope: answer.instance.as_ref().and_then(Instance::scope),
             engine: &answer.engine,
             instance,
+            trace: answer.instance.as_ref().and_then(Instance::trace).map(|trace| States {
+                states: trace.states().iter().map(Relations).collect(),
+                r#loop: trace.loop_start(),
+                shortest: trace.is_shortest(),
+            }),
             core: answer.core.as_ref().map(core),
             stats: stats(&answer.stats),
         },

@@ -9,6 +9,7 @@ mod picture;
 mod saved;
 mod tables;
 mod text;
+mod trace;
 mod xml;
 
 use std::time::Duration;
@@ -40,7 +41,7 @@ pub enum Format {
     Kodkodi,
     /// A document for Alloy's visualizer, for each instance of a model.
     Xml,
-    /// A digraph for Graphviz, for each instance.
+    /// A digraph for Graphviz, for each instance, or each state of a trace.
     Dot,
     /// A web page. [`answer`] gives a whole one for its answer; a [`Page`] collects many.
     Html,
@@ -93,10 +94,11 @@ pub fn answer(format: Format, heading: &Heading, problem: &Problem, answer: &Ans
         Format::Text => text::answer(heading, problem, answer),
         Format::Json => json::answer(heading, answer),
         Format::Xml => {
-            let named = answer.instance.as_ref().and_then(|instance| instance.named.as_ref());
-            problem.vocabulary.as_ref().zip(named).map_or_else(String::new, |(words, named)| {
-                xml::instance(heading, problem, words, named)
-            })
+            let document = answer
+                .instance
+                .as_ref()
+                .and_then(|instance| xml::instance(heading, problem, instance));
+            document.unwrap_or_default()
         }
         Format::Kodkodi => Kodkodi::default().answer(heading, problem, answer),
         Format::Dot => answer

@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text::set;
 use crate::base::source::printable;
+use crate::logic::graph::RelId;
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::logic::vocabulary::{Named, Order, Vocabulary};
 
@@ -20,7 +21,7 @@ pub(super) fn reading_order<'a>(named: &'a Named, tuple: &[Atom]) -> impl Ord + 
     tuple.iter().map(key).collect::<Vec<_>>()
 }
 
-fn shown<'a>(named: &Named, tuples: impl Iterator<Item = &'a [Atom]>) -> Vec<String> {
+pub(super) fn shown<'a>(named: &Named, tuples: impl Iterator<Item = &'a [Atom]>) -> Vec<String> {
     let mut tuples: Vec<_> = tuples.collect();
     tuples.sort_by_cached_key(|tuple| reading_order(named, tuple));
     tuples
@@ -50,7 +51,12 @@ fn table(rows: &[Vec<Vec<String>>]) -> String {
     text
 }
 
-pub(super) fn instance(vocabulary: &Vocabulary, named: &Named) -> String {
+/// Of the signatures and fields that are `wanted`.
+pub(super) fn instance(
+    vocabulary: &Vocabulary,
+    named: &Named,
+    wanted: impl Fn(RelId) -> bool,
+) -> String {
     let values = named.by_name();
     let (mut sets, mut tables) = (String::new(), String::new());
     for (name, value) in named.relations.iter().filter(|it| it.0.starts_with('$')) {
@@ -64,12 +70,17 @@ pub(super) fn instance(vocabulary: &Vocabulary, named: &Named) -> String {
     }
     for (position, signature) in vocabulary.signatures.iter().enumerate().filter(|it| it.1.is_shown)
     {
-        let Some(atoms) = values.get(&*signature.name).filter(|_| signature.relation.is_some())
-        else {
+        let Some((id, atoms)) = signature.relation.zip(values.get(&*signature.name)) else {
             continue;
         };
-        let fields: Vec<_> =
-            vocabulary.fields.iter().filter(|it| it.owner == position && !it.is_private).collect();
+        let own =
+            vocabulary.fields.iter().filter(|field| field.owner == position && !field.is_private);
+        let fields: Vec<_> = own.filter(|field| wanted(field.relation)).collect();
+        if !wanted(id) {
+            let names = fields.iter().map(|field| format!("{}.{}", signature.name, field.name));
+            sets.extend(names.map(|name| set(&name, shown(named, values[&*name].iter()))));
+            continue;
+        }
         if fields.is_empty() || atoms.is_empty() {
             let speaks_for_itself = signature.marks.contains(&"one") && !signature.is_subset;
             sets.extend(

@@ -4,11 +4,13 @@ use std::time::Duration;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Heading, tables};
+use super::{Heading, tables, trace};
 use crate::base::budget::Reason;
 use crate::base::error::Error;
 use crate::base::source::printable;
+use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
+use crate::logic::tuples::Atom;
 use crate::search::answer::{Answer, Unbounded, Verdict};
 use crate::search::core::{Core, Place};
 
@@ -23,7 +25,15 @@ pub(super) fn time(time: Duration) -> String {
 
 /// `name = {A0->A1, ..}`, wrapped between tuples.
 pub(super) fn set(name: &str, tuples: impl IntoIterator<Item = String>) -> String {
-    let mut text = format!("  {} = {{", printable(name));
+    wrapped(&format!("{} =", printable(name)), tuples)
+}
+
+pub(super) fn atoms(instance: &Instance, tuple: &[Atom]) -> String {
+    tuple.iter().map(|&atom| instance.atom_name(atom)).collect::<Vec<_>>().join("->")
+}
+
+pub(super) fn wrapped(head: &str, tuples: impl IntoIterator<Item = String>) -> String {
+    let mut text = format!("  {head} {{");
     let mut width = text.width();
     for (position, tuple) in tuples.into_iter().enumerate() {
         if position > 0 && width + tuple.width() + 3 > LINE_WIDTH {
@@ -64,6 +74,11 @@ pub(super) fn outcome(heading: &Heading, answer: &Answer) -> String {
     };
     if let Some(scope) = answer.instance.as_ref().and_then(|instance| instance.scope()) {
         verdict += &format!(" for {}", printable(scope));
+    }
+    if let Some(trace) = answer.instance.as_ref().and_then(Instance::trace) {
+        let states = trace.states().len();
+        verdict += &format!(" in {states} state{}", if states == 1 { "" } else { "s" });
+        verdict += if trace.is_shortest() { "" } else { ", which may not be the fewest" };
     }
     if let Some(command) = heading
         .command
@@ -140,14 +155,14 @@ pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> S
     }
     text.extend(answer.core.as_ref().map(core));
     let Some(instance) = &answer.instance else { return text };
+    if let Some(trace) = instance.trace() {
+        return text + &trace::text(problem, trace);
+    }
     if let Some((vocabulary, named)) = problem.vocabulary.as_ref().zip(instance.named.as_ref()) {
-        return text + &tables::instance(vocabulary, named);
+        return text + &tables::instance(vocabulary, named, |_| true);
     }
     for (declared, (_, tuples)) in problem.relations.iter().zip(instance.iter()) {
-        let tuple = |tuple: &[_]| {
-            tuple.iter().map(|&atom| instance.atom_name(atom)).collect::<Vec<_>>().join("->")
-        };
-        text += &set(declared.shown_name(), tuples.iter().map(tuple));
+        text += &set(declared.shown_name(), tuples.iter().map(|tuple| atoms(instance, tuple)));
     }
     text
 }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Heading;
 use crate::alloy::{Constant, identity};
 use crate::base::source::{Source, steers};
+use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::logic::vocabulary::{Named, Types, Vocabulary};
@@ -56,45 +57,88 @@ fn path(file: &Source) -> String {
     Escaped(&identity(Path::new(name)).to_string_lossy()).to_string()
 }
 
-struct Document<'a> {
-    heading: &'a Heading,
+/// One `<instance>`, of which a trace has one for each state.
+struct State<'a> {
     problem: &'a Problem,
     vocabulary: &'a Vocabulary,
     named: &'a Named,
+    /// Those of the element, which are the same in every state.
+    attributes: &'a str,
+    skolems: Vec<Constant>,
 }
 
+/// Nothing unless the problem comes from a model.
 pub(super) fn instance(
     heading: &Heading,
     problem: &Problem,
-    vocabulary: &Vocabulary,
-    named: &Named,
-) -> String {
-    Document { heading, problem, vocabulary, named }.to_string()
+    instance: &Instance,
+) -> Option<String> {
+    let vocabulary = &**problem.vocabulary.as_ref()?;
+    let lasso = instance.states().try_map(|&state| state.named.as_ref().ok_or(())).ok()?;
+    let files = problem.origin.source.iter().flat_map(|source| source.files());
+    let files: Vec<_> = files.filter(|file| !file.is_built_in()).collect();
+    let steps = problem
+        .time
+        .as_ref()
+        .map(|time| (time.least.into(), time.most.map_or(i32::MAX.into(), i64::from)));
+    let ((least, most), Vocabulary { command, bit_width, sequence, .. }) =
+        (steps.unwrap_or((-1_i64, -1)), vocabulary);
+    let attributes = &format!(
+        "bitwidth=\"{bit_width}\" maxseq=\"{sequence}\" mintrace=\"{least}\" maxtrace=\"{most}\" \
+         tracelength=\"{}\" looplength=\"{}\" command=\"{}\" index=\"{}\" filename=\"{}\"",
+        lasso.states.len(),
+        lasso.period(),
+        Escaped(command),
+        heading.index,
+        files.first().map(|root| path(root)).unwrap_or_default(),
+    );
+    let mut functions =
+        heading.command.iter().flat_map(|command| command.constants(vocabulary, &lasso));
+    let state = |&named| State {
+        problem,
+        vocabulary,
+        named,
+        attributes,
+        skolems: functions.next().unwrap_or_default(),
+    };
+    let mut states: Vec<_> = lasso.states.iter().map(state).collect();
+    states.iter_mut().for_each(State::add_witnesses);
+    let ever = Named::ever(&lasso.states).ok()?;
+    let homes = homes(vocabulary, &ever);
+    for position in 0..states[0].skolems.len() {
+        let declared = states[0].skolems[position].types.clone();
+        let types = states.iter().fold(declared, |types, state| {
+            state.covering(types, &state.skolems[position].tuples, &homes)
+        });
+        states.iter_mut().for_each(|state| state.skolems[position].types.clone_from(&types));
+    }
+    let mut text = format!("<alloy builddate=\"Margay\" format=\"{VERSION}\">\n");
+    text.extend(states.iter().map(State::to_string));
+    let source = |file: &&Source| {
+        format!("<source filename=\"{}\" content=\"{}\"/>\n", path(file), Escaped(file.text()))
+    };
+    text.extend(files.iter().map(source));
+    Some(text + "</alloy>\n")
 }
 
-impl Document<'_> {
+/// Each atom's innermost signature, by its name.
+fn homes<'a>(vocabulary: &Vocabulary, named: &'a Named) -> FxHashMap<&'a str, usize> {
+    let mut sets: Vec<_> =
+        vocabulary.signatures.iter().enumerate().filter(|(_, set)| !set.is_subset).collect();
+    sets.sort_by_key(|(_, set)| vocabulary.depth(set));
+    let (values, mut homes) = (named.by_name(), FxHashMap::default());
+    for (id, set) in sets {
+        let atoms = values.get(&*set.name).into_iter().flat_map(|value| value.iter().flatten());
+        homes.extend(atoms.map(|atom| (&*named.atoms[atom], id)));
+    }
+    homes
+}
+
+impl State<'_> {
     fn names(&self, value: &TupleSet) -> Vec<Vec<String>> {
         let tuple =
             |tuple: &[Atom]| tuple.iter().map(|atom| self.named.atoms[atom].clone()).collect();
         value.iter().map(tuple).collect()
-    }
-
-    /// Each atom's innermost signature, by its name.
-    fn homes(&self) -> FxHashMap<&str, usize> {
-        let mut sets: Vec<_> = self
-            .vocabulary
-            .signatures
-            .iter()
-            .enumerate()
-            .filter(|(_, set)| !set.is_subset)
-            .collect();
-        sets.sort_by_key(|(_, set)| self.vocabulary.depth(set));
-        let (values, mut homes) = (self.named.by_name(), FxHashMap::default());
-        for (id, set) in sets {
-            let atoms = values.get(&*set.name).into_iter().flat_map(|value| value.iter().flatten());
-            homes.extend(atoms.map(|atom| (&*self.named.atoms[atom], id)));
-        }
-        homes
     }
 
     /// The declared types, and those of any tuples outside them: Alloy holds no call to its
@@ -124,8 +168,8 @@ impl Document<'_> {
         types
     }
 
-    /// Witnesses, and functions that take no argument.
-    fn skolems(&self, f: &mut fmt::Formatter<'_>, ids: impl Iterator<Item = usize>) -> fmt::Result {
+    /// They go before the functions that take no argument.
+    fn add_witnesses(&mut self) {
         let witnesses = self
             .named
             .relations
@@ -143,17 +187,15 @@ impl Document<'_> {
                 .unwrap_or_default(),
             tuples: self.names(value),
         };
-        let functions = self
-            .heading
-            .command
-            .iter()
-            .flat_map(|command| command.constants(self.vocabulary, self.named));
-        let (all, homes) =
-            (witnesses.zip(&self.named.witnesses).map(witness).chain(functions), self.homes());
-        for (Constant { name, is_private, types, tuples }, id) in all.zip(ids) {
-            let private = if is_private { " private=\"yes\"" } else { "" };
-            writeln!(f, "<skolem label=\"${}\" ID=\"{id}\"{private}>", Escaped(&name))?;
-            Self::tuples(f, &tuples, &self.covering(types, &tuples, &homes))?;
+        let witnesses: Vec<_> = witnesses.zip(&self.named.witnesses).map(witness).collect();
+        self.skolems.splice(..0, witnesses);
+    }
+
+    fn skolems(&self, f: &mut fmt::Formatter<'_>, ids: impl Iterator<Item = usize>) -> fmt::Result {
+        for (Constant { name, is_private, types, tuples }, id) in self.skolems.iter().zip(ids) {
+            let private = if *is_private { " private=\"yes\"" } else { "" };
+            writeln!(f, "<skolem label=\"${}\" ID=\"{id}\"{private}>", Escaped(name))?;
+            Self::tuples(f, tuples, types)?;
             writeln!(f, "</skolem>")?;
         }
         Ok(())
@@ -230,30 +272,11 @@ impl Document<'_> {
     }
 }
 
-impl fmt::Display for Document<'_> {
+impl fmt::Display for State<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Vocabulary { command, bit_width, sequence, signatures, fields, .. } = self.vocabulary;
-        let values = self.named.by_name();
-        let files: Vec<_> = self
-            .problem
-            .origin
-            .source
-            .iter()
-            .flat_map(|it| it.files())
-            .filter(|it| !it.is_built_in())
-            .collect();
-        let (file, command) =
-            (files.first().map(|root| path(root)).unwrap_or_default(), Escaped(command));
-        writeln!(f, "<alloy builddate=\"Margay\" format=\"{VERSION}\">")?;
-        write!(
-            f,
-            "<instance bitwidth=\"{bit_width}\" maxseq=\"{sequence}\" mintrace=\"-1\" maxtrace=\"-1\" tracelength=\"1\" looplength=\"1\""
-        )?;
-        writeln!(
-            f,
-            " command=\"{command}\" index=\"{}\" filename=\"{file}\">",
-            self.heading.index
-        )?;
+        let (Vocabulary { signatures, fields, .. }, values) =
+            (self.vocabulary, self.named.by_name());
+        writeln!(f, "<instance {}>", self.attributes)?;
         self.signatures(f, &values)?;
         let mut ids = signatures.len()..;
         for (field, id) in fields.iter().zip(&mut ids) {
@@ -261,6 +284,7 @@ impl fmt::Display for Document<'_> {
             let marks = [
                 (field.is_private, " private=\"yes\""),
                 (owner.marks.contains(&"meta"), " meta=\"yes\""),
+                (self.problem.is_mutable(field.relation), " var=\"yes\""),
             ];
             let marks: String = marks.iter().filter(|it| it.0).map(|it| it.1).collect();
             writeln!(
@@ -277,10 +301,6 @@ impl fmt::Display for Document<'_> {
             writeln!(f, "</field>")?;
         }
         self.skolems(f, ids)?;
-        writeln!(f, "</instance>")?;
-        files.iter().try_for_each(|it| {
-            writeln!(f, "<source filename=\"{}\" content=\"{}\"/>", path(it), Escaped(it.text()))
-        })?;
-        writeln!(f, "</alloy>")
+        writeln!(f, "</instance>")
     }
 }

@@ -11,15 +11,18 @@ use crate::base::error::{Error, ErrorKind};
 use crate::base::id::IdVec;
 use crate::logic::eval::Evaluator;
 use crate::logic::graph::{Binder, Multiplicity, NodeId, Op};
-use crate::logic::instance::{Instance, Values, broken_bounds, values};
+use crate::logic::instance::{Instance, Values, values};
 use crate::logic::problem::{Constraint, Problem};
+use crate::logic::time::lasso::Lasso;
+use crate::logic::time::unroll::Lassos;
 use crate::logic::tuples::TupleSet;
 
 /// The subsets of this many tuples are simply tried.
 const FEW_TUPLES: u32 = 4;
 
 /// Evaluates named values against `problem`, and returns each bound and constraint that they
-/// break, with its place. A relation that its bounds decide may be left out.
+/// break, with its place. A relation that its bounds decide may be left out. For a temporal
+/// problem they stand for the trace in which nothing changes.
 ///
 /// # Errors
 /// If a name, an arity or an atom does not fit the problem, or a limit is reached.
@@ -28,13 +31,36 @@ pub fn check(
     relations: &[(String, TupleSet)],
     options: &Options,
 ) -> Result<Vec<Error>, Error> {
-    let (stored, mut broken) = problem
-        .vocabulary
+    check_trace(problem, &Lasso::constant(relations.to_vec()), options)
+}
+
+/// The same for the values in each state.
+pub(crate) fn check_trace(
+    problem: &Problem,
+    states: &Lasso<Vec<(String, TupleSet)>>,
+    options: &Options,
+) -> Result<Vec<Error>, Error> {
+    let mut broken = Vec::new();
+    let lasso = states.try_map(|relations| match &problem.vocabulary {
+        Some(vocabulary) => {
+            let (stored, outside) = vocabulary.stored(problem, relations);
+            broken.extend(outside);
+            values(problem, &stored)
+        }
+        None => values(problem, relations),
+    })?;
+    broken.extend(lasso.broken_bounds(problem).into_iter().map(Error::input));
+    let lasso = lasso.shortened(1);
+    if let Some(most) = problem
+        .time
         .as_ref()
-        .map_or_else(|| (relations.to_vec(), Vec::new()), |it| it.stored(problem, relations));
-    let values = values(problem, &stored)?;
-    broken.extend(broken_bounds(problem, &values).map(Error::input));
-    broken.extend(broken_constraints(problem, &values, options)?.into_iter().map(|number| {
+        .and_then(|time| time.most)
+        .filter(|&most| lasso.states.len() > most as usize)
+    {
+        let states = lasso.states.len();
+        broken.push(Error::input(format!("the trace needs {states} states, but may have {most}")));
+    }
+    broken.extend(broken_constraints(problem, &lasso, options)?.into_iter().map(|number| {
         let message = if problem.vocabulary.is_some() {
             "the instance breaks this".to_owned()
         } else {
@@ -48,30 +74,20 @@ pub fn check(
 /// A warning, if `instance` satisfies some constraint only because an integer wraps around. The
 /// instance must lie within the problem's bounds. This gives up after a second.
 pub fn wrap_warning(problem: &Problem, instance: &Instance, options: &Options) -> Option<Error> {
-    let step = instance.named.as_ref().and_then(|named| named.sizes.as_ref()?.step.checked_sub(1));
-    let larger = step.and_then(|step| problem.after_step(step)).transpose().ok()?;
-    let problem = larger.as_ref().unwrap_or(problem);
+    let problem = &*problem.at_size_of(instance).ok()?;
     let may_wrap = |node| {
         matches!(
             problem.graph.op(node),
             Op::Number(_) | Op::Count | Op::SumOfAtoms | Op::Bind(Binder::Sum, ..)
         )
     };
-    if instance.relations.len() != problem.relations.len()
-        || !(0..problem.graph.len()).map(NodeId::new).any(may_wrap)
-    {
+    if !(0..problem.graph.len()).map(NodeId::new).any(may_wrap) {
         return None;
     }
     let (mut strict, mut lax) = (problem.forbidding_overflow().ok()?, problem.constraints.iter());
     strict.constraints.retain(|it| lax.next().is_some_and(|lax| lax.formula != it.formula));
     let options = Options { timeout: Some(Duration::from_secs(1)), ..options.clone() };
-    let first = *broken_constraints(
-        &strict,
-        &instance.relations.iter().map(|it| it.1.clone()).collect(),
-        &options,
-    )
-    .ok()?
-    .first()?;
+    let first = *broken_constraints(&strict, &instance.lasso(problem)?, &options).ok()?.first()?;
     let warning =
         Error::warning("the instance satisfies this only because an integer wraps around");
     Some(problem.locate(
@@ -83,16 +99,16 @@ pub fn wrap_warning(problem: &Problem, instance: &Instance, options: &Options) -
 /// The positions of the constraints that do not hold.
 fn broken_constraints(
     problem: &Problem,
-    values: &Values,
+    lasso: &Lasso,
     options: &Options,
 ) -> Result<Vec<usize>, Error> {
     let mut broken = Vec::new();
     let budget = options.budget();
-    let mut evaluator = Evaluator::new(problem, values, &[], &budget);
+    let mut evaluator = Evaluator::new(problem, lasso, &[], &budget)?;
     let is_costly = costly_formulas(problem);
     for (number, &constraint) in problem.constraints.iter().enumerate() {
         let solve =
-            || pinned(problem, values, &[constraint], options, &budget).map_err(Error::from);
+            || pinned_trace(problem, lasso, constraint, options, &budget).map_err(Error::from);
         let holds = match is_costly[constraint.formula].then(solve) {
             Some(Ok(instance)) => instance.is_some(),
             // What cannot be skolemized can still be evaluated.
@@ -117,6 +133,23 @@ fn costly_formulas(problem: &Problem) -> IdVec<Op, bool> {
         costly.push(own || graph.args(node).iter().any(|&arg| costly[arg]));
     }
     costly
+}
+
+fn pinned_trace(
+    problem: &Problem,
+    lasso: &Lasso,
+    constraint: Constraint,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Option<Instance>, Halt> {
+    if !problem.is_temporal() {
+        return pinned(problem, &lasso.states[0], &[constraint], options, budget);
+    }
+    let mut alone = problem.clone();
+    alone.constraints = vec![constraint];
+    let mut unrolled = alone.unrolled(lasso.states.len() as u32, Lassos::All, budget)?;
+    let values = unrolled.origin.unrolling.take().expect("it was unrolled").values(lasso);
+    pinned(&unrolled, &values, &unrolled.constraints, options, budget)
 }
 
 /// The instance that has just `values`, if they satisfy `constraints`. A solver finds sets for

@@ -8,6 +8,7 @@ use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::logic::problem::Problem;
+use crate::logic::time::unroll::Lassos;
 use crate::{cnf, kki, smt};
 
 /// A language that a problem can be written in.
@@ -32,6 +33,7 @@ pub(crate) fn emit(
 ) -> Result<(), Error> {
     problem.require_one_size("a translation")?;
     let (_span, budget) = (problem.log_span().entered(), options.budget());
+    let problem = &*problem.at_longest(Lassos::All, &budget)?;
     let mut out = Limited { out, budget: &budget };
     let analysis = || Analysis::new(problem, options.symmetry(problem), Keep::Verdict, &budget);
     let mut write = || -> Result<io::Result<()>, Halt> {

@@ -10,15 +10,16 @@ use std::time::{Duration, Instant};
 
 use super::answer::{Answer, Stats, Verdict};
 use super::backend::{self, Backend, Model};
-use super::core;
 use super::distinct::{Filter, Rest};
 use super::engine::{Choice, Engine};
 use super::options::Options;
+use super::{core, traces};
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
+use crate::logic::time::unroll::Lassos;
 use crate::logic::vocabulary::Numbering;
 
 /// After this many instances, a search that named no solver goes on without blocking clauses.
@@ -47,6 +48,8 @@ pub(crate) fn instances<'a>(
         first: problem,
         problem: Cow::Borrowed(problem),
         step: 0,
+        unrolled: None,
+        is_empty: true,
         span: problem.log_span(),
         name: choice.to_string(),
         choice,
@@ -67,6 +70,10 @@ pub(crate) struct Enumeration<'a> {
     /// The same or, if its scope grows, that at `step`.
     problem: Cow<'a, Problem>,
     step: usize,
+    /// If that is temporal, the length that is being searched, and the problem of it.
+    unrolled: Option<(u32, Problem)>,
+    /// Whether nothing was found yet at any length.
+    is_empty: bool,
     span: tracing::Span,
     choice: Choice,
     name: String,
@@ -96,7 +103,12 @@ impl Iterator for Enumeration<'_> {
         drop(core);
         let preparation = if is_first { self.problem.origin.preparation } else { Duration::ZERO };
         self.stats = self.stats.ended(start, preparation);
-        let answer = Answer::of(found, self.name.clone(), self.stats);
+        let answer = Answer::of(found, self.name.clone(), self.stats).map(|answer| {
+            match self.problem.time.as_ref().filter(|_| answer.verdict == Verdict::Unsat) {
+                Some(time) => traces::with_no_trace(answer, time),
+                None => answer,
+            }
+        });
         self.finished = !answer.as_ref().is_ok_and(|answer| answer.verdict == Verdict::Sat);
         answer.iter().filter(|_| is_first || self.finished).for_each(|answer| answer.log(start));
         Some(match is_first {
@@ -110,7 +122,8 @@ impl Iterator for Enumeration<'_> {
 
 impl Enumeration<'_> {
     fn translate(&mut self) -> Result<(Analysis, Box<dyn Backend>), Halt> {
-        let Self { problem, choice, budget, stats, .. } = self;
+        let Self { problem, unrolled, choice, budget, stats, .. } = self;
+        let problem = unrolled.as_ref().map_or(&**problem, |(_, unrolled)| unrolled);
         let analysis =
             Analysis::new(problem, self.options.symmetry(problem), Keep::Shapes, budget)?;
         let backend = backend::translate(problem, &analysis, choice, true, stats, budget)?;
@@ -121,13 +134,35 @@ impl Enumeration<'_> {
 
     fn search_any_size(&mut self, start: Instant) -> Result<Option<Instance>, Halt> {
         loop {
-            let instance = self.search(start)?;
-            let Some(larger) =
-                (self.found == 0).then(|| self.first.after_step(self.step)).flatten()
+            let instance = self.search_any_length(start)?;
+            self.is_empty &= instance.is_none();
+            let Some(larger) = self.is_empty.then(|| self.first.after_step(self.step)).flatten()
             else {
                 return Ok(instance);
             };
             (self.problem, self.step, self.engine) = (Cow::Owned(larger?), self.step + 1, None);
+            self.unrolled = None;
+        }
+    }
+
+    /// The first length has every trace that fits in it, and each later one those that need it.
+    fn search_any_length(&mut self, start: Instant) -> Result<Option<Instance>, Halt> {
+        let Some((least, longest)) =
+            self.problem.time.as_ref().map(|time| (time.least, time.longest()))
+        else {
+            return self.search(start);
+        };
+        loop {
+            let (length, lassos) = match self.unrolled {
+                None => (least, Lassos::Distinct),
+                Some((length, _)) => match self.search(start)? {
+                    None if length < longest => (length + 1, Lassos::Shortest),
+                    found => return Ok(found),
+                },
+            };
+            self.unrolled = Some((length, self.problem.unrolled(length, lassos, &self.budget)?));
+            (self.engine, self.rest, self.last, self.found) = (None, None, None, 0);
+            self.name = self.choice.to_string();
         }
     }
 
@@ -140,8 +175,8 @@ impl Enumeration<'_> {
         }
         let (analysis, backend) = self.engine.as_mut().expect("it was just made");
         // Two instances are the same if the problem's own relations are, whatever the skolems.
-        let (problem, budget, declared) =
-            (&*self.problem, &self.budget, self.problem.relations.len());
+        let problem = self.unrolled.as_ref().map_or(&*self.problem, |(_, unrolled)| unrolled);
+        let (budget, declared) = (&self.budget, problem.relations.len());
         let is_ranged = self.choice.is_ranged();
         let is_free = (self.options.solver.is_none() || is_ranged)
             && self.choice.is_linked()

@@ -1,5 +1,5 @@
 //! What stands of a search that has not returned: an `unsat` that lacks only its proof or its core,
-//! or a count so far.
+//! a trace that may not be the shortest, or a count so far.
 
 use std::fmt;
 use std::sync::{Arc, Mutex};
@@ -38,6 +38,7 @@ pub struct Interim {
 
 impl Interim {
     /// The `unsat`, if there is one yet. Its core is the smallest so far, and is not called minimal.
+    /// Of a temporal problem it may also be a trace, while a shorter one is sought.
     pub fn answer(&self) -> Option<Answer> {
         read(&self.own.answer)
     }

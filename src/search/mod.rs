@@ -20,4 +20,5 @@ pub(crate) mod select;
 pub(crate) mod solve;
 mod space;
 pub(crate) mod supervised;
+pub(crate) mod traces;
 mod unscoped;

@@ -78,6 +78,15 @@ impl Selection {
     }
 
     pub fn of(problem: &Problem, analysis: &Analysis, options: &Options) -> Result<Self, Error> {
+        let mut selection = Self::among_all(problem, analysis, options)?;
+        // A proof of an unrolled problem would be of one length only, and hardly ever comes first.
+        if problem.origin.unrolling.is_some() && selection.contenders.len() > 1 {
+            selection.contenders.retain(|contender| contender.choice.is_bounded());
+        }
+        Ok(selection)
+    }
+
+    fn among_all(problem: &Problem, analysis: &Analysis, options: &Options) -> Result<Self, Error> {
         let (choice, symmetry) = (options.choice_for(problem)?, options.symmetry(problem));
         let is_open =
             options.encoding.is_none() && choice.is_linked() && options.engine == Engine::Smt;

@@ -8,6 +8,7 @@ use super::engine::Choice;
 use super::options::Options;
 use super::portfolio::Search;
 use super::unscoped::Unscoped;
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::logic::problem::Problem;
 
@@ -21,8 +22,20 @@ pub(crate) fn solve(problem: &Problem, options: &Options) -> Result<Answer, Erro
 
 /// Within the problem's own bounds, whether or not it came from a scope that grows.
 pub(super) fn solve_at_own_size(problem: &Problem, options: &Options) -> Result<Answer, Error> {
-    let _span = problem.log_span().entered();
-    let (start, budget, core) = (Instant::now(), &options.budget(), options.cores.own());
+    let (_span, budget) = (problem.log_span().entered(), &options.budget());
+    let answer = match &problem.time {
+        Some(time) => super::traces::solve(problem, time, options, budget)?,
+        None => solve_static(problem, options, budget)?,
+    };
+    core::explained(answer, problem, options, budget)
+}
+
+pub(super) fn solve_static(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Answer, Error> {
+    let (start, core) = (Instant::now(), options.cores.own());
     let (mut choice, mut stats) = (options.choice_for(problem)?, Stats::default());
     let found = match &choice {
         Choice::Smt { encoding, solver } if !encoding.is_bounded() => {
@@ -36,5 +49,5 @@ pub(super) fn solve_at_own_size(problem: &Problem, options: &Options) -> Result<
     let stats = stats.ended(start, problem.origin.preparation);
     let answer = Answer::of(found, choice.to_string(), stats)?;
     answer.log(start);
-    core::explained(answer, problem, options, budget)
+    Ok(answer)
 }

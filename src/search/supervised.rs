@@ -49,6 +49,7 @@ fn supervise<M: Send + 'static>(
 }
 
 /// Looks for an instance of `problem`. If its scope grows, that is at the smallest size that has one.
+/// If it is temporal, the instance is a shortest [`Trace`](crate::Trace).
 ///
 /// # Errors
 /// If the problem has a higher-order quantifier that cannot be skolemized, the options contradict
@@ -62,7 +63,8 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Answer, Error> {
 }
 
 /// Counts the instances of `problem`. Two are isomorphic if a permutation within the classes of
-/// atoms that the bounds and the formula do not tell apart takes one to the other.
+/// atoms that the bounds and the formula do not tell apart takes one to the other. Of a temporal
+/// problem it counts the infinite traces that fit in its steps, each once.
 ///
 /// ```
 /// let text = "univ: u4 bounds r0: [{}, u4 -> u4] solve r0 = ~r0 && no r0 & iden;";
@@ -145,7 +147,7 @@ pub fn emit(
 
 /// Enumerates the instances of `problem`, never the same one twice. Symmetry breaking leaves out
 /// only instances that are isomorphic to one that is given. If its scope grows, they are those of the
-/// smallest size that has any.
+/// smallest size that has any. Traces come shortest first, and no two are one infinite trace.
 ///
 /// # Errors
 /// If the options contradict each other, or name an unscoped encoding. The errors of

@@ -1,4 +1,4 @@
-//! The values in an instance of the functions that take no argument, which Alloy's viewer shows.
+//! The values in each state of the functions that take no argument, which Alloy's viewer shows.
 //!
 //! They are no part of the command's problem. They are translated apart, at a scope that fits the
 //! instance exactly, and evaluated there.
@@ -16,6 +16,7 @@ use crate::base::budget::Limits;
 use crate::base::error::Error;
 use crate::logic::eval::Evaluator;
 use crate::logic::instance::values;
+use crate::logic::time::lasso::Lasso;
 use crate::logic::tuples::Atom;
 use crate::logic::vocabulary::{Named, Types};
 
@@ -36,8 +37,8 @@ pub(in crate::alloy) fn constants(
     model: &Checked,
     command: &Command,
     unrolls: Option<u32>,
-    instance: &Named,
-) -> Vec<Constant> {
+    states: &Lasso<&Named>,
+) -> Vec<Vec<Constant>> {
     let is_of_integers = |function: &Function| {
         let file = model.source.locate(function.span).0;
         file.is_built_in() && file.name().ends_with("util/integer.als")
@@ -50,19 +51,19 @@ pub(in crate::alloy) fn constants(
     let mut limits = Limits::default();
     limits.timeout = Some(TIME);
     let settings = Settings { unrolls, limits };
-    if functions.is_empty() {
-        return Vec::new();
-    }
-    evaluated(model, command, settings, instance, &functions).unwrap_or_default()
+    let found =
+        (!functions.is_empty()).then(|| evaluated(model, command, settings, states, &functions));
+    found.and_then(Result::ok).unwrap_or_else(|| states.map(|_| Vec::new()).states)
 }
 
 fn evaluated(
     model: &Checked,
     command: &Command,
     settings: Settings,
-    instance: &Named,
+    states: &Lasso<&Named>,
     functions: &[&Function],
-) -> Result<Vec<Constant>, Error> {
+) -> Result<Vec<Vec<Constant>>, Error> {
+    let instance = &Named::ever(&states.states)?;
     let (extent, sets) = (Extent::Stated { step: 0 }, instance.by_name());
     let mut scopes = Scopes::of(model, command, extent)?;
     for sig in model.declared().filter(|&sig| model.parent(sig).is_some()) {
@@ -80,22 +81,34 @@ fn evaluated(
     }
     let problem = translator.finish(&Vec::from_iter(translated.iter().map(|&(_, node)| node)))?;
     let vocabulary = problem.vocabulary.as_ref().expect("it comes from a model");
-    let values =
-        values(&problem, &vocabulary.stored(&problem, &vocabulary.placed(&problem, instance)?).0)?;
-    let places = vocabulary.places(&problem, instance)?.into_iter();
+    let places = vocabulary.places(&problem, instance)?;
+    let lasso = states.try_map(|state| {
+        values(
+            &problem,
+            &vocabulary.stored(&problem, &vocabulary.placed_at(&problem, state, &places)?).0,
+        )
+    })?;
     let mut names: FxHashMap<_, _> =
-        places.map(|(own, placed)| (placed, instance.atoms[&own].clone())).collect();
+        places.into_iter().map(|(own, placed)| (placed, instance.atoms[&own].clone())).collect();
     names.extend(problem.ints.iter().map(|(number, &atom)| (atom, number.to_string())));
-    let constant = |(function, node): (&Function, _)| {
-        let value =
-            Evaluator::new(&problem, &values, &[], &settings.limits.budget()).set(node).ok()?;
+    let in_each_state = |(function, node): (&Function, _)| {
+        let budget = settings.limits.budget();
+        let mut evaluator = Evaluator::new(&problem, &lasso, &[], &budget).ok()?;
         let tuple = |tuple: &[Atom]| tuple.iter().map(|atom| names.get(atom).cloned()).collect();
-        Some(Constant {
-            name: format!("{}{}", function.module, function.name),
-            is_private: function.is_private,
-            types: types(&model.exprs[function.result?].ty),
-            tuples: value.iter().map(tuple).collect::<Option<_>>()?,
-        })
+        let constant = |instant| {
+            let value = evaluator.at(instant, |evaluator| evaluator.set(node)).ok()?;
+            Some(Constant {
+                name: format!("{}{}", function.module, function.name),
+                is_private: function.is_private,
+                types: types(&model.exprs[function.result?].ty),
+                tuples: value.iter().map(tuple).collect::<Option<_>>()?,
+            })
+        };
+        (0..lasso.states.len()).map(constant).collect::<Option<Vec<_>>>()
     };
-    Ok(translated.into_iter().filter_map(constant).collect())
+    let mut found = states.map(|_| Vec::new()).states;
+    for constants in translated.into_iter().filter_map(in_each_state) {
+        found.iter_mut().zip(constants).for_each(|(state, constant)| state.push(constant));
+    }
+    Ok(found)
 }

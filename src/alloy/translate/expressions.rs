@@ -3,7 +3,7 @@
 //! Alloy's `univ` and `iden` hold only the atoms that are in some signature. Where the others could
 //! not show in the result, the constants that hold all atoms stand in, for those cost nothing.
 
-use super::{Made, Translator, temporal};
+use super::{Made, Translator};
 use crate::alloy::model::{self, Expr, ExprId, FunctionId, UNIV};
 use crate::alloy::syntax::Operator;
 use crate::base::deep;
@@ -34,6 +34,14 @@ impl Translator<'_> {
     /// The node, or one that differs only by tuples with atoms of no signature.
     pub(super) fn loose(&self, node: NodeId) -> NodeId {
         self.loosened.get(&node).copied().unwrap_or(node)
+    }
+
+    /// If signatures come and go, a value from another state may hold an atom that is in none now.
+    pub(super) fn loosen(&mut self, exact: NodeId, loose: NodeId) {
+        let sigs = &self.model.sigs;
+        if !sigs[UNIV].children.iter().any(|&top| sigs[top].qualifiers.is_mutable) {
+            self.loosened.insert(exact, loose);
+        }
     }
 
     /// Both, with one of them loose if it can be.
@@ -179,7 +187,12 @@ impl Translator<'_> {
         let greatest = self.scopes.greatest_integer();
         let is_number = |at: usize, number| matches!(self.model.exprs[args[at]].op, model::Op::Apply(it) if it == Operator::Number(number));
         let (op, convert): (_, Convert<Self>) = match operator {
-            Operator::Temporal(_) | Operator::Prime => return Err(temporal(self.model, span)),
+            Operator::Temporal(op) => {
+                return self
+                    .each(args, Self::as_set)
+                    .and_then(|formulas| self.temporal(op, &formulas));
+            }
+            Operator::Prime => return self.value(args[0]).and_then(|value| self.primed(value)),
             Operator::And | Operator::Or if args.is_empty() => {
                 (Op::Bool(operator == Operator::And), Self::as_set)
             }
@@ -318,7 +331,7 @@ impl Translator<'_> {
                         self.node(Op::ReflexiveClosure, sets)?,
                     );
                 }
-                self.loosened.insert(exact, loose);
+                self.loosen(exact, loose);
                 Ok(exact)
             }
             _ => unreachable!("{operator:?} is translated with its operands"),

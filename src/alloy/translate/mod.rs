@@ -8,6 +8,7 @@ mod quantifiers;
 mod relations;
 mod remarks;
 mod scopes;
+mod time;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -78,14 +79,6 @@ pub(super) fn translate(
     extent: Extent,
     settings: Settings,
 ) -> Result<Problem, Error> {
-    if let Some(span) = model.mutable {
-        return Err(temporal(model, span));
-    }
-    if let Some(steps) = command.sizes.steps {
-        return Err(
-            model.error("a scope on `steps` is temporal, which is not supported yet", steps.span)
-        );
-    }
     if let Some(span) = command.chain {
         return Err(model.error("commands that are chained with `=>` are not supported", span));
     }
@@ -97,9 +90,11 @@ pub(super) fn translate(
     let strings = strings(model, command, scopes.sizes[STRING].unwrap_or(0));
     let mut this = Translator::new(model, command, extent, scopes, strings, settings)?;
     this.declarations()?;
+    let declared = this.problem.constraints.len();
     model.facts.iter().try_for_each(|&fact| this.require_parts(fact, &|_, formula| Ok(formula)))?;
     this.problem.origin.facts = command.is_check.then_some(this.problem.constraints.len());
     this.require_parts(command.formula, &|_, formula| Ok(formula))?;
+    this.settle_time(declared)?;
     this.problem.origin.warnings = this.warnings();
     let roots: Vec<_> =
         this.problem.constraints.iter().map(|constraint| constraint.formula).collect();
@@ -124,12 +119,6 @@ fn conjuncts(model: &Checked, command: &Command) -> FxHashSet<ExprId> {
         }
     }
     found
-}
-
-fn temporal(model: &Checked, span: Span) -> Error {
-    model
-        .error("temporal models are not supported yet", span)
-        .help("give each mutable field a column for time, and order that with `util/ordering`")
 }
 
 fn too_many_atoms(model: &Checked, command: &Command) -> Error {

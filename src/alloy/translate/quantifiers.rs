@@ -183,8 +183,10 @@ impl Translator<'_> {
         [set, first, next]: [NodeId; 3],
         may_be_empty: bool,
     ) -> Made {
-        let relation =
-            |node| if let Op::Relation(id) = self.problem.graph.op(node) { Some(id) } else { None };
+        let relation = |node| match self.problem.graph.op(node) {
+            Op::Relation(id) if !self.problem.is_mutable(id) => Some(id),
+            _ => None,
+        };
         let (ordered, steps) =
             (relation(set), relation(next).filter(|_| relation(first).is_some()));
         let is_inhabited =

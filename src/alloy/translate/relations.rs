@@ -54,6 +54,7 @@ pub(super) fn empty_vocabulary(
             (sig.qualifiers.is_private, "private"),
             (sig.qualifiers.is_enum, "enum"),
             (sig.is_meta, "meta"),
+            (sig.qualifiers.is_mutable, "var"),
             (matches!(sig.parents, Parents::Equals(_)), "exact"),
         ]
         .into_iter()
@@ -143,6 +144,9 @@ impl Translator<'_> {
                 TupleSet::atoms(&self.atoms.lower[sig]),
                 self.possible(sig)?,
             )?;
+            if model.sigs[sig].qualifiers.is_mutable {
+                self.problem.time_mut().mutable.insert(id);
+            }
             (self.vocabulary.signatures[sig.index()].relation, self.sigs[sig]) =
                 (Some(id), Some(node));
         }
@@ -163,7 +167,8 @@ impl Translator<'_> {
 
     /// Whether the signature's fields leave out their first column, which can hold just one atom.
     pub(super) fn is_single(&self, sig: SigId) -> bool {
-        self.model.sigs[sig].qualifiers.multiplicity == Some(Multiplicity::One)
+        let own = &self.model.sigs[sig].qualifiers;
+        own.multiplicity == Some(Multiplicity::One) && !own.is_mutable
     }
 
     fn bind_field(&mut self, id: FieldId) -> Made {
@@ -185,6 +190,9 @@ impl Translator<'_> {
         );
         let (relation, node) =
             self.relation(&format!("{}.{}", owner.name, field.name), lower, upper)?;
+        if field.is_mutable {
+            self.problem.time_mut().mutable.insert(relation);
+        }
         let types = types(&field.ty);
         let is_private = field.is_private || owner.qualifiers.is_private;
         self.vocabulary.fields.push(Field {
@@ -232,7 +240,7 @@ impl Translator<'_> {
                 let tops = self.model.sigs[UNIV].children.iter().copied().chain([INT, STRING]);
                 let parts = tops.map(|top| self.sig(top)).collect::<Result<Vec<_>, _>>()?;
                 let (live, all) = (self.node(Op::Union, &parts)?, self.node(Op::Univ, &[])?);
-                self.loosened.insert(live, all);
+                self.loosen(live, all);
                 live
             }
         };

@@ -51,7 +51,16 @@ impl Scopes {
         command.scopes.iter().try_for_each(|scope| this.state(model, scope))?;
         let sigs: Vec<_> = model.declared().filter(|&sig| model.parent(sig).is_some()).collect();
         for &sig in &sigs {
-            match model.sigs[sig].qualifiers.multiplicity {
+            let Sig { name, qualifiers, is_exact, span, .. } = &model.sigs[sig];
+            match qualifiers.multiplicity {
+                _ if qualifiers.is_mutable && *is_exact => {
+                    let why = format!("`{name}` is `var`, so a module cannot make its scope exact");
+                    return Err(model
+                        .error(why, *span)
+                        .help("order a static signature, and declare this one `in` that"));
+                }
+                // The scope is of the whole trace, in which it may have one atom after another.
+                _ if qualifiers.is_mutable => {}
                 Some(Multiplicity::One) => (this.sizes[sig], this.is_exact[sig]) = (Some(1), true),
                 Some(Multiplicity::Lone) => this.sizes[sig] = this.sizes[sig].or(Some(1)),
                 _ => {}
@@ -84,8 +93,18 @@ impl Scopes {
             }
             _ if model.parent(of).is_none() => "it is a subset signature".to_owned(),
             _ if qualifiers.is_enum => "it is an `enum`".to_owned(),
-            (Some(Multiplicity::One), _) if size != 1 => "it is a `one sig`".to_owned(),
-            (Some(Multiplicity::Lone), _) if size > 1 => "it is a `lone sig`".to_owned(),
+            _ if qualifiers.is_mutable && is_exact => {
+                "it is `var`, so it cannot be exact".to_owned()
+            }
+            _ if qualifiers.is_mutable && model.parent(of) != Some(UNIV) => {
+                "it is `var`, and extends another".to_owned()
+            }
+            (Some(Multiplicity::One), _) if size != 1 && !qualifiers.is_mutable => {
+                "it is a `one sig`".to_owned()
+            }
+            (Some(Multiplicity::Lone), _) if size > 1 && !qualifiers.is_mutable => {
+                "it is a `lone sig`".to_owned()
+            }
             (Some(Multiplicity::Some), _) if size == 0 => "it is a `some sig`".to_owned(),
             (_, Some(other)) if other != size => format!("it already has the scope {other}"),
             _ => {

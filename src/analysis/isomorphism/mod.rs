@@ -67,8 +67,10 @@ impl Group {
         analysis: &Analysis,
         budget: &Budget,
     ) -> Limited<Option<Self>> {
+        let written =
+            problem.origin.unrolling.as_ref().map_or(problem, |unrolling| &unrolling.source);
         let Some(pools @ [_, ..]) =
-            problem.vocabulary.as_ref().map(|vocabulary| &vocabulary.divided[..])
+            written.vocabulary.as_ref().map(|vocabulary| &vocabulary.divided[..])
         else {
             return Ok(None);
         };

@@ -18,6 +18,7 @@ use crate::base::id::IdVec;
 use crate::logic::graph::{Binder, IntBinary, NodeId, Op, Type};
 use crate::logic::origin::Scope;
 use crate::logic::problem::Problem;
+use crate::logic::time::Temporal;
 use sets::Partial;
 
 /// A product must fit in twice the width.
@@ -198,6 +199,9 @@ impl Rewriter {
             if let Op::Bind(Binder::Gather, ..) = op {
                 return self.comprehension(node, &args);
             }
+            if op == Op::Temporal(Temporal::After) {
+                return self.primed(operands[0]);
+            }
             if ty == Type::Formula && is_connective {
                 return self.connective(node, op, &args);
             }
@@ -250,6 +254,40 @@ impl Rewriter {
         }
     }
 
+    /// The same meaning in the next state.
+    fn primed(&mut self, meaning: Meaning) -> Made<Meaning> {
+        let mut after = |node| self.node(Op::Temporal(Temporal::After), &[node]);
+        Ok(match meaning {
+            Meaning::Total(value) => Meaning::Total(after(value)?),
+            Meaning::Value(value, undefined) => Meaning::Value(after(value)?, after(undefined)?),
+            Meaning::Formula(is_true, is_false) => {
+                Meaning::Formula(after(is_true)?, after(is_false)?)
+            }
+            Meaning::Partial(Partial { certain, possible, undefined }) => {
+                Meaning::Partial(Partial {
+                    certain: after(certain)?,
+                    possible: after(possible)?,
+                    undefined: undefined.map(after).transpose()?,
+                })
+            }
+        })
+    }
+
+    /// Each temporal operator is a quantifier over instants, so its dual says when it surely fails.
+    fn temporal(&mut self, op: Temporal, parts: &[[NodeId; 2]]) -> Made<[NodeId; 2]> {
+        let (trues, falses): (Vec<_>, Vec<_>) =
+            parts.iter().map(|&[is_true, is_false]| (is_true, is_false)).unzip();
+        let is_false = match op.dual() {
+            Some(dual) => self.node(Op::Temporal(dual), &falses)?,
+            None => {
+                let may_hold = self.node(Op::Not, &falses)?;
+                let may_have_held = self.node(Op::Temporal(op), &[may_hold])?;
+                self.node(Op::Not, &[may_have_held])?
+            }
+        };
+        Ok([self.node(Op::Temporal(op), &trues)?, is_false])
+    }
+
     fn junction(&mut self, all: bool, parts: &[[NodeId; 2]]) -> Made<[NodeId; 2]> {
         let (trues, falses): (Vec<_>, Vec<_>) = parts.iter().map(|it| (it[0], it[1])).unzip();
         let (own, dual) = if all { (Op::And, Op::Or) } else { (Op::Or, Op::And) };
@@ -273,6 +311,7 @@ impl Rewriter {
         let not = |[is_true, is_false]: [NodeId; 2]| [is_false, is_true];
         let both = match (op, &parts[..]) {
             (Op::Not, &[a]) => not(a),
+            (Op::Temporal(op), _) => self.temporal(op, &parts)?,
             (Op::Implies, &[a, b]) => self.junction(false, &[not(a), b])?,
             (Op::Iff | Op::If, &[a, b, ..]) => {
                 let cases = [

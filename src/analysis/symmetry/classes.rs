@@ -82,7 +82,8 @@ pub(crate) fn of(problem: &Problem, budget: &Budget) -> Limited<Vec<Vec<Atom>>> 
     let mut bounded: Vec<Atom> = partition.class_of.keys().copied().collect();
     bounded.sort_unstable();
     let graph = &problem.graph;
-    for node in graph.reachable(problem.constraints.iter().map(|it| it.formula)) {
+    let own = problem.constraints.iter().rev().skip(problem.settings.exclusions);
+    for node in graph.reachable(own.map(|constraint| constraint.formula)) {
         if let Op::Atoms { start, len } = graph.op(node) {
             let from = |atom: Atom| bounded.partition_point(|&earlier| earlier < atom);
             let named = &bounded[from(start)..from(start + len)];

@@ -3,6 +3,7 @@
 mod expr;
 mod formula;
 mod int;
+mod time;
 
 use std::cell::RefCell;
 

@@ -13,14 +13,14 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn number(&mut self, node: NodeId) -> Limited<i64> {
-        let stamp = self.stamp(node);
-        if let Some((_, number)) = self.numbers[node].filter(|&(at, _)| at == stamp) {
+        let (slot, stamp) = (self.slot(node), self.stamp(node));
+        if let Some((_, number)) = self.numbers[slot].filter(|&(at, _)| at == stamp) {
             return Ok(number);
         }
         self.budget.spend(1)?;
         let number = deep(|| self.compute_number(node))?;
         let number = self.wrap(number);
-        self.numbers[node] = Some((stamp, number));
+        self.numbers[slot] = Some((stamp, number));
         Ok(number)
     }
 
@@ -29,6 +29,7 @@ impl Evaluator<'_> {
         let args = self.graph.args(node);
         Ok(match self.graph.op(node) {
             Op::Number(value) => value.into(),
+            Op::Temporal(_) => self.at(self.now + 1, |this| this.number(args[0]))?,
             Op::Count => self.count(args[0])?,
             Op::SumOfAtoms => {
                 let set = self.set(args[0])?;

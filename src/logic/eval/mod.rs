@@ -3,6 +3,7 @@
 //! This is the independent check on both translations, so it shares no code with them, nor with
 //! the analysis. This file has the environment and formulas.
 
+mod instants;
 mod integers;
 mod nameless;
 mod quantifiers;
@@ -10,16 +11,20 @@ mod sets;
 
 use std::cell::OnceCell;
 
+use instants::Slots;
 use roaring::RoaringBitmap;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Binder, Graph, Multiplicity, NodeId, Op, Type};
-use super::instance::Values;
 use super::problem::{Problem, Variable};
+use super::time::lasso::Lasso;
 use super::tuples::TupleSet;
 use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 use crate::base::id::IdVec;
+
+/// About the bytes that the caches take for one value.
+const SLOT_SIZE: usize = 104;
 
 /// An engine's suggestion for the variable of an existential quantifier.
 #[derive(Clone, Debug)]
@@ -63,47 +68,55 @@ struct Binding {
 pub(crate) struct Evaluator<'a> {
     problem: &'a Problem,
     graph: &'a Graph,
-    values: &'a Values,
+    lasso: &'a Lasso,
+    /// The instant at which formulas are being read.
+    now: usize,
+    slots: Slots,
     witnesses: FxHashMap<NodeId, Vec<&'a Witness>>,
     budget: &'a Budget,
     bindings: IdVec<Variable, Vec<Binding>>,
     clock: u64,
     /// The atoms that the instance or the formula mentions.
     named: OnceCell<RoaringBitmap>,
-    truths: IdVec<Op, [Option<(u64, bool)>; 3]>,
+    truths: Vec<[Option<(u64, bool)>; 3]>,
     /// Exact truths of quantifiers, by the tuples of their few free variables. Without these, nested
     /// conditions would take exponential time.
-    quantifiers: FxHashMap<(NodeId, Vec<TupleSet>), bool>,
-    sets: IdVec<Op, Option<(u64, TupleSet)>>,
-    numbers: IdVec<Op, Option<(u64, i64)>>,
+    quantifiers: FxHashMap<(usize, Vec<TupleSet>), bool>,
+    sets: Vec<Option<(u64, TupleSet)>>,
+    numbers: Vec<Option<(u64, i64)>>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(
         problem: &'a Problem,
-        values: &'a Values,
+        lasso: &'a Lasso,
         witnesses: &'a [Witness],
         budget: &'a Budget,
-    ) -> Self {
+    ) -> Limited<Self> {
         let mut by_binder: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for witness in witnesses {
             by_binder.entry(witness.binder).or_default().push(witness);
         }
-        let nodes = problem.graph.len();
-        Self {
+        let slots = Slots::new(problem, lasso);
+        if problem.is_temporal() {
+            budget.reserve(slots.len, SLOT_SIZE)?;
+        }
+        Ok(Self {
             problem,
             graph: &problem.graph,
-            values,
+            lasso,
+            now: 0,
             witnesses: by_binder,
             budget,
             bindings: problem.variables.iter().map(|_| Vec::new()).collect(),
             clock: 0,
             named: OnceCell::new(),
-            truths: IdVec::filled(nodes, [None; 3]),
+            truths: vec![[None; 3]; slots.len],
             quantifiers: FxHashMap::default(),
-            sets: IdVec::filled(nodes, None),
-            numbers: IdVec::filled(nodes, None),
-        }
+            sets: vec![None; slots.len],
+            numbers: vec![None; slots.len],
+            slots,
+        })
     }
 
     /// Whether the closed `formula` holds. `true` is always right; `false` is, given no witnesses.
@@ -117,15 +130,15 @@ impl<'a> Evaluator<'a> {
     }
 
     fn truth(&mut self, node: NodeId, polarity: Polarity) -> Limited<bool> {
-        let stamp = self.stamp(node);
+        let (slot, stamp) = (self.slot(node), self.stamp(node));
         if let Some((_, truth)) =
-            self.truths[node][polarity as usize].filter(|&(at, _)| at == stamp)
+            self.truths[slot][polarity as usize].filter(|&(at, _)| at == stamp)
         {
             return Ok(truth);
         }
         self.budget.spend(1)?;
         let truth = deep(|| self.compute_truth(node, polarity))?;
-        self.truths[node][polarity as usize] = Some((stamp, truth));
+        self.truths[slot][polarity as usize] = Some((stamp, truth));
         Ok(truth)
     }
 
@@ -153,6 +166,7 @@ impl<'a> Evaluator<'a> {
                 let branch = self.branch(args)?;
                 self.truth(branch, polarity)?
             }
+            Op::Temporal(op) => self.temporal(op, node, polarity)?,
             Op::Subset => self.is_subset(args[0], args[1])?,
             Op::Equal if self.graph.ty(args[0]) == Type::Int => {
                 self.number(args[0])? == self.number(args[1])?
@@ -189,12 +203,13 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// The node and its free variables' values, if those are two single tuples at most.
-    fn cache_key(&self, node: NodeId) -> Option<(NodeId, Vec<TupleSet>)> {
+    /// The node's slot and its free variables' values, if those are two single tuples at most.
+    fn cache_key(&self, node: NodeId) -> Option<(usize, Vec<TupleSet>)> {
         let free = self.graph.free(node);
         let value =
             |&var| Some(self.bindings[var].last()?.value.clone()).filter(|it| it.len() == 1);
-        (free.len() <= 2).then(|| Some((node, free.iter().map(value).collect::<Option<_>>()?)))?
+        (free.len() <= 2)
+            .then(|| Some((self.slot(node), free.iter().map(value).collect::<Option<_>>()?)))?
     }
 
     /// The branch of an `if` that is taken.

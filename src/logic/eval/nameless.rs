@@ -18,7 +18,8 @@ impl Evaluator<'_> {
         }
         let named = self.named.get_or_init(|| {
             let mut named: RoaringBitmap = self.problem.ints.values().copied().collect();
-            named.extend(self.values.iter().flat_map(|value| value.iter().flatten()));
+            let values = self.lasso.states.iter().flat_map(|state| state.iter());
+            named.extend(values.flat_map(|value| value.iter().flatten()));
             for node in self.graph.reachable(self.problem.constraints.iter().map(|it| it.formula)) {
                 if let Op::Atoms { start, len } = self.graph.op(node) {
                     named.insert_range(start..start + len);

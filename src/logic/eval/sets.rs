@@ -16,13 +16,13 @@ const ASKING_DEPTH: usize = 8;
 
 impl Evaluator<'_> {
     pub fn set(&mut self, node: NodeId) -> Limited<TupleSet> {
-        let stamp = self.stamp(node);
-        if let Some((_, set)) = self.sets[node].as_ref().filter(|(at, _)| *at == stamp) {
+        let (slot, stamp) = (self.slot(node), self.stamp(node));
+        if let Some((_, set)) = self.sets[slot].as_ref().filter(|(at, _)| *at == stamp) {
             return Ok(set.clone());
         }
         let set = deep(|| self.compute_set(node))?;
         self.budget.spend(1 + set.len())?;
-        self.sets[node] = Some((stamp, set.clone()));
+        self.sets[slot] = Some((stamp, set.clone()));
         Ok(set)
     }
 
@@ -30,7 +30,8 @@ impl Evaluator<'_> {
         let graph = self.graph;
         let (args, arity) = (graph.args(node), graph.ty(node).arity());
         Ok(match graph.op(node) {
-            Op::Relation(relation) => self.values[relation].clone(),
+            Op::Relation(relation) => self.lasso.at(self.now)[relation].clone(),
+            Op::Temporal(_) => self.at(self.now + 1, |this| this.set(args[0]))?,
             Op::Variable(var) => {
                 self.bindings[var].last().expect("constraints are closed").value.clone()
             }

@@ -61,10 +61,12 @@ fn captions(scene: &Scene, parts: Parts, [open, close]: [&str; 2]) -> Vec<Captio
 }
 
 impl Diagram {
-    /// `over` is a signature's position among the relations. A relation that is not whole is left out.
+    /// `over` is a signature's position among the relations. A trace is projected over its states. A
+    /// relation that is not whole is left out.
     pub fn of(scene: &Scene, over: Option<usize>) -> Self {
         let steps = over.iter().flat_map(|&it| &scene.relations[it].tuples);
-        let steps: FxHashMap<_, _> = steps.map(|it| it[0]).zip(0..).collect();
+        let states = scene.trace.iter().flat_map(|trace| trace.states.iter().copied());
+        let steps: FxHashMap<_, _> = steps.map(|tuple| tuple[0]).chain(states).zip(0..).collect();
         let names = |atoms: &[usize]| {
             atoms.iter().map(|&it| &*scene.atoms[it].name).collect::<Vec<_>>().join("->")
         };

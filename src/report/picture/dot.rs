@@ -31,14 +31,31 @@ pub(in crate::report) fn instance(
     problem: &Problem,
     instance: &Instance,
 ) -> String {
+    let number =
+        heading.earlier.map_or_else(String::new, |earlier| format!(", instance {}", earlier + 1));
+    let Some(trace) = instance.trace() else {
+        return digraph(&format!("{heading}{number}"), problem, instance);
+    };
+    let state = |(position, state)| {
+        let next =
+            if position + 1 == trace.states().len() { trace.loop_start() } else { position + 1 };
+        digraph(
+            &format!("{heading}{number}, state {position}, which leads to {next}"),
+            problem,
+            state,
+        )
+    };
+    trace.states().iter().enumerate().map(state).collect()
+}
+
+fn digraph(title: &str, problem: &Problem, instance: &Instance) -> String {
     let scene = Scene::of(problem, instance, usize::MAX);
     let Diagram { boxes, arrows } = Diagram::of(&scene, None);
-    let number = heading.earlier.map_or_else(String::new, |it| format!(", instance {}", it + 1));
     let mut text = format!(
         "digraph {{\n  graph [label={}, labelloc=t, fontname=Helvetica]\n  \
          node [shape=box, style=\"rounded,filled\", fontname=Helvetica, fontsize=12]\n  \
          edge [fontname=Helvetica, fontsize=11]\n",
-        quoted([&*format!("{heading}{number}")])
+        quoted([title])
     );
     for (&atom, captions) in &boxes {
         let shown = &scene.atoms[atom];

@@ -18,12 +18,13 @@ const MOST_INSTANCES: usize = 100;
 const MOST_COST: usize = 200_000;
 
 /// The viewer's modules, each after those that it imports.
-const MODULES: [&str; 8] = [
+const MODULES: [&str; 9] = [
     include_str!("viewer/dom.js"),
     include_str!("viewer/graph.js"),
     include_str!("viewer/tables.js"),
     include_str!("viewer/legend.js"),
     include_str!("viewer/stepper.js"),
+    include_str!("viewer/timeline.js"),
     include_str!("viewer/core.js"),
     include_str!("viewer/instances.js"),
     include_str!("viewer/main.js"),

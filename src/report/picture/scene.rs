@@ -1,11 +1,13 @@
 //! What there is to show of an instance: its atoms and relations, with their roles and colours.
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use crate::base::source::printable;
 use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
+use crate::logic::time::trace::Trace;
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::logic::vocabulary::{Named, Order, Vocabulary};
 use crate::report::tables::reading_order;
@@ -76,6 +78,14 @@ impl Relation {
 pub(super) struct Scene {
     pub atoms: Vec<SceneAtom>,
     pub relations: Vec<Relation>,
+    pub trace: Option<States>,
+}
+
+/// A trace is one scene. Each state has an atom, which ends each of its tuples in a relation that changes.
+#[derive(Serialize)]
+pub(super) struct States {
+    pub states: Vec<usize>,
+    r#loop: usize,
 }
 
 struct Stage<'a> {
@@ -88,13 +98,55 @@ struct Stage<'a> {
 impl Scene {
     /// Keeps at most `most_tuples` of each relation.
     pub fn of(problem: &Problem, instance: &Instance, most_tuples: usize) -> Self {
-        let scene = Self { atoms: Vec::new(), relations: Vec::new() };
+        let scene = Self { atoms: Vec::new(), relations: Vec::new(), trace: None };
         let mut stage = Stage { instance, most_tuples, places: FxHashMap::default(), scene };
         match problem.vocabulary.as_ref().zip(instance.named.as_ref()) {
             Some((vocabulary, named)) => stage.model(problem, vocabulary, named),
             None => stage.problem(problem),
         }
         stage.scene
+    }
+
+    /// The scenes of the states as one.
+    pub fn of_trace(problem: &Problem, trace: &Trace, most_tuples: usize) -> Self {
+        let scenes = trace.states().iter().map(|state| Self::of(problem, state, most_tuples));
+        let (mut atoms, mut relations) =
+            (IndexMap::<String, SceneAtom>::new(), Vec::<Vec<Relation>>::new());
+        for scene in scenes {
+            let mut place = |atom: SceneAtom| {
+                let entry = atoms.entry(atom.name.clone());
+                let (place, fill) = (entry.index(), atom.fill);
+                let known = entry.or_insert(atom);
+                known.fill = if known.fill == PLAIN_FILL { fill } else { known.fill };
+                place
+            };
+            let places: Vec<_> = scene.atoms.into_iter().map(&mut place).collect();
+            relations.resize_with(scene.relations.len(), Vec::new);
+            for (each, mut relation) in relations.iter_mut().zip(scene.relations) {
+                relation.tuples.iter_mut().flatten().for_each(|atom| *atom = places[*atom]);
+                each.push(relation);
+            }
+        }
+        let mut atoms: Vec<_> = atoms.into_values().collect();
+        let states: Vec<_> = (atoms.len()..).take(trace.states().len()).collect();
+        let atom =
+            |state| SceneAtom { name: format!("State {state}"), fill: PLAIN_FILL, is_value: false };
+        atoms.extend((0..states.len()).map(atom));
+        let merged = |mut each: Vec<Relation>| {
+            if each.iter().any(|relation| relation.tuples != each[0].tuples) {
+                let size = each.iter().map(|relation| relation.size).sum();
+                let in_state = |(relation, &state): (&Relation, &usize)| {
+                    Vec::from_iter(
+                        relation.tuples.iter().map(|tuple| [&tuple[..], &[state]].concat()),
+                    )
+                };
+                (each[0].tuples, each[0].size) =
+                    (each.iter().zip(&states).flat_map(in_state).collect(), size);
+            }
+            each.swap_remove(0)
+        };
+        let relations = relations.into_iter().map(merged).collect();
+        Self { atoms, relations, trace: Some(States { states, r#loop: trace.loop_start() }) }
     }
 }
 

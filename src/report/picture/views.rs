@@ -77,8 +77,11 @@ fn projections(scene: &Scene) -> Vec<(usize, bool)> {
 
 impl Views {
     pub fn of(problem: &Problem, instance: &Instance) -> Self {
-        let scene = Scene::of(problem, instance, MOST_TUPLES);
-        let projections = projections(&scene);
+        let scene = match instance.trace() {
+            Some(trace) => Scene::of_trace(problem, trace, MOST_TUPLES),
+            None => Scene::of(problem, instance, MOST_TUPLES),
+        };
+        let projections = if scene.trace.is_some() { Vec::new() } else { projections(&scene) };
         let mut cost = scene.relations.iter().map(|it| it.tuples.len()).sum();
         let view = |over| {
             let mut diagram = Diagram::of(&scene, over);

@@ -1,25 +1,11 @@
 //! Instances in the output of `--format json`.
 
-use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::{Saved, Tuples, numbered};
+use super::{Relations, Saved, numbered};
 use crate::base::error::Error;
 use crate::base::source::{Source, Span};
-use crate::logic::vocabulary::Named;
 use crate::report::json::VERSION;
-
-#[derive(Deserialize)]
-#[serde(try_from = "IndexMap<String, Tuples>")]
-struct Relations(Named);
-
-impl TryFrom<IndexMap<String, Tuples>> for Relations {
-    type Error = Error;
-
-    fn try_from(relations: IndexMap<String, Tuples>) -> Result<Self, Error> {
-        numbered(relations).map(Self)
-    }
-}
 
 #[derive(Deserialize)]
 #[serde(try_from = "u32")]
@@ -44,14 +30,36 @@ struct Line {
     index: Option<usize>,
     label: Option<String>,
     instance: Option<Relations>,
+    states: Option<Vec<Relations>>,
+    r#loop: Option<usize>,
+}
+
+impl Line {
+    fn saved(self) -> Result<Option<Saved>, Error> {
+        let Self { index, label, instance, states, r#loop, .. } = self;
+        let lasso = match (states, r#loop, instance) {
+            (Some(states), Some(start), _) => numbered(states, start)?,
+            (Some(_), None, _) => return Err(Error::input("`states` needs a `loop`")),
+            (None, _, Some(only)) => numbered(vec![only], 0)?,
+            (None, _, None) => return Ok(None),
+        };
+        Ok(Some(Saved { index, label, lasso }))
+    }
 }
 
 /// Objects that have no instance are passed over.
 pub(super) fn read(source: &Source) -> Result<Vec<Saved>, Error> {
     let mut saved = Vec::new();
-    for line in serde_json::Deserializer::from_str(source.text()).into_iter::<Line>() {
-        let Line { index, label, instance, .. } = line.map_err(|error| located(source, &error))?;
-        saved.extend(instance.map(|Relations(named)| Saved { index, label, named }));
+    let mut lines = serde_json::Deserializer::from_str(source.text()).into_iter::<Line>();
+    loop {
+        let rest = &source.text()[lines.byte_offset()..];
+        let start = source.text().len() - rest.trim_start().len();
+        let Some(line) = lines.next() else { break };
+        let read = line.map_err(|error| located(source, &error))?.saved().map_err(|error| {
+            Error::input(format!("not a saved instance: {error}"))
+                .at(source, Span { start, end: start })
+        })?;
+        saved.extend(read);
     }
     Ok(saved)
 }

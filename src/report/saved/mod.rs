@@ -3,14 +3,15 @@
 mod json;
 mod xml;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::base::error::Error;
 use crate::base::source::Source;
 use crate::logic::problem::Problem;
+use crate::logic::time::lasso::Lasso;
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::logic::vocabulary::{Named, Vocabulary};
-use crate::search::check::check;
+use crate::search::check::check_trace;
 use crate::search::options::Options;
 
 /// An instance as it was saved, not yet evaluated.
@@ -21,23 +22,36 @@ pub struct Saved {
     pub index: Option<usize>,
     /// Its command's label, if that was saved.
     pub label: Option<String>,
-    named: Named,
+    /// One state, unless it is a trace. All have the same atoms.
+    lasso: Lasso<Named>,
 }
 
 /// Tuples of atoms' names, all of one length.
 type Tuples = Vec<Vec<String>>;
 
-fn numbered(relations: impl IntoIterator<Item = (String, Tuples)>) -> Result<Named, Error> {
+type Relations = IndexMap<String, Tuples>;
+
+/// The atoms are numbered alike in all the states.
+fn numbered(states: Vec<Relations>, loop_start: usize) -> Result<Lasso<Named>, Error> {
+    if loop_start >= states.len() {
+        return Err(Error::input("the loop starts outside the trace"));
+    }
     let mut names = IndexSet::new();
     let mut relation = |(name, tuples): (String, Tuples)| {
         let arity = tuples.first().map_or(1, Vec::len);
         let tuples = tuples.into_iter().map(|tuple| {
-            tuple.into_iter().map(|it| names.insert_full(it).0 as Atom).collect::<Vec<_>>()
+            tuple.into_iter().map(|name| names.insert_full(name).0 as Atom).collect::<Vec<_>>()
         });
         Ok((name, TupleSet::new(arity, tuples)?))
     };
-    let relations = relations.into_iter().map(&mut relation).collect::<Result<_, Error>>()?;
-    Ok(Named { atoms: (0..).zip(names).collect(), relations, ..Named::default() })
+    let states = states.into_iter().map(|state| state.into_iter().map(&mut relation).collect());
+    let states: Vec<_> = states.collect::<Result<_, Error>>()?;
+    let named = |relations| Named {
+        atoms: (0..).zip(names.clone()).collect(),
+        relations,
+        ..Named::default()
+    };
+    Ok(Lasso { states: states.into_iter().map(named).collect(), loop_start })
 }
 
 impl Saved {
@@ -49,13 +63,15 @@ impl Saved {
         words: &Vocabulary,
         options: &Options,
     ) -> Result<Vec<Error>, Error> {
+        let ever = Named::ever(&self.lasso.map(|state| state).states)?;
         let at = |problem: &Problem| {
-            Ok::<_, Error>(
-                match problem.vocabulary.as_deref().unwrap_or(words).placed(problem, &self.named) {
-                    Ok(relations) => (false, check(problem, &relations, options)?),
-                    Err(why) => (true, vec![why]),
-                },
-            )
+            let words = problem.vocabulary.as_deref().unwrap_or(words);
+            let placed =
+                |places| self.lasso.try_map(|state| words.placed_at(problem, state, &places));
+            Ok::<_, Error>(match words.places(problem, &ever).and_then(placed) {
+                Ok(states) => (false, check_trace(problem, &states, options)?),
+                Err(why) => (true, vec![why]),
+            })
         };
         // No scope need grow by more than the instance has atoms.
         let total = |words: &Vocabulary, more: usize| -> usize {
@@ -67,7 +83,7 @@ impl Saved {
                 .sum()
         };
         let (most, mut best, budget) =
-            (total(words, self.named.atoms.len()), at(first)?, options.budget());
+            (total(words, ever.atoms.len()), at(first)?, options.budget());
         for larger in (0..).map_while(|step| first.after_step(step)) {
             let larger = larger?;
             if best.1.is_empty()
@@ -92,18 +108,17 @@ impl Saved {
             return self.check_in_model(problem, vocabulary, options);
         }
         let atom = |atom: &Atom| {
-            let name = &self.named.atoms[atom];
+            let name = &self.lasso.states[0].atoms[atom];
             name.strip_prefix('A')
                 .and_then(|it| it.parse().ok())
                 .ok_or_else(|| Error::input(format!("`{name}` is not an atom such as `A3`")))
         };
         let relation =
             |(name, value): &(String, TupleSet)| Ok((name.clone(), value.renumbered(atom)?));
-        check(
-            problem,
-            &self.named.relations.iter().map(relation).collect::<Result<Vec<_>, Error>>()?,
-            options,
-        )
+        let states = self
+            .lasso
+            .try_map(|state| state.relations.iter().map(relation).collect::<Result<_, Error>>())?;
+        check_trace(problem, &states, options)
     }
 }
 

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use roxmltree::{Document, Node};
 
-use super::{Saved, Tuples, numbered};
+use super::{Relations, Saved, numbered};
 use crate::base::error::Error;
 use crate::base::source::{Source, Span};
 use crate::report::xml::{VERSION, atom_name};
@@ -72,6 +72,36 @@ impl Reader<'_> {
             ));
         }
         let Some(instance) = children(root, "instance").next() else { return Ok(None) };
+        let states = children(root, "instance")
+            .map(|state| self.state(state))
+            .collect::<Result<Vec<_>, _>>()?;
+        let loop_start = self.loop_start(instance, states.len())?;
+        let lasso = numbered(states, loop_start)
+            .map_err(|error| self.error(&error.to_string(), instance.range().start))?;
+        let label = instance
+            .attribute("command")
+            .and_then(|command| command.split_whitespace().nth(1))
+            .map(str::to_owned);
+        let index = instance.attribute("index").and_then(|index| index.parse().ok());
+        Ok(Some(Saved { index, label, lasso }))
+    }
+
+    /// Alloy may write more rounds of the loop than one. Earlier releases wrote `backloop`.
+    fn loop_start(&self, first: Node, states: usize) -> Result<usize, Error> {
+        let number = |name| first.attribute(name).and_then(|text| text.parse::<usize>().ok());
+        let period = number("looplength")
+            .or_else(|| number("tracelength").unwrap_or(states).checked_sub(number("backloop")?));
+        let start = if states == 1 {
+            Some(0)
+        } else {
+            period.and_then(|period| states.checked_sub(period))
+        };
+        start.ok_or_else(|| {
+            self.error("this has no `looplength` that fits its states", first.range().start)
+        })
+    }
+
+    fn state(&self, instance: Node) -> Result<Relations, Error> {
         let sigs = children(instance, "sig").filter(|sig| !sig.has_attribute("builtin"));
         let sigs: IndexMap<_, _> =
             sigs.map(|sig| Ok((self.attribute(sig, "ID")?, sig))).collect::<Result<_, Error>>()?;
@@ -79,7 +109,7 @@ impl Reader<'_> {
             self.attribute(sig, "label")
                 .map(|label| label.strip_prefix("this/").unwrap_or(label).to_owned())
         };
-        let mut relations = IndexMap::<String, Tuples>::new();
+        let mut relations = Relations::new();
         for &sig in sigs.values() {
             // An atom is listed in the innermost signature, and is in all those above.
             let upwards =
@@ -101,16 +131,6 @@ impl Reader<'_> {
             relations
                 .insert(format!("{}.{}", name(*owner)?, self.attribute(field, "label")?), tuples);
         }
-        let named = numbered(relations)
-            .map_err(|error| self.error(&error.to_string(), instance.range().start))?;
-        let label = instance
-            .attribute("command")
-            .and_then(|it| it.split_whitespace().nth(1))
-            .map(str::to_owned);
-        Ok(Some(Saved {
-            index: instance.attribute("index").and_then(|it| it.parse().ok()),
-            label,
-            named,
-        }))
+        Ok(relations)
     }
 }

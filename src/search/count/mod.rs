@@ -24,6 +24,7 @@ use crate::base::lock;
 use crate::base::log::Time;
 use crate::cnf::enumerator::Enumerator;
 use crate::logic::problem::Problem;
+use crate::logic::time::unroll::Lassos;
 
 /// How to count. Start from the default, which is exact, and set the fields that matter.
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,11 +94,16 @@ pub(crate) fn count(
     }
     options.choice()?;
     problem.require_one_size("counting")?;
+    if problem.time.as_ref().is_some_and(|time| time.most.is_none()) {
+        let error = Error::input("traces cannot be counted if their steps have no end");
+        return Err(error.help("give the steps one, such as `exactly 4 steps`"));
+    }
     if counting.approximate && options.is_ranged() {
         return Err(Error::input("only an exact count can use ranges or a checkpoint"));
     }
     let _span = problem.log_span().entered();
     let (start, budget, _core) = (Instant::now(), &options.budget(), options.cores.own());
+    let problem = &*problem.at_longest(Lassos::Distinct, budget)?;
     let (classes, labelled, unpruned, time) = Default::default();
     let mut count = Count { classes, labelled, accuracy: Accuracy::Exact, unpruned, time };
     let counted = match counting.approximate {

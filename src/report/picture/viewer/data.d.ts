@@ -45,9 +45,17 @@ interface Relation {
   tuples: number[][];
 }
 
+interface Trace {
+  /** An atom for each state, which ends its tuples in the relations that change. */
+  states: number[];
+  /** The state that follows the last. */
+  loop: number;
+}
+
 interface Instance {
   atoms: { name: string; fill: string }[];
   relations: Relation[];
+  trace: Trace | null;
   views: View[];
   suggested: number | null;
 }
@@ -80,6 +88,8 @@ interface Sight {
   /** The atoms that are projected away, in order. */
   steps: number[];
   step: number;
+  /** The step that changes are marked from, or -1. */
+  previous: number;
   /** The names of relations. */
   hidden: Set<string>;
 }

@@ -47,14 +47,14 @@ function curve(points) {
  * @param {Sight} sight
  * @param {Caption[]} captions
  */
-function current({ instance, step, hidden }, captions) {
-  const before = captions.filter((it) => it.step === step - 1).map((it) => it.text);
+function current({ instance, step, previous, hidden }, captions) {
+  const before = captions.filter((it) => it.step === previous).map((it) => it.text);
   return captions
     .filter((it) => (it.step ?? step) === step && !hidden.has(instance.relations[it.relation].name))
     .map((it) => ({
       text: it.text,
       relation: instance.relations[it.relation],
-      isNew: it.step !== null && step > 0 && !before.includes(it.text),
+      isNew: it.step !== null && previous >= 0 && !before.includes(it.text),
     }));
 }
 
@@ -70,6 +70,20 @@ function lines(captions, x, y) {
 }
 
 /**
+ * Whether the atom is there at a step. In a trace, one whose signature changes may not be.
+ * @param {Sight} sight
+ * @param {number} atom
+ * @param {number} step
+ */
+function exists({ instance, steps }, atom, step) {
+  const homes = instance.relations
+    .filter((relation) => relation.role === "signature" || relation.role === "member")
+    .flatMap((relation) => relation.tuples.filter((tuple) => tuple[0] === atom));
+  const isThere = homes.some((tuple) => tuple.length === 1 || tuple[1] === steps[step]);
+  return !instance.trace || homes.length === 0 || isThere;
+}
+
+/**
  * @param {Sight} sight
  * @param {Box} box
  * @param {Point} centre
@@ -80,7 +94,14 @@ function drawBox(sight, box, [x, y]) {
   const witness = captions.find((it) => it.relation.role === "witness")?.relation;
   const first = y - (captions.length * LINE) / 2;
   const frame = { x: x - width / 2, y: y - height / 2, width, height, rx: 6 };
-  return svg("g", { class: witness ? "box witness" : "box", "data-atoms": box.atom }, [
+  const [is, was] = [sight.step, sight.previous].map((step) => exists(sight, box.atom, step));
+  const hasLost = current({ ...sight, step: sight.previous }, box.captions).some(
+    (old) => sight.previous >= 0 && !captions.some(({ text }) => text === old.text),
+  );
+  const isChanged = sight.instance.trace && is && ((sight.previous >= 0 && !was) || hasLost);
+  const marks = [witness && "witness", !is && "absent", isChanged && "changed"];
+  const kind = ["box", ...marks.filter(Boolean)].join(" ");
+  return svg("g", { class: kind, "data-atoms": box.atom }, [
     svg("title", {}, [name]),
     svg("rect", { ...frame, fill, stroke: witness?.colour ?? "#5b6472" }),
     svg("text", { x, y: first, class: "name" }, [box.title]),
@@ -89,7 +110,7 @@ function drawBox(sight, box, [x, y]) {
 }
 
 /**
- * Nothing, if it has no tuple now.
+ * Nothing, if it has no tuple now. In a trace, one that has just lost its last is still faintly there.
  * @param {Sight} sight
  * @param {Arrow} arrow
  */
@@ -100,11 +121,14 @@ function drawArrow(sight, arrow) {
     relations[arrow.relation],
   ];
   const [[x, y], head] = [arrow.centre, `url(#head${arrow.relation})`];
-  const kind = `arrow ${role}${captions.some((it) => it.isNew) ? " new" : ""}`;
+  const had = sight.previous >= 0 ? current({ ...sight, step: sight.previous }, arrow.captions) : [];
+  const isLost = !!sight.instance.trace && captions.length === 0 && had.length > 0;
+  const change = isLost ? " lost" : captions.some((caption) => caption.isNew) ? " new" : "";
+  const kind = `arrow ${role}${change}`;
   const heads = { "marker-end": head, "marker-start": arrow.mutual && head };
   const ends = [arrow.from, arrow.to].map((it) => atoms[it].name);
   return (
-    captions.length > 0 &&
+    (captions.length > 0 || isLost) &&
     svg("g", { class: kind, "data-atoms": `${arrow.from} ${arrow.to}` }, [
       svg("title", {}, [`${name}: ${ends.join(arrow.mutual ? " <-> " : " -> ")}`]),
       svg("path", { d: curve(arrow.points), stroke: colour, ...heads }),

@@ -5,6 +5,7 @@ import { graph } from "./graph.js";
 import { legend } from "./legend.js";
 import { stepper } from "./stepper.js";
 import { tables } from "./tables.js";
+import { timeline } from "./timeline.js";
 
 const ZOOM = 1.3;
 
@@ -14,6 +15,10 @@ const ZOOM = 1.3;
  */
 function stepWords({ instance, steps, step }) {
   if (steps.length === 0) return [];
+  if (instance.trace) {
+    const next = step + 1 < steps.length ? "" : `, then back to ${instance.trace.loop}`;
+    return [`State ${step}${next}`];
+  }
   const sets = instance.relations
     .filter((it) => it.arity === 1 && (it.role === "witness" || it.role === "relation"))
     .filter((it) => it.tuples.some(([atom]) => atom === steps[step]))
@@ -44,7 +49,8 @@ export class Browser {
 
   #entry;
   #instances = stepper("instance", ["p", "n"], (by) => this.#open(this.#at + by));
-  #steps = stepper("step", ["ArrowLeft", "ArrowRight"], (by) => this.#draw(this.#step + by));
+  #steps = stepper("step", ["ArrowLeft", "ArrowRight"], (by) => this.#move(by));
+  #timeline = html("div", { class: "timeline" });
   #projections = html("select");
   #chooser = html("label", { class: "group" }, ["Project over", this.#projections]);
   #legend = html("div", { class: "legend", role: "group", "aria-label": "Shown" });
@@ -68,6 +74,7 @@ export class Browser {
     const controls = [this.#instances.element, this.#chooser, this.#steps.element, zoom];
     this.element = html("section", {}, [
       html("div", { class: "controls" }, controls),
+      this.#timeline,
       this.#legend,
       this.#omissions,
       this.#canvas,
@@ -94,14 +101,32 @@ export class Browser {
     this.#draw(this.#step);
   }
 
-  /** @param {number} step */
-  #draw(step) {
+  /**
+   * Past the last state of a trace comes the start of its loop.
+   * @param {number} by
+   */
+  #move(by) {
+    const { trace } = this.#entry.instances[this.#at];
+    if (trace && this.#step + by === trace.states.length) this.#draw(trace.loop, this.#step);
+    else this.#draw(this.#step + by);
+  }
+
+  /**
+   * @param {number} step
+   * @param {number} [from] The step to mark the changes from, if not the one before.
+   */
+  #draw(step, from) {
     const instance = this.#entry.instances[this.#at];
     const view = instance.views[this.#projections.selectedIndex];
-    const steps = view.over === null ? [] : instance.relations[view.over].tuples.flat();
+    const { trace } = instance;
+    const projected = view.over === null ? [] : instance.relations[view.over].tuples.flat();
+    const steps = trace?.states ?? projected;
     this.#step = Math.max(0, Math.min(step, steps.length - 1));
-    const sight = { instance, view, steps, step: this.#step, hidden: this.#hidden };
-    this.#steps.show(this.#step, steps.length, stepWords(sight));
+    const previous = from ?? this.#step - 1;
+    const sight = { instance, view, steps, step: this.#step, previous, hidden: this.#hidden };
+    this.#steps.show(this.#step, trace ? Infinity : steps.length, stepWords(sight));
+    this.#timeline.hidden = !trace;
+    if (trace) this.#timeline.replaceChildren(timeline(trace, this.#step, (to) => this.#draw(to)));
     this.#steps.element.hidden = steps.length === 0;
     this.#omissions.textContent = omissions(sight);
     this.#canvas.hidden = view.nodes.length === 0;
