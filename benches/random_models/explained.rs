@@ -5,7 +5,9 @@ use crate::programs::Answer;
 const AS_NUMBER: &str = "Alloy takes no number of this type";
 
 pub fn explanation(ours: &Answer, theirs: &Answer) -> Option<&'static str> {
-    let (Answer::Sat | Answer::Unsat, Answer::Refused(why)) = (ours, theirs) else { return None };
+    let (Answer::Sat(_) | Answer::Unsat, Answer::Refused(why)) = (ours, theirs) else {
+        return None;
+    };
     let known = [
         ("Cannot bind field", "Alloy takes no field of an empty type"),
         ("NullPointerException", "Alloy crashes"),

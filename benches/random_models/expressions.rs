@@ -4,6 +4,9 @@ use crate::names::{INT, Kind, Names, STRING, chance, pick};
 
 impl Names {
     pub fn set(&self, ty: &[Kind], depth: u32) -> String {
+        if self.is_temporal && chance(12) {
+            return format!("(({})')", self.set(ty, depth));
+        }
         if depth == 0 {
             return self.leaf(ty);
         }

@@ -22,6 +22,24 @@ impl Names {
         let Some(below) = depth.checked_sub(1) else { return self.comparison(0) };
         let of = || self.formula(fastrand::u32(0..=below));
         let connective = || pick(&["and", "or", "=>", "<=>", "&&", "||", "implies not", "or !"]);
+        if self.is_temporal && chance(40) {
+            let prefix =
+                || pick(&["always", "eventually", "after", "before", "once", "historically"]);
+            let infix = || pick(&["until", "releases", "since", "triggered", ";"]);
+            return match fastrand::u32(0..10) {
+                0..6 => format!("({} {})", prefix(), of()),
+                6..9 => format!("({} {} {})", of(), infix(), of()),
+                _ => format!(
+                    "({} {} {} {} {} {})",
+                    prefix(),
+                    of(),
+                    infix(),
+                    of(),
+                    connective(),
+                    of()
+                ),
+            };
+        }
         match fastrand::u32(0..22) {
             0..2 => format!("({} {} {})", of(), connective(), of()),
             // With no brackets, to test precedence.
@@ -91,6 +109,17 @@ impl Names {
     /// A conjunct of a command, where a higher-order quantifier can be skolemized.
     pub fn conjunct(&self) -> String {
         match fastrand::u32(0..20) {
+            0 if self.is_temporal => {
+                format!("({} {})", pick(&["after", "eventually"]), self.higher_order())
+            }
+            // Most formulas have a trace of one state, and these call for more.
+            3..10 if self.is_temporal => {
+                let (changing, when) = (
+                    self.set(&self.ty(), 0),
+                    pick(&["", "after", "always", "eventually", "always eventually"]),
+                );
+                format!("({when} ({changing})' {} {changing})", pick(&["!=", "not in"]))
+            }
             0..2 => self.higher_order(),
             2 => {
                 let (inner, declarations) = self.declare(&[self.kind()], 0);

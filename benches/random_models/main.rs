@@ -31,6 +31,9 @@ struct Arguments {
     /// For how many commands of a model the instances are counted too, at one start of Java each
     #[arg(long, default_value_t = 1)]
     counts: usize,
+    /// Make temporal models, and compare the lengths of their shortest traces too
+    #[arg(long)]
+    temporal: bool,
     /// The program under test
     #[arg(long, default_value = env!("CARGO_BIN_EXE_margay"))]
     margay: PathBuf,
@@ -49,10 +52,18 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let Arguments { from, seeds, counts, margay, flags, peer, folder, .. } = Arguments::parse();
+    let Arguments { from, seeds, counts, temporal, margay, flags, peer, folder, .. } =
+        Arguments::parse();
     std::fs::create_dir_all(&folder).unwrap();
     let programs = Programs { margay, peer, flags };
-    let mut sweep = Sweep { programs, folder, counts, tally: Default::default(), unexplained: 0 };
+    let mut sweep = Sweep {
+        programs,
+        folder,
+        counts,
+        is_temporal: temporal,
+        tally: Default::default(),
+        unexplained: 0,
+    };
     (from..from + seeds).for_each(|seed| sweep.seed(seed));
     sweep.tally.iter().for_each(|(what, count)| println!("{count:>7}  {what}"));
     println!("{:>7}  unexplained", sweep.unexplained);

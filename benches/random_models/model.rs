@@ -14,12 +14,12 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn random() -> Self {
+    pub fn random(is_temporal: bool) -> Self {
         let mut this = Self {
             text: String::new(),
-            names: Names::default(),
+            names: Names { is_temporal, ..Names::default() },
             state: Vec::new(),
-            sigs: signatures::hierarchy(),
+            sigs: signatures::hierarchy(is_temporal),
             has_lists: chance(20),
         };
         for sig in &this.sigs {
@@ -47,11 +47,18 @@ impl Model {
         let has_rest =
             |sig: &Sig| !sig.is_abstract && self.text.contains(&format!("extends {} ", sig.name));
         let orders = ["util/ordering", "util/natural", "util/seq"];
-        !self.sigs.iter().any(has_rest) && !orders.iter().any(|it| self.text.contains(it))
+        !self.names.is_temporal
+            && !self.sigs.iter().any(has_rest)
+            && !orders.iter().any(|it| self.text.contains(it))
     }
 
     pub fn scope(&self) -> String {
-        signatures::scope(&self.sigs, self.has_lists, self.names.kinds.contains(&STRING))
+        signatures::scope(
+            &self.sigs,
+            self.has_lists,
+            self.names.kinds.contains(&STRING),
+            self.names.is_temporal,
+        )
     }
 
     fn add_kind(&mut self, kind: Kind) {
@@ -66,7 +73,10 @@ impl Model {
     }
 
     fn modules(&mut self) {
-        let plain = self.sigs.iter().filter(|it| !it.is_subset && it.multiplicity.is_empty());
+        let plain = self
+            .sigs
+            .iter()
+            .filter(|it| !it.is_subset && !it.is_mutable && it.multiplicity.is_empty());
         let (name, kind) = pick(&plain.map(|it| (it.name, it.kind)).collect::<Vec<_>>());
         if chance(35) {
             self.open(&format!("ordering[{name}]"), "ord", library::ORDERING, kind, &[]);

@@ -33,6 +33,8 @@ pub struct Names {
     pub kinds: Vec<Kind>,
     pub values: Vec<Named>,
     pub callables: Vec<Callable>,
+    /// Whether there may be primes and temporal operators.
+    pub is_temporal: bool,
 }
 
 impl Names {

@@ -9,7 +9,8 @@ const SECONDS: &str = "4";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
-    Sat,
+    /// With the states of a shortest trace, if it is temporal.
+    Sat(Option<usize>),
     Unsat,
     Refused(String),
     Late,
@@ -47,7 +48,7 @@ impl Programs {
         let [rows, errors] =
             run(self.margay("solve", file).args(["--timeout", SECONDS]).args(&self.flags));
         let answer = |row: Value| match row["verdict"].as_str() {
-            Some("sat") => Answer::Sat,
+            Some("sat") => Answer::Sat(row["states"].as_array().map(Vec::len)),
             Some("unsat") => Answer::Unsat,
             Some("unknown") => Answer::Late,
             _ => Answer::Refused(row["message"].to_string()),
@@ -88,7 +89,9 @@ impl Programs {
             };
             for row in rows.lines() {
                 answers.push(match row.split('\t').nth(2) {
-                    Some("sat") => Answer::Sat,
+                    Some("sat") => {
+                        Answer::Sat(row.split('\t').nth(8).and_then(|states| states.parse().ok()))
+                    }
                     Some("unsat") => Answer::Unsat,
                     Some("timeout") => Answer::Late,
                     _ => refusal(&format!("peer: command {}: ", answers.len())),

@@ -8,6 +8,7 @@ pub struct Sig {
     pub kind: Kind,
     pub multiplicity: &'static str,
     pub is_abstract: bool,
+    pub is_mutable: bool,
     /// Such as `extends A` or `in A + B`.
     pub parents: String,
     pub is_subset: bool,
@@ -16,7 +17,7 @@ pub struct Sig {
     pub images: Vec<Named>,
 }
 
-pub fn hierarchy() -> Vec<Sig> {
+pub fn hierarchy(is_temporal: bool) -> Vec<Sig> {
     let mut sigs: Vec<Sig> = Vec::new();
     let (tops, others) = (pick(&[1, 2, 2, 3]), fastrand::usize(0..6));
     let names = ["A", "B", "C", "D", "E", "F", "G", "H"];
@@ -42,6 +43,8 @@ pub fn hierarchy() -> Vec<Sig> {
             kind,
             multiplicity: if is_plain { "" } else { pick(&["one", "one", "lone", "some"]) },
             is_abstract: !is_subset && chance(30),
+            // The first stays static, for the modules that order it.
+            is_mutable: is_temporal && at > 0 && chance(55),
             parents,
             is_subset,
             fields: Vec::new(),
@@ -84,7 +87,12 @@ impl Sig {
             (first..first + pick(&[1, 1, 1, 1, 2])).map(|it| format!("f{it}")).collect();
         let disj = |percent| if chance(percent) { "disj " } else { "" };
         let across = disj(if fields.len() > 1 { 60 } else { 0 });
-        self.fields.push(format!("{across}{}: {}{bound}", fields.join(", "), disj(12)));
+        let mark = if names.is_temporal && (first == sets.values.len() || chance(65)) {
+            "var "
+        } else {
+            ""
+        };
+        self.fields.push(format!("{mark}{across}{}: {}{bound}", fields.join(", "), disj(12)));
         for text in fields {
             names.add(&text, &[&[self.kind], &ty[..]].concat());
             self.images.push(Named { text, ty: ty.clone(), is_variable: false });
@@ -104,24 +112,28 @@ impl Sig {
     pub fn declaration(&self, fact: &str) -> String {
         let Self { name, multiplicity, parents, .. } = self;
         let mark = if self.is_abstract { "abstract" } else { "" };
+        let var = if self.is_mutable { "var" } else { "" };
         format!(
-            "{mark} {multiplicity} sig {name} {parents} {{ {} }} {fact}",
+            "{var} {mark} {multiplicity} sig {name} {parents} {{ {} }} {fact}",
             self.fields.join(", ")
         )
     }
 }
 
 /// What follows a command's body.
-pub fn scope(sigs: &[Sig], has_lists: bool, has_strings: bool) -> String {
+pub fn scope(sigs: &[Sig], has_lists: bool, has_strings: bool, is_temporal: bool) -> String {
     let mut parts = Vec::new();
-    for sig in sigs.iter().filter(|it| !it.is_subset && chance(22)) {
+    let may_have_one = |sig: &&Sig| !sig.is_subset && (!sig.is_mutable || sig.parents.is_empty());
+    for sig in sigs.iter().filter(|sig| may_have_one(sig) && chance(22)) {
         let size = match sig.multiplicity {
+            "one" | "lone" if sig.is_mutable => fastrand::u32(1..3),
             "one" => 1,
             "lone" => pick(&[0, 1, 1]),
             "some" => fastrand::u32(1..4),
             _ => pick(&[0, 1, 1, 2, 2, 2, 3, 3, 4]),
         };
-        parts.push(format!("{}{size} {}", pick(&["", "", "exactly "]), sig.name));
+        let exactly = if sig.is_mutable { "" } else { pick(&["", "", "exactly "]) };
+        parts.push(format!("{exactly}{size} {}", sig.name));
     }
     let width = if chance(45) { pick(&[1, 2, 3, 3, 3, 3, 5]) } else { 4 };
     parts.extend((width != 4).then(|| format!("{width} Int")));
@@ -130,6 +142,9 @@ pub fn scope(sigs: &[Sig], has_lists: bool, has_strings: bool) -> String {
     }
     if has_strings && chance(50) {
         parts.push(format!("exactly {} String", fastrand::u32(1..5)));
+    }
+    if is_temporal {
+        parts.push(format!("{} steps", pick(&["2", "3", "3", "4", "4", "2..4", "exactly 3"])));
     }
     let overall = pick(&[0, 1, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 4]);
     match parts.join(", ") {

@@ -17,6 +17,7 @@ pub struct Sweep {
     pub programs: Programs,
     pub folder: PathBuf,
     pub counts: usize,
+    pub is_temporal: bool,
     pub tally: BTreeMap<String, usize>,
     pub unexplained: usize,
 }
@@ -35,7 +36,7 @@ impl Sweep {
 
     pub fn seed(&mut self, seed: u64) {
         fastrand::seed(seed);
-        let model = Model::random();
+        let model = Model::random(self.is_temporal);
         let (mut commands, satisfiable) = self.edges(&model);
         let mut purposes = vec!["random"; commands.len()];
         let probes: Vec<_> = satisfiable.iter().map(|it| Probe::of(&model, it)).collect();
@@ -73,7 +74,8 @@ impl Sweep {
             self.shrink(seed, &model, differing.iter().take(3).map(|&at| &commands[at]));
         }
         if model.is_countable() {
-            let is_fit = |&at: &usize| purposes[at] == "random" && theirs[at] == Answer::Sat;
+            let is_fit =
+                |&at: &usize| purposes[at] == "random" && matches!(theirs[at], Answer::Sat(_));
             self.count(&file, (0..commands.len()).filter(is_fit).take(12));
         }
     }
@@ -107,11 +109,18 @@ impl Sweep {
         let answers = self.programs.ours(&self.write("drafts", model, &drafts), drafts.len());
         let (mut commands, mut satisfiable) = (Vec::new(), Vec::new());
         for (chain, answers) in chains.iter().zip(answers.chunks(chains[0].len())) {
-            let edge = answers.iter().take_while(|it| **it == Answer::Sat).count();
+            let edge = answers.iter().take_while(|answer| matches!(answer, Answer::Sat(_))).count();
             // A model with no instance at all would fill the tally with nothing.
             let is_telling = edge > 0 || commands.len() < 4;
             commands.extend(chain.get(edge).filter(|_| is_telling).cloned());
             if let Some(last) = chain[..edge].last() {
+                if self.is_temporal {
+                    // A probe pins one state only. Each conjunct may lengthen the shortest trace.
+                    let is_longer =
+                        |&at: &usize| at > 0 && (answers[at] != answers[at - 1] || at + 1 == edge);
+                    commands.extend((0..edge).filter(is_longer).map(|at| chain[at].clone()));
+                    continue;
+                }
                 commands.extend((edge > 1 && chance(50)).then(|| last.clone()));
                 satisfiable.push(last.clone());
             }
@@ -145,7 +154,8 @@ impl Sweep {
 /// The line of the tally, or nothing for a difference with no explanation.
 fn outcome(ours: &Answer, theirs: &Answer) -> Option<String> {
     Some(match (ours, theirs) {
-        (Answer::Sat, Answer::Sat) => "sat".into(),
+        (Answer::Sat(None), Answer::Sat(None)) => "sat".into(),
+        (Answer::Sat(Some(states)), _) if ours == theirs => format!("sat in {states} states"),
         (Answer::Unsat, Answer::Unsat) => "unsat".into(),
         (Answer::Refused(_), Answer::Refused(_)) => "not compared: both refuse".into(),
         (Answer::Late, _) | (_, Answer::Late) => "not compared: out of time".into(),

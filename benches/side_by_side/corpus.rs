@@ -27,8 +27,8 @@ impl Entry {
         self.file.extension().is_some_and(|it| it != "kki")
     }
 
-    /// Whether it is a static command that Alloy accepts.
-    pub fn is_static(&self) -> bool {
+    /// Whether the corpus has a verdict or a time-out for it, and not an error or a referral.
+    pub fn is_accepted(&self) -> bool {
         ["sat", "unsat", "unknown"].contains(&&*self.verdict)
     }
 }
@@ -51,6 +51,20 @@ pub fn problems(corpus: &Path) -> Vec<Entry> {
     let mut entries: Vec<_> = rows(&corpus.join("kki")).into_iter().map(entry).collect();
     entries.sort_by(|a, b| a.family().cmp(&b.family()));
     entries
+}
+
+/// The temporal commands whose steps have an end.
+pub fn temporal(corpus: &Path) -> Vec<Entry> {
+    let folder = corpus.join("temporal");
+    let entry = |row: Vec<String>| Entry {
+        name: row[0].trim_start_matches("../alloy/").to_owned(),
+        file: folder.join(&row[0]),
+        command: row[1].parse().unwrap_or(0),
+        verdict: row[2].clone(),
+        is_check: false,
+        peer_ms: row[3].parse().ok(),
+    };
+    rows(&folder).into_iter().map(entry).filter(Entry::is_accepted).collect()
 }
 
 /// Each command of our own models of data structures, which need no corpus.

@@ -19,6 +19,7 @@ mod selector;
 mod simulation;
 mod structures;
 mod table;
+mod temporal;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -54,6 +55,12 @@ enum Table {
     Counts,
     /// Range search on threads, over MPI and in a simulation
     Ranges,
+    /// Temporal commands, beside Alloy, which checks our traces too
+    Temporal,
+    /// The temporal commands on which Alloy runs out of time
+    TemporalTimeOuts,
+    /// Translation at 10 steps and at 100
+    Steps,
     /// Proofs for every scope
     Proofs,
     /// The problems on which the Astra thesis has SMT ahead
@@ -106,9 +113,11 @@ fn main() {
     let corpus = arguments.shared.join("corpus");
     let table =
         arguments.table.unwrap_or(if corpus.exists() { Table::Kodkod } else { Table::Structures });
-    if !corpus.exists() && !matches!(table, Table::Structures | Table::Ranges | Table::Scaling) {
+    if !corpus.exists()
+        && !matches!(table, Table::Structures | Table::Ranges | Table::Scaling | Table::Steps)
+    {
         return eprintln!(
-            "skipped: no corpus at {}; `structures`, `ranges` and `scaling` need none",
+            "skipped: no corpus at {}; `structures`, `ranges`, `scaling` and `steps` need none",
             corpus.display()
         );
     }
@@ -146,7 +155,8 @@ fn main() {
             }
         }
         Table::Selector => {
-            let is_hard = |it: &Entry| it.is_static() && it.peer_ms.is_some_and(|ms| ms > HARD_MS);
+            let is_hard =
+                |it: &Entry| it.is_accepted() && it.peer_ms.is_some_and(|ms| ms > HARD_MS);
             problems.extend(commands().into_iter().filter(is_hard).step_by(every));
             let cases = matrix::measure(&bench, &problems);
             selector::refit(&bench, &cases);
@@ -164,6 +174,14 @@ fn main() {
             problems.iter().for_each(|entry| drop(bench.baselines(entry)));
             models::baselines(&bench, &commands(), every);
         }
+        Table::Temporal => temporal::speed(&bench, &wanted(corpus::temporal(&corpus)), every),
+        Table::TemporalTimeOuts => {
+            let unknown = wanted(corpus::temporal(&corpus))
+                .into_iter()
+                .filter(|entry| entry.verdict == "unknown");
+            models::time_outs(&bench, &Vec::from_iter(unknown));
+        }
+        Table::Steps => temporal::steps(),
         Table::Proofs => encodings::proofs(&bench, &problems),
         Table::Thesis => encodings::thesis(&bench, &problems),
         Table::ModelProofs => models::proofs(&bench, &commands()),

@@ -44,7 +44,9 @@ fn alloy(bench: &Bench, entry: &Entry, flags: &str) -> File {
 /// Every Nth file. Those on which Alloy fails some command are left out, since it stops there.
 fn sample(entries: &[Entry], every: usize) -> impl Iterator<Item = &[Entry]> {
     let files = entries.chunk_by(|a, b| a.name == b.name);
-    files.filter(|file| file.iter().all(|it| it.is_static() && it.peer_ms.is_some())).step_by(every)
+    files
+        .filter(|file| file.iter().all(|it| it.is_accepted() && it.peer_ms.is_some()))
+        .step_by(every)
 }
 
 /// For each command, the shipped baseline and, if that takes over a second, the tuned one.
@@ -98,7 +100,7 @@ pub fn processes(bench: &Bench, entries: &[Entry], every: usize) {
 pub fn time_outs(bench: &Bench, entries: &[Entry]) {
     println!("| model | command | corpus | verdict | `auto` | engine |\n|---|--:|---|---|--:|---|");
     let (mut answered, mut all) = (0, 0);
-    for entry in entries.iter().filter(|it| it.is_static() && it.peer_ms.is_none()) {
+    for entry in entries.iter().filter(|it| it.is_accepted() && it.peer_ms.is_none()) {
         let Timing { verdict, total, engine, .. } = bench.once(entry, "", bench.limit);
         let [verdict, engine] = [verdict, total.and(engine)].map(Option::unwrap_or_default);
         let Entry { name, command, verdict: known, .. } = entry;

@@ -9,6 +9,7 @@ mod generator;
 mod overflow;
 mod ranges;
 mod scopes;
+mod traces;
 
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;

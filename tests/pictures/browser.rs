@@ -64,6 +64,7 @@ fn the_viewer_works_in_chromium() {
     std::fs::create_dir_all(&folder).unwrap();
     let pages = [
         ("lending", page("lending.als", model(&read("fixtures/pictures/lending.als"), 1))),
+        ("trace", page("visit.als", model(&read("fixtures/pictures/visit.als"), 1))),
         ("mixed", mixed()),
         ("large", large()),
         ("hostile", page(&hostile::name(), hostile::solved())),

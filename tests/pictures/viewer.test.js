@@ -97,6 +97,31 @@ await visit("a projection steps while the boxes stay", "lending.html", async (pa
   assert(await page.getByLabel("Next step").isDisabled());
 });
 
+await visit("a trace steps round its loop while the boxes stay", "trace.html", async (page) => {
+  const [places, step] = [await frames(page, ".box rect"), page.getByLabel("Present step")];
+  const seen = async () => [
+    await step.innerText(),
+    await text(page, ".state.present"),
+    await text(page, ".box.absent title"),
+    await text(page, ".arrow.new title"),
+    await text(page, ".arrow.lost title"),
+  ];
+  const [hall, porch] = ["Hall", "Porch"].map((room) => `Guest.at: Guest$0 -> ${room}$0`);
+  assert.deepEqual(await seen(), ["State 0", "0", "Guest$0", "", ""]);
+  for (const expected of [
+    ["State 1", "1", "", porch, ""],
+    ["State 2, then back to 1", "2", "", hall, porch],
+    ["State 1", "1", "", porch, hall],
+  ]) {
+    await page.keyboard.press("ArrowRight");
+    assert.deepEqual(await seen(), expected);
+    assert.deepEqual(await frames(page, ".box rect"), places);
+  }
+  assert.equal(await page.getByLabel("3 states, and the last leads to state 1").count(), 1);
+  await page.locator("[data-state='2']").click();
+  assert.deepEqual(await texts(page, "table:has(th:text-is('at')) td"), ["Guest$0", "Hall$0"]);
+});
+
 await visit("relations and signatures can be hidden", "lending.html", async (page) => {
   await page.getByLabel("Book.cites").uncheck();
   assert.deepEqual(await arrows(page, "Book.cites"), []);

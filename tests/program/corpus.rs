@@ -60,7 +60,7 @@ fn quick_models_get_their_expected_verdicts() {
         let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
         for row in expected.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
             let is_quick = row[4].parse().is_ok_and(|ms: u64| ms <= QUICK_MS);
-            if is_quick || row[3] == "temporal" {
+            if is_quick {
                 let run = margay(&[
                     "solve",
                     folder.join(row[0]).to_str().unwrap(),
@@ -70,12 +70,7 @@ fn quick_models_get_their_expected_verdicts() {
                     "json",
                 ]);
                 let line = &run.lines()[0];
-                assert_eq!(
-                    line["verdict"],
-                    if is_quick { row[3] } else { "error" },
-                    "{row:?}: {}",
-                    run.stderr
-                );
+                assert_eq!(line["verdict"], row[3], "{row:?}: {}", run.stderr);
             } else if row[3] == "rejected" {
                 assert_eq!(
                     margay(&["solve", folder.join(row[0]).to_str().unwrap()]).code,
@@ -100,4 +95,32 @@ fn inputs_that_were_once_answered_wrongly_get_their_verdicts() {
         assert_eq!(line["verdict"], row[3], "{row:?}");
         assert!(!no_proof || line["unbounded"] != "unsat", "{row:?}");
     }
+}
+
+#[test]
+fn quick_temporal_commands_get_their_verdicts_and_their_shortest_lengths() {
+    let Some(kki) = corpus() else { return };
+    let mut compared = 0;
+    for folder in ["temporal", "temporal/corners"].map(|name| kki.with_file_name(name)) {
+        let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
+        let rows = expected.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
+        for row in rows
+            .filter(|row| row[2].ends_with("sat") && row[3].parse().is_ok_and(|ms: u64| ms <= 1500))
+        {
+            let run = margay(&[
+                "solve",
+                folder.join(row[0]).to_str().unwrap(),
+                "--command",
+                row[1],
+                "--format",
+                "json",
+            ]);
+            let line = &run.lines()[0];
+            let states = line["states"].as_array().map(|states| states.len().to_string());
+            assert_eq!(line["verdict"], row[2], "{row:?}");
+            assert!(row[4].is_empty() || states.as_deref() == Some(row[4]), "{row:?}: {states:?}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 200);
 }

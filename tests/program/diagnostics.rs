@@ -35,8 +35,7 @@ fn solving_reports_every_error_too() {
 
 #[test]
 fn a_correct_file_passes_and_nothing_is_solved() {
-    for path in ["examples/folders.als", "examples/seating.kki", "fixtures/bad-models/temporal.als"]
-    {
+    for path in ["examples/folders.als", "examples/seating.kki", "examples/lock.als"] {
         let run = margay(&["check", path]);
         assert_eq!((run.code, run.stdout), (0, format!("{path}: no errors, no warnings\n")));
         assert_eq!(margay(&["check", path, "--format", "json"]).stdout, "");

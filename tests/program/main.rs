@@ -24,6 +24,7 @@ mod scopes;
 mod server;
 mod signals;
 mod solvers;
+mod traces;
 mod verbose;
 mod verbs;
 mod viewer;
