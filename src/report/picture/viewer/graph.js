@@ -121,7 +121,8 @@ function drawArrow(sight, arrow) {
     relations[arrow.relation],
   ];
   const [[x, y], head] = [arrow.centre, `url(#head${arrow.relation})`];
-  const had = sight.previous >= 0 ? current({ ...sight, step: sight.previous }, arrow.captions) : [];
+  const had =
+    sight.previous >= 0 ? current({ ...sight, step: sight.previous }, arrow.captions) : [];
   const isLost = !!sight.instance.trace && captions.length === 0 && had.length > 0;
   const change = isLost ? " lost" : captions.some((caption) => caption.isNew) ? " new" : "";
   const kind = `arrow ${role}${change}`;
