@@ -4,7 +4,7 @@
 //! finds none, and the commands on both sides of that edge are kept.
 
 use crate::model::Model;
-use crate::names::{chance, pick};
+use crate::names::{Names, chance, pick};
 
 const LONGEST_CHAIN: usize = 6;
 
@@ -48,7 +48,9 @@ impl Command {
         for _ in 0..pick(&[0, 0, 1, 2]) {
             let (is_atom, mut ty) = (chance(60), names.ty());
             ty.truncate(if is_atom { 1 } else { 2 });
-            let bound = if is_atom { names.set(&ty, 0) } else { names.bound(&ty, 0) };
+            // Alloy takes no prime in the bound of a parameter.
+            let plain = Names { is_temporal: false, ..names.clone() };
+            let bound = if is_atom { plain.set(&ty, 0) } else { plain.bound(&ty, 0) };
             parameters.push(format!("{}: {bound}", names.bind(&ty, false)));
         }
         let conjuncts: Vec<_> = (0..LONGEST_CHAIN).map(|_| names.conjunct()).collect();

@@ -78,7 +78,9 @@ impl Model {
             .iter()
             .filter(|it| !it.is_subset && !it.is_mutable && it.multiplicity.is_empty());
         let (name, kind) = pick(&plain.map(|it| (it.name, it.kind)).collect::<Vec<_>>());
-        if chance(35) {
+        let may_be_exact =
+            self.sigs.iter().any(|sig| sig.name == name && sig.may_be_exact(&self.sigs));
+        if chance(35) && may_be_exact {
             self.open(&format!("ordering[{name}]"), "ord", library::ORDERING, kind, &[]);
             self.state.push(("ord/next".into(), 2));
         }

@@ -51,10 +51,27 @@ pub fn hierarchy(is_temporal: bool) -> Vec<Sig> {
             images: Vec::new(),
         });
     }
+    for at in 0..sigs.len() {
+        // Alloy lets an abstract signature change with its only child.
+        let parents = format!("extends {}", sigs[at].name);
+        if let [only] = Vec::from_iter(sigs.iter().filter(|sig| sig.parents == parents))[..] {
+            sigs[at].is_abstract &= sigs[at].is_mutable || !only.is_mutable;
+        }
+        if sigs[at].multiplicity == "one" && !sigs[at].may_be_exact(&sigs) && !sigs[at].is_mutable {
+            sigs[at].multiplicity = "some";
+        }
+    }
     sigs
 }
 
 impl Sig {
+    /// Alloy refuses that of a `var` signature, and gets it wrong of a concrete one with a `var` child.
+    pub fn may_be_exact(&self, all: &[Sig]) -> bool {
+        let is_var_child =
+            |sig: &Sig| sig.is_mutable && sig.parents == format!("extends {}", self.name);
+        !self.is_mutable && (self.is_abstract || !all.iter().any(is_var_child))
+    }
+
     /// Declares one field or two. `sets` has the signatures alone, and the fields go into `names`.
     pub fn add_field(&mut self, sets: &Names, names: &mut Names, list: Option<Kind>) {
         let mut ty: Vec<_> = (0..pick(&[1, 1, 1, 1, 2, 2, 3])).map(|_| sets.kind()).collect();
@@ -132,7 +149,7 @@ pub fn scope(sigs: &[Sig], has_lists: bool, has_strings: bool, is_temporal: bool
             "some" => fastrand::u32(1..4),
             _ => pick(&[0, 1, 1, 2, 2, 2, 3, 3, 4]),
         };
-        let exactly = if sig.is_mutable { "" } else { pick(&["", "", "exactly "]) };
+        let exactly = if sig.may_be_exact(sigs) { pick(&["", "", "exactly "]) } else { "" };
         parts.push(format!("{exactly}{size} {}", sig.name));
     }
     let width = if chance(45) { pick(&[1, 2, 3, 3, 3, 3, 5]) } else { 4 };

@@ -44,6 +44,13 @@ const SHORT_SEARCH: Share = Share { weight: 4, delay: 50, decays_after: 500, tur
 const BACKGROUND_SEARCH: Share =
     Share { weight: 1, delay: 500, decays_after: Effort::MAX, turns: [500, 60_000] };
 
+/// The SAT solvers on an unrolled problem, whose chains of equal states repay simplifying at once.
+const TRACE_SEARCHES: [Share; 3] = [
+    Share { decays_after: 100, ..FIRST_SEARCH },
+    Share { delay: 0, ..LONG_SEARCH },
+    Share { delay: 100, ..LONG_SEARCH },
+];
+
 fn contender(choice: Choice, symmetry: u32, keep: Keep, share: Share) -> Contender {
     Contender { choice, symmetry, keep, share }
 }
@@ -54,6 +61,23 @@ fn smt_choice(options: &Options, typing: Typing, scoping: Scoping) -> Choice {
         encoding: Encoding { typing, scoping, ..Encoding::default() },
         solver: options.named_solver().filter(serves).unwrap_or(Solver::default_of(Kind::Smt)),
     }
+}
+
+/// From the one that starts soonest to the one that lasts best.
+fn sat_solvers(options: &Options) -> Vec<Solver> {
+    match options.named_solver() {
+        Some(named) if !named.is(Kind::Smt) => vec![named],
+        _ => Solver::linked(Kind::Sat).collect(),
+    }
+}
+
+/// A search by ranges, if there are cores to spare for it.
+fn by_ranges(symmetry: u32, options: &Options) -> Option<Contender> {
+    let is_auto = options.engine == Engine::Auto && options.solver.is_none();
+    (is_auto && options.cores.total() >= MANY_CORES).then(|| {
+        let (solver, options) = (Solver::default_of(Kind::Sat), options.clone().into());
+        contender(Choice::Ranges { solver, options }, symmetry, Keep::Verdict, LONG_SEARCH)
+    })
 }
 
 impl Selection {
@@ -78,20 +102,14 @@ impl Selection {
     }
 
     pub fn of(problem: &Problem, analysis: &Analysis, options: &Options) -> Result<Self, Error> {
-        let mut selection = Self::among_all(problem, analysis, options)?;
-        // A proof of an unrolled problem would be of one length only, and hardly ever comes first.
-        if problem.origin.unrolling.is_some() && selection.contenders.len() > 1 {
-            selection.contenders.retain(|contender| contender.choice.is_bounded());
-        }
-        Ok(selection)
-    }
-
-    fn among_all(problem: &Problem, analysis: &Analysis, options: &Options) -> Result<Self, Error> {
         let (choice, symmetry) = (options.choice_for(problem)?, options.symmetry(problem));
         let is_open =
             options.encoding.is_none() && choice.is_linked() && options.engine == Engine::Smt;
         let reason = match choice {
             Choice::External(_) => "the problem asks for it",
+            _ if options.is_race() && problem.origin.unrolling.is_some() => {
+                return Ok(Self::race_of_traces(symmetry, options));
+            }
             _ if options.is_race() => return Ok(Self::race(analysis, symmetry, options)),
             _ if is_open => return Ok(Self::encodings(problem, analysis, symmetry, options)),
             _ => "the options ask for it",
@@ -111,7 +129,9 @@ impl Selection {
             )
         };
         let estimates = Estimates::of(analysis);
-        let (mut contenders, reason) = if estimates.unrolled > LARGE {
+        let (mut contenders, reason) = if problem.origin.unrolling.is_some() {
+            (Vec::new(), "it is unrolled over time, which suits grounding")
+        } else if estimates.unrolled > LARGE {
             (Self::provers(options), "it is too large to unroll quickly, so a proof is worth a try")
         } else if Features::of(problem, analysis, 0).forall_depth <= 1 {
             (
@@ -127,12 +147,22 @@ impl Selection {
         Self { contenders, reason, is_race: false, is_small: true }
     }
 
+    /// For an unrolled problem. A proof of it would be of one length only, and seldom comes first.
+    fn race_of_traces(symmetry: u32, options: &Options) -> Self {
+        let solvers = sat_solvers(options);
+        let shares = &TRACE_SEARCHES[TRACE_SEARCHES.len().saturating_sub(solvers.len())..];
+        let sat =
+            |(solver, &share)| contender(Choice::Sat { solver }, symmetry, Keep::Verdict, share);
+        let mut contenders: Vec<_> = solvers.into_iter().zip(shares).map(sat).collect();
+        contenders.extend(by_ranges(symmetry, options));
+        let reason =
+            "it is unrolled over time, which suits the SAT solvers that simplify their clauses";
+        Self { contenders, reason, is_race: true, is_small: true }
+    }
+
     fn race(analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
         let bounded = |choice, share| contender(choice, symmetry, Keep::Verdict, share);
-        let mut solvers: Vec<_> = match options.named_solver() {
-            Some(named) if !named.is(Kind::Smt) => vec![named],
-            _ => Solver::linked(Kind::Sat).collect(),
-        };
+        let mut solvers = sat_solvers(options);
         let first = Choice::Sat { solver: solvers.remove(0) };
         let share =
             if solvers.is_empty() { Share { delay: 0, ..LONG_SEARCH } } else { FIRST_SEARCH };
@@ -147,11 +177,7 @@ impl Selection {
             smt_choice(options, Typing::Untyped, Scoping::Grounded),
             BACKGROUND_SEARCH,
         ));
-        let is_auto = options.engine == Engine::Auto && options.solver.is_none();
-        if is_auto && options.cores.total() >= MANY_CORES {
-            let (solver, options) = (Solver::default_of(Kind::Sat), options.clone().into());
-            contenders.push(bounded(Choice::Ranges { solver, options }, LONG_SEARCH));
-        }
+        contenders.extend(by_ranges(symmetry, options));
         let is_small = Estimates::of(analysis).unrolled <= LARGE;
         let reason = match is_small {
             true => {

@@ -2,7 +2,8 @@
 //!
 //! Whatever has a trace of k states has one of more, so a length with none refutes all below it.
 //! The lengths triple, which finds a short trace soon and costs an `unsat` little more than its
-//! longest length does. After a trace is found, the lengths that are still open are halved.
+//! longest length does. After a trace is found they fall, by strides that double, since one more
+//! trace is far cheaper to find than a length is to refute. Once one is refuted, what is left is halved.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -44,10 +45,11 @@ pub(super) fn solve(
     budget: &Budget,
 ) -> Result<Answer, Error> {
     let (mut refuted, mut shortest) = (time.least - 1, None::<Answer>);
+    let mut stride = 1;
     let (mut translate, mut solve) = (problem.origin.preparation, Duration::ZERO);
     loop {
         let length = match shortest.as_ref().and_then(states) {
-            Some(states) => (refuted + states) / 2,
+            Some(states) => states.saturating_sub(stride).max((refuted + states) / 2),
             None => longer(time, refuted),
         };
         let answer = at_length(problem, length, length == time.longest(), options, budget)?;
@@ -59,7 +61,11 @@ pub(super) fn solve(
             Verdict::Unsat if length == time.longest() => {
                 return Ok(timed(with_no_trace(answer, time)));
             }
+            Verdict::Unsat if shortest.is_some() => (refuted, stride) = (length, time.longest()),
             Verdict::Unsat => refuted = length,
+            Verdict::Sat if shortest.is_some() => {
+                (shortest, stride) = (Some(answer), stride.saturating_mul(2))
+            }
             Verdict::Sat => shortest = Some(answer),
         }
         match shortest.clone().map(timed) {

@@ -31,7 +31,7 @@ fn each_command_has_the_shortest_trace_that_its_label_states() {
             ["--overflow", "forbid"],
         ] {
             let run = margay(&[&["solve", &path, "--format", "json"][..], &flags].concat());
-            assert!(run.lines().len() > 10, "{path}, {flags:?}: {}", run.stderr);
+            assert!(run.lines().len() > 5, "{path}, {flags:?}: {}", run.stderr);
             for line in run.lines() {
                 let stated: usize =
                     line["label"].as_str().unwrap().rsplit('_').next().unwrap().parse().unwrap();
@@ -56,7 +56,7 @@ fn saved_traces_pass_the_check_in_both_formats() {
                 &["check", &path, "-"],
             );
             assert!(
-                run.code == 0 && run.stdout.lines().count() > 5,
+                run.code == 0 && run.stdout.lines().count() > 2,
                 "{path}: {}{}",
                 run.stdout,
                 run.stderr

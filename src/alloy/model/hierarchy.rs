@@ -7,9 +7,10 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::declare::{Declared, Declarer};
 use super::types::Type;
-use super::{INT, NONE, SEQ_INT, STRING, SigId, UNIV};
+use super::{INT, NONE, SEQ_INT, STRING, Sig, SigId, UNIV};
 use crate::alloy::syntax::{Name, Parents};
 use crate::base::error::Error;
+use crate::base::id::IdVec;
 
 /// The longest chain of signatures, each the parent of the next.
 const DEEPEST_HIERARCHY: usize = 500;
@@ -131,6 +132,22 @@ impl Declarer<'_> {
 }
 
 impl super::Checked {
+    /// Whether each signature may change: it is `var`, or equals a union with one that may.
+    pub fn mutable_sigs(&self) -> IdVec<Sig, bool> {
+        let mut mutable: IdVec<Sig, bool> =
+            self.sigs.iter().map(|sig| sig.qualifiers.is_mutable).collect();
+        let mut is_growing = self.mutable.is_some();
+        while std::mem::take(&mut is_growing) {
+            for (id, sig) in self.sigs.entries() {
+                if matches!(&sig.parents, Parents::Equals(parts) if parts.iter().any(|&part| mutable[part]))
+                {
+                    is_growing |= !std::mem::replace(&mut mutable[id], true);
+                }
+            }
+        }
+        mutable
+    }
+
     pub(super) fn type_of_parents(&self, sig: SigId) -> Type {
         let parents = self.sigs[sig].parents.all().iter();
         self.type_of_rows(parents.flat_map(|&parent| self.type_of_sig(parent).rows))

@@ -78,7 +78,7 @@ impl Declarer<'_> {
                     .push(of_field[field]);
             }
         }
-        let mut definitions = Vec::new();
+        let (mut definitions, is_mutable) = (Vec::new(), self.model.mutable_sigs());
         for &(_, sig) in &sigs {
             let (span, fields) = (self.model.sigs[sig].span, self.model.sigs[sig].fields.clone());
             let is_below = |&field: &_| self.model.extends(self.model.fields[field].sig, sig);
@@ -90,19 +90,24 @@ impl Declarer<'_> {
                 ("fields", self.union(fields.iter().map(|&field| of_field[field]), span)?),
                 ("subfields", self.union(below, span)?),
             ];
-            definitions.extend(values.map(|(name, value)| (of_sig[sig], name, value)));
+            let varies = |name| name == "value" && is_mutable[sig];
+            definitions
+                .extend(values.map(|(name, value)| (of_sig[sig], name, value, varies(name))));
             for field in fields {
                 definitions.push((
                     of_field[field],
                     "value",
                     self.model.make(Op::Field(field), &[], span)?,
+                    self.model.fields[field].is_mutable,
                 ));
             }
         }
-        for (sig, name, value) in definitions {
+        for (sig, name, value, varies) in definitions {
             let span = self.model.sigs[sig].span;
             let value = self.model.apply(Operator::Exactly, &[value], span)?;
-            self.add_field(ROOT, sig, &Name { text: name.to_owned(), span }, value, false)?;
+            let field =
+                self.add_field(ROOT, sig, &Name { text: name.to_owned(), span }, value, false)?;
+            self.model.fields[field].is_mutable = varies;
         }
         for sig in [all_sigs, all_fields] {
             if self.model.sigs[sig].children.is_empty() {

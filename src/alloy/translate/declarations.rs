@@ -49,7 +49,8 @@ impl Translator<'_> {
         if let (Some(size), Extent::Stated { .. }) = (self.scopes.sizes[sig], self.extent) {
             let size = size.max(self.atoms.lower[sig].len() as u32);
             if u64::from(size) < self.atoms.upper[sig].len() {
-                let formula = self.at_most(size, set)?;
+                let atoms = if own.qualifiers.is_mutable { self.ever(set)? } else { set };
+                let formula = self.at_most(size, atoms)?;
                 self.require(formula, self.command.span);
             }
         }

@@ -144,7 +144,7 @@ impl Translator<'_> {
                 TupleSet::atoms(&self.atoms.lower[sig]),
                 self.possible(sig)?,
             )?;
-            if model.sigs[sig].qualifiers.is_mutable {
+            if self.is_mutable[sig] {
                 self.problem.time_mut().mutable.insert(id);
             }
             (self.vocabulary.signatures[sig.index()].relation, self.sigs[sig]) =
@@ -167,8 +167,8 @@ impl Translator<'_> {
 
     /// Whether the signature's fields leave out their first column, which can hold just one atom.
     pub(super) fn is_single(&self, sig: SigId) -> bool {
-        let own = &self.model.sigs[sig].qualifiers;
-        own.multiplicity == Some(Multiplicity::One) && !own.is_mutable
+        self.model.sigs[sig].qualifiers.multiplicity == Some(Multiplicity::One)
+            && !self.is_mutable[sig]
     }
 
     fn bind_field(&mut self, id: FieldId) -> Made {

@@ -67,6 +67,16 @@ impl Scopes {
             }
         }
         this.derive(model, command, &sigs)?;
+        // `one` stands in for a child's scope, so in turn it may have any of its parent's atoms.
+        for &sig in sigs.iter().filter(|&&sig| model.parent(sig) != Some(UNIV)) {
+            let Sig { qualifiers, .. } = &model.sigs[sig];
+            if qualifiers.is_mutable
+                && qualifiers.multiplicity == Some(Multiplicity::One)
+                && this.sizes[sig] > Some(0)
+            {
+                this.sizes[sig] = Some(u32::MAX);
+            }
+        }
         if extent == Extent::Any {
             (this.sequence, this.sizes[STRING], this.open_strings) = (longest, None, STAND_INS);
             for &top in model.sigs[UNIV].children.iter() {

@@ -68,6 +68,14 @@ impl Translator<'_> {
         Ok(())
     }
 
+    /// The atoms that are in `set` now or later, which are what its scope bounds.
+    pub(super) fn ever(&mut self, set: NodeId) -> Made {
+        let (atom, any) = (self.variable("$member".to_owned(), 1)?, self.node(Op::Univ, &[])?);
+        let is_in = self.node(Op::Subset, &[atom, set])?;
+        let will_be = self.node(Op::Temporal(Temporal::Eventually), &[is_in])?;
+        self.bind(Binder::Gather, atom, any, will_be)
+    }
+
     /// That an atom which is ever in `child` is there whenever it is in `parent`.
     fn keeps_its_atoms(&mut self, child: SigId, parent: SigId) -> Made {
         let (atom, any) = (self.variable("$member".to_owned(), 1)?, self.node(Op::Univ, &[])?);

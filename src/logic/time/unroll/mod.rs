@@ -28,6 +28,9 @@ use crate::logic::origin::Origin;
 use crate::logic::problem::{Constraint, Problem, Relation};
 use crate::logic::tuples::TupleSet;
 
+/// Symmetry breaking is as long as it is in a static problem for each state, up to this many.
+const COMPARED_STATES: u32 = 10;
+
 /// Which lassos of k states are instances of the unrolled problem.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Lassos {
@@ -120,6 +123,9 @@ impl Problem {
         }
         let Unroller { mut problem, copies, binders, .. } = this;
         (problem.time, problem.settings.exclusions) = (None, time.exclusions.len());
+        // The first states are mostly alike in all traces, so a short constraint would see too little.
+        problem.settings.symmetry =
+            self.settings.symmetry.saturating_mul(states.min(COMPARED_STATES));
         let unrolling = Unrolling { source: self.clone(), copies, looping, binders };
         problem.origin.unrolling = Some(Arc::new(unrolling));
         Ok(problem)
