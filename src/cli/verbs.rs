@@ -14,7 +14,7 @@ use crate::search::{count, emit, enumerate};
 use crate::{Accuracy, Answer, Counting, Error, Options, Problem, Target, Verdict};
 
 /// Whoever asks for this many instances at most is to read them, and wants no two of one shape.
-const HANDFUL: u64 = 20;
+const MOST_DISTINCT_BY_DEFAULT: u64 = 20;
 
 /// One problem, and how to treat it.
 #[derive(Clone)]
@@ -52,7 +52,7 @@ impl Task {
 
     pub fn enumerate(mut self, terminal: &mut Terminal, most: u64, no_distinct: bool) {
         let is_labelled = self.options.symmetry.unwrap_or(self.problem.symmetry()) == 0;
-        self.options.distinct |= most <= HANDFUL && !is_labelled && !no_distinct;
+        self.options.distinct |= most <= MOST_DISTINCT_BY_DEFAULT && !is_labelled && !no_distinct;
         let (start, Task { problem, options, .. }) = (Instant::now(), self.clone());
         let work = move |sender: SyncSender<_>| match enumerate::instances(&problem, &options) {
             Ok(answers) => {

@@ -1,6 +1,7 @@
 //! A model's own words for a problem's relations and atoms, and instances put in those words.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -70,10 +71,13 @@ pub(crate) struct Vocabulary {
     pub types: FxHashMap<VarId, Types>,
 }
 
+/// The name of each atom. The states of a trace share one.
+pub(crate) type Names = Arc<BTreeMap<Atom, String>>;
+
 /// Signatures, fields and witnesses by name, over atoms that have names.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Named {
-    pub atoms: BTreeMap<Atom, String>,
+    pub atoms: Names,
     /// The name of a witness starts with `$`.
     pub relations: Vec<(String, TupleSet)>,
     /// The orders that are private, and that the atoms' names do not tell.
@@ -139,12 +143,7 @@ impl Vocabulary {
     }
 
     /// Of each atom that is in a signature.
-    pub fn atom_names(
-        &self,
-        problem: &Problem,
-        values: &Values,
-        numbering: Numbering,
-    ) -> BTreeMap<Atom, String> {
+    pub fn atom_names(&self, problem: &Problem, values: &Values, numbering: Numbering) -> Names {
         let mut atoms: BTreeMap<_, _> =
             problem.ints.iter().map(|(value, &atom)| (atom, value.to_string())).collect();
         atoms.extend(
@@ -175,7 +174,7 @@ impl Vocabulary {
                 atoms.insert(atom, format!("{}${}", signature.name, number.unwrap_or(rank)));
             }
         }
-        atoms
+        Arc::new(atoms)
     }
 
     pub fn named(
@@ -183,7 +182,7 @@ impl Vocabulary {
         problem: &Problem,
         values: &Values,
         witnesses: &[(VarId, TupleSet)],
-        atoms: BTreeMap<Atom, String>,
+        atoms: Names,
     ) -> Named {
         let own = |id: RelId, value| (problem.relations[id].name.clone(), value);
         let signatures = self
@@ -202,11 +201,9 @@ impl Vocabulary {
         let mut relations: Vec<_> = signatures.chain(fields).collect();
         let (mut uses, mut variables) = (FxHashMap::<String, usize>::default(), Vec::new());
         // A witness that nothing needs may be any atom, even one of no signature.
-        for (var, value) in witnesses
-            .iter()
-            .cloned()
-            .filter(|it| it.1.iter().flatten().all(|atom| atoms.contains_key(atom)))
-        {
+        let is_named =
+            |value: &TupleSet| value.iter().flatten().all(|atom| atoms.contains_key(atom));
+        for (var, value) in witnesses.iter().filter(|(_, value)| is_named(value)).cloned() {
             let name = &problem.variables[var].name;
             variables.push(var);
             let primes =

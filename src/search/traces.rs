@@ -1,9 +1,11 @@
 //! Solving a temporal problem: the search over the number of states for a shortest trace.
 //!
-//! Whatever has a trace of k states has one of more, so a length with none refutes all below it.
+//! A trace can be drawn out to any greater length. So a length with none refutes all below it, and a
+//! trace with fewer states than the least serves too.
+//!
 //! The lengths triple, which finds a short trace soon and costs an `unsat` little more than its
 //! longest length does. After a trace is found they fall, by strides that double, since one more
-//! trace is far cheaper to find than a length is to refute. Once one is refuted, what is left is halved.
+//! trace is far cheaper to find than a length is to refute. Once one is refuted, the rest are halved.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -20,7 +22,7 @@ use crate::logic::time::unroll::Lassos;
 /// The next length to try while no trace is known, after `refuted` has none.
 fn longer(time: &Time, refuted: u32) -> u32 {
     match refuted * 3 {
-        _ if refuted < time.least => time.least,
+        0 => 1,
         length if length * 3 / 2 > time.longest() => time.longest(),
         length => length,
     }
@@ -44,12 +46,14 @@ pub(super) fn solve(
     options: &Options,
     budget: &Budget,
 ) -> Result<Answer, Error> {
-    let (mut refuted, mut shortest) = (time.least - 1, None::<Answer>);
+    let (mut refuted, mut shortest) = (0, None::<Answer>);
     let mut stride = 1;
     let (mut translate, mut solve) = (problem.origin.preparation, Duration::ZERO);
     loop {
         let length = match shortest.as_ref().and_then(states) {
-            Some(states) => states.saturating_sub(stride).max((refuted + states) / 2),
+            Some(states) => {
+                states.saturating_sub(stride).max((refuted.max(time.least - 1) + states) / 2)
+            }
             None => longer(time, refuted),
         };
         let answer = at_length(problem, length, length == time.longest(), options, budget)?;
@@ -69,7 +73,9 @@ pub(super) fn solve(
             Verdict::Sat => shortest = Some(answer),
         }
         match shortest.clone().map(timed) {
-            Some(answer) if states(&answer) <= Some(refuted + 1) => return Ok(answer),
+            Some(answer) if states(&answer) <= Some(time.least.max(refuted + 1)) => {
+                return Ok(answer);
+            }
             Some(answer) => options.interim.keep(move || unconfirmed(answer.clone())),
             None => {}
         }

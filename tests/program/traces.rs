@@ -66,6 +66,13 @@ fn saved_traces_pass_the_check_in_both_formats() {
 }
 
 #[test]
+fn the_stored_traces_keep_opening() {
+    for saved in ["fixtures/saved/visit-1.json", "fixtures/saved/visit-2.xml"] {
+        assert_eq!(margay(&["check", "fixtures/saved/visit.als", saved]).code, 0, "{saved}");
+    }
+}
+
+#[test]
 fn a_trace_that_was_tampered_with_fails_the_check() {
     let model =
         "sig Fixed {} var sig On {} run { some Fixed and always On' != On } for 1 but 2 steps";

@@ -119,7 +119,8 @@ impl Parser<'_> {
                 let sizes = &mut command.sizes;
                 let own =
                     if kind == Kind::Seq { &mut sizes.sequence } else { &mut sizes.bit_width };
-                if !grows && !(is_exact && !is_range) && own.replace(size).is_none() {
+                let is_plain = !grows && (is_range || !is_exact);
+                if is_plain && own.replace(size).is_none() {
                     return Ok(());
                 }
                 format!("the scope of `{}` must be one plain number, given once", of.text)

@@ -17,7 +17,7 @@ use crate::{Answer, Error, Options, Problem, Reason, Source, Verdict};
 /// An answer that grows past this many bytes takes the output and streams the rest.
 const PIECE: usize = 1 << 16;
 /// Once `-max-solutions` is met, other problems have at least this long to finish.
-const LAST_CALL: Duration = Duration::from_millis(250);
+const LEAST_DELAY: Duration = Duration::from_millis(250);
 
 type Output = Box<dyn Write + Send>;
 type Answers<'p> = Box<dyn Iterator<Item = Result<Answer, Error>> + 'p>;
@@ -196,7 +196,7 @@ impl<'a> Session<'a> {
         let wait = match self.flags.max_solutions {
             _ if found == 0 => return,
             _ if self.flags.exit_on_success => problem.delay(),
-            Some(most) if total >= most && !self.flags.server => problem.delay().max(LAST_CALL),
+            Some(most) if total >= most && !self.flags.server => problem.delay().max(LEAST_DELAY),
             _ => return,
         };
         self.enough.get_or_init(|| Instant::now() + wait);

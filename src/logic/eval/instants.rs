@@ -70,7 +70,10 @@ impl Evaluator<'_> {
     ) -> Limited<bool> {
         let (args, now) = (self.graph.args(node), self.slots.folded(node, self.now));
         let end = self.slots.range(node)[1] + self.slots.period;
-        let mut holds = |formula, instant| self.at(instant, |this| this.truth(formula, polarity));
+        let mut holds = |formula, instant| {
+            self.budget.spend(1)?;
+            self.at(instant, |this| this.truth(formula, polarity))
+        };
         let instants: &mut dyn Iterator<Item = usize> = match op {
             Temporal::After => return holds(args[0], now + 1),
             Temporal::Before => return Ok(now > 0 && holds(args[0], now - 1)?),

@@ -6,4 +6,5 @@ mod layout;
 mod listing;
 pub(super) mod page;
 mod scene;
+mod trace;
 mod views;

@@ -1,13 +1,12 @@
 //! What there is to show of an instance: its atoms and relations, with their roles and colours.
 
-use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
+use super::trace::States;
 use crate::base::source::printable;
 use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
-use crate::logic::time::trace::Trace;
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::logic::vocabulary::{Named, Order, Vocabulary};
 use crate::report::tables::reading_order;
@@ -21,7 +20,7 @@ const FILLS: [&str; 10] = [
 const INKS: [&str; 8] =
     ["#1f5fbf", "#1d7a3c", "#8a3fb8", "#a85400", "#00747f", "#6b6200", "#a82f7d", "#4a5568"];
 const WITNESS_INK: &str = "#c8102e";
-const PLAIN_FILL: &str = "#eceff3";
+pub(super) const PLAIN_FILL: &str = "#eceff3";
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -81,13 +80,6 @@ pub(super) struct Scene {
     pub trace: Option<States>,
 }
 
-/// A trace is one scene. Each state has an atom, which ends each of its tuples in a relation that changes.
-#[derive(Serialize)]
-pub(super) struct States {
-    pub states: Vec<usize>,
-    r#loop: usize,
-}
-
 struct Stage<'a> {
     instance: &'a Instance,
     most_tuples: usize,
@@ -105,48 +97,6 @@ impl Scene {
             None => stage.problem(problem),
         }
         stage.scene
-    }
-
-    /// The scenes of the states as one.
-    pub fn of_trace(problem: &Problem, trace: &Trace, most_tuples: usize) -> Self {
-        let scenes = trace.states().iter().map(|state| Self::of(problem, state, most_tuples));
-        let (mut atoms, mut relations) =
-            (IndexMap::<String, SceneAtom>::new(), Vec::<Vec<Relation>>::new());
-        for scene in scenes {
-            let mut place = |atom: SceneAtom| {
-                let entry = atoms.entry(atom.name.clone());
-                let (place, fill) = (entry.index(), atom.fill);
-                let known = entry.or_insert(atom);
-                known.fill = if known.fill == PLAIN_FILL { fill } else { known.fill };
-                place
-            };
-            let places: Vec<_> = scene.atoms.into_iter().map(&mut place).collect();
-            relations.resize_with(scene.relations.len(), Vec::new);
-            for (each, mut relation) in relations.iter_mut().zip(scene.relations) {
-                relation.tuples.iter_mut().flatten().for_each(|atom| *atom = places[*atom]);
-                each.push(relation);
-            }
-        }
-        let mut atoms: Vec<_> = atoms.into_values().collect();
-        let states: Vec<_> = (atoms.len()..).take(trace.states().len()).collect();
-        let atom =
-            |state| SceneAtom { name: format!("State {state}"), fill: PLAIN_FILL, is_value: false };
-        atoms.extend((0..states.len()).map(atom));
-        let merged = |mut each: Vec<Relation>| {
-            if each.iter().any(|relation| relation.tuples != each[0].tuples) {
-                let size = each.iter().map(|relation| relation.size).sum();
-                let in_state = |(relation, &state): (&Relation, &usize)| {
-                    Vec::from_iter(
-                        relation.tuples.iter().map(|tuple| [&tuple[..], &[state]].concat()),
-                    )
-                };
-                (each[0].tuples, each[0].size) =
-                    (each.iter().zip(&states).flat_map(in_state).collect(), size);
-            }
-            each.swap_remove(0)
-        };
-        let relations = relations.into_iter().map(merged).collect();
-        Self { atoms, relations, trace: Some(States { states, r#loop: trace.loop_start() }) }
     }
 }
 

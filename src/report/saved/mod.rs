@@ -10,7 +10,7 @@ use crate::base::source::Source;
 use crate::logic::problem::Problem;
 use crate::logic::time::lasso::Lasso;
 use crate::logic::tuples::{Atom, TupleSet};
-use crate::logic::vocabulary::{Named, Vocabulary};
+use crate::logic::vocabulary::{Named, Names, Vocabulary};
 use crate::search::check::check_trace;
 use crate::search::options::Options;
 
@@ -46,11 +46,8 @@ fn numbered(states: Vec<Relations>, loop_start: usize) -> Result<Lasso<Named>, E
     };
     let states = states.into_iter().map(|state| state.into_iter().map(&mut relation).collect());
     let states: Vec<_> = states.collect::<Result<_, Error>>()?;
-    let named = |relations| Named {
-        atoms: (0..).zip(names.clone()).collect(),
-        relations,
-        ..Named::default()
-    };
+    let atoms = Names::new((0..).zip(names).collect());
+    let named = |relations| Named { atoms: atoms.clone(), relations, ..Named::default() };
     Ok(Lasso { states: states.into_iter().map(named).collect(), loop_start })
 }
 
