@@ -65,11 +65,18 @@ pub fn hierarchy(is_temporal: bool) -> Vec<Sig> {
 }
 
 impl Sig {
-    /// Alloy refuses that of a `var` signature, and gets it wrong of a concrete one with a `var` child.
+    /// Alloy refuses that of a `var` signature. It gets it wrong of a concrete one with a `var` child,
+    /// and of an abstract one below that.
     pub fn may_be_exact(&self, all: &[Sig]) -> bool {
-        let is_var_child =
-            |sig: &Sig| sig.is_mutable && sig.parents == format!("extends {}", self.name);
-        !self.is_mutable && (self.is_abstract || !all.iter().any(is_var_child))
+        let extends =
+            |child: &Sig, parent: &Sig| child.parents == format!("extends {}", parent.name);
+        let upwards =
+            std::iter::successors(Some(self), |sig| all.iter().find(|parent| extends(sig, parent)));
+        let has_rest = |sig: &Sig| {
+            !sig.is_abstract && all.iter().any(|child| child.is_mutable && extends(child, sig))
+        };
+        !self.is_mutable
+            && !upwards.take(if self.is_abstract { all.len() } else { 1 }).any(has_rest)
     }
 
     /// Declares one field or two. `sets` has the signatures alone, and the fields go into `names`.
