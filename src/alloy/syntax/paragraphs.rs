@@ -242,7 +242,11 @@ impl Parser<'_> {
         if let Err(error) = self.expect(Kind::LeftBrace) {
             // After a name, any other word may have been meant for `extends`.
             let has_body = self.next() == Kind::RightBrace || self.declares_at(self.position);
-            if has_body { self.mistakes.report(error)? } else { return Err(error) }
+            if has_body && self.lacks_an_opener() {
+                self.mistakes.report(error)?
+            } else {
+                return Err(error);
+            }
         }
         let mut fields = Vec::new();
         let rest = self.last_part(|parser| {

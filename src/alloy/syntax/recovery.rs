@@ -155,6 +155,11 @@ impl Parser<'_> {
         *self.paragraph.extent.insert(Extent { end, brackets })
     }
 
+    /// Whether the paragraph has a closing bracket that nothing opens.
+    pub(super) fn lacks_an_opener(&mut self) -> bool {
+        matches!(self.extent().brackets, Brackets::Unopened(_))
+    }
+
     /// The error at the place and in the words that the whole paragraph suggests.
     fn explained(&mut self, error: Error) -> Error {
         let Extent { end, brackets } = self.extent();
@@ -310,7 +315,9 @@ impl Parser<'_> {
         start: usize,
         resumes: impl Fn(&Self, usize) -> bool,
     ) -> Parsed<()> {
-        if error.is_fatal() || self.extent().brackets != Brackets::Match {
+        // With nothing to pass over, the same error would come again for ever.
+        let is_stuck = self.kind_at(start) == Kind::End || self.kind_at(start).is_closer();
+        if error.is_fatal() || is_stuck || self.extent().brackets != Brackets::Match {
             return Err(error);
         }
         if self.next() != Kind::Invalid {
