@@ -3,14 +3,27 @@
 use crate::verdicts::{Difference, Overflow};
 use crate::worlds::World;
 
-/// With overflow forbidden, the two check the sum of a set at different points.
 pub fn is_listed(world: &World, overflow: Overflow, Difference { claim, .. }: &Difference) -> bool {
+    match &*world.module {
+        "integer" => overflow == Overflow::Forbid && sums_a_set(claim),
+        "natural" => overflow == Overflow::Forbid && scales_zero_by_too_many(claim),
+        // Alloy drops the multiplicity of a macro.
+        "time" => claim.contains("in m/dynamic["),
+        _ => false,
+    }
+}
+
+/// The naturals from `x4` on cannot be counted in three bits, which Alloy overlooks beside a zero.
+fn scales_zero_by_too_many(claim: &str) -> bool {
+    let call = claim.split(" = ").next().unwrap_or_default();
+    let has = |parts: &[&str]| parts.iter().any(|part| call.contains(part));
+    has(&["m/mul[", "m/div["]) && has(&["x0"]) && has(&["x4", "x5"])
+}
+
+/// With overflow forbidden, the two check the sum of a set at different points.
+fn sums_a_set(claim: &str) -> bool {
     let has_several = |set: &str| {
         set.split("), ").next().is_some_and(|members| members.matches(" + ").count() > 1)
     };
-    let sums_a_set = claim
-        .split(" = ")
-        .next()
-        .is_some_and(|call| call.split("Int - Int").skip(1).any(has_several));
-    overflow == Overflow::Forbid && world.module == "integer" && sums_a_set
+    claim.split(" = ").next().is_some_and(|call| call.split("Int - Int").skip(1).any(has_several))
 }
