@@ -4,7 +4,7 @@ use crate::verdicts::{Difference, Overflow};
 use crate::worlds::World;
 
 pub fn is_listed(world: &World, overflow: Overflow, Difference { claim, .. }: &Difference) -> bool {
-    match &*world.module {
+    match world.module {
         "integer" => overflow == Overflow::Forbid && sums_a_set(claim),
         "natural" => overflow == Overflow::Forbid && scales_zero_by_too_many(claim),
         // Alloy drops the multiplicity of a macro.
