@@ -2,8 +2,7 @@
 //!
 //! `a until b` is `b or (a and after (a until b))`. Round the loop that would define it by itself,
 //! so in the last round the step back goes to a second chain, which ends at the last state. A node
-//! has one round more for each past operator that is nested in it, and no others do. This is the
-//! encoding of Biere, Heljanko, Junttila, Latvala and Schuppan (2006).
+//! has one round more for each past operator that is nested in it, and no others do.
 
 use super::{Instant, Made, Unroller};
 use crate::base::deep;
