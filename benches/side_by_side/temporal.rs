@@ -47,7 +47,7 @@ fn peer_accepts(bench: &Bench, entry: &Entry) -> bool {
     std::fs::write(&saved, process::run(ours).stdout).unwrap();
     let checked =
         bench.peer("check", entry).arg(saved.path()).args(["--command", &number]).output().unwrap();
-    checked.status.success() || String::from_utf8_lossy(&checked.stderr).contains("higher-order")
+    checked.status.success() || String::from_utf8_lossy(&checked.stderr).contains("HigherOrderDecl")
 }
 
 pub fn speed(bench: &Bench, entries: &[Entry], every: usize) {
