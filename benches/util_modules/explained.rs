@@ -6,18 +6,18 @@ use crate::worlds::World;
 pub fn is_listed(world: &World, overflow: Overflow, Difference { claim, .. }: &Difference) -> bool {
     match world.module {
         "integer" => overflow == Overflow::Forbid && sums_a_set(claim),
-        "natural" => overflow == Overflow::Forbid && scales_zero_by_too_many(claim),
+        "natural" => overflow == Overflow::Forbid && scales_past_the_width(claim),
         // Alloy drops the multiplicity of a macro.
         "time" => claim.contains("in m/dynamic["),
         _ => false,
     }
 }
 
-/// The naturals from `x4` on cannot be counted in three bits, which Alloy overlooks beside a zero.
-fn scales_zero_by_too_many(claim: &str) -> bool {
+/// The naturals from `x4` on cannot be counted in three bits, which Alloy's `mul` and `div` overlook.
+fn scales_past_the_width(claim: &str) -> bool {
     let call = claim.split(" = ").next().unwrap_or_default();
     let has = |parts: &[&str]| parts.iter().any(|part| call.contains(part));
-    has(&["m/mul[", "m/div["]) && has(&["x0"]) && has(&["x4", "x5"])
+    (has(&["m/mul[", "m/div["]) && has(&["x4", "x5"])) || has(&["m/mul[x2, x2]"])
 }
 
 /// With overflow forbidden, the two check the sum of a set at different points.
