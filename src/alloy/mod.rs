@@ -21,6 +21,7 @@ mod model;
 mod syntax;
 mod translate;
 
+use crate::logic::numbers::UNBOUNDED;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -61,6 +62,23 @@ pub struct Settings {
     pub unrolls: Option<u32>,
     /// What making the problem may take.
     pub limits: Limits,
+    /// What `Int` is.
+    pub integers: Integers,
+    /// The widest integers that are each given an atom. Wider ones are held as numbers, which
+    /// changes no instance. With `None` that is 5 bits.
+    pub widest_atoms: Option<u32>,
+}
+
+/// What a command's integers are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Integers {
+    /// Those of its bit width, past which arithmetic wraps around.
+    #[default]
+    Bounded,
+    /// All the integers, whatever its bit width.
+    Unbounded,
 }
 
 impl Model {
@@ -168,7 +186,11 @@ impl Command {
         vocabulary: &Vocabulary,
         states: &Lasso<&Named>,
     ) -> Vec<Vec<Constant>> {
-        translate::constants(&self.model, self.own(), vocabulary.allowed_unrolls, states)
+        let is_unbounded = vocabulary.bit_width == UNBOUNDED;
+        let integers = if is_unbounded { Integers::Unbounded } else { Integers::Bounded };
+        let settings =
+            Settings { unrolls: vocabulary.allowed_unrolls, integers, ..Settings::default() };
+        translate::constants(&self.model, self.own(), settings, states)
     }
 }
 

@@ -42,12 +42,12 @@ pub(crate) fn cases(terms: &Terms, term: TermId) -> u64 {
     let size = |term| product_size(terms.columns(term));
     let width = match terms.op(term) {
         Op::Closure => terms.columns(term)[0].len().saturating_pow(3),
-        op if is_arithmetic(op) => terms.bit_width.into(),
+        op if is_arithmetic(op) => terms.bit_width.min(64).into(),
         Op::Select(0) if matches!(terms.op(terms.args(term)[0]), Op::Var(_)) => size(term),
         Op::Join | Op::Select(_) => size(terms.args(term)[1]).max(size(term)),
         Op::Bind(..) => size(terms.args(term)[0]),
         _ => 1,
     };
-    let ranges = terms.free(term).iter().map(|&var| terms.vars[var].range.len());
+    let ranges = terms.free(term).iter().map(|&var| terms.vars[var].size());
     ranges.fold(width, u64::saturating_mul)
 }

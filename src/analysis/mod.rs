@@ -7,17 +7,19 @@ pub(crate) mod features;
 pub(crate) mod isomorphism;
 pub(crate) mod multiplicity;
 pub(crate) mod normal;
+mod numbers;
 mod overflow;
 pub(crate) mod scopes;
 pub(crate) mod sorts;
 pub(crate) mod summary;
 pub(crate) mod symmetry;
 
+use crate::logic::numbers::UNBOUNDED;
 use std::time::Instant;
 
 use containment::Containment;
 use multiplicity::Multiplicities;
-use normal::Normal;
+use normal::{Normal, Op, VarId};
 use sorts::Sorts;
 use symmetry::orders;
 use symmetry::plan::{self, Plan};
@@ -60,6 +62,7 @@ impl Analysis {
         keep: Keep,
         budget: &Budget,
     ) -> Result<Self, Halt> {
+        assert!(problem.numbers.is_none(), "it must be lowered first");
         let start = Instant::now();
         // What was seen is ruled out with its renamings, and with nothing else.
         let keep = if problem.settings.exclusions > 0 { Keep::Shapes } else { keep };
@@ -107,5 +110,25 @@ impl Analysis {
             classes: prepared.classes,
             containment,
         })
+    }
+}
+
+impl Analysis {
+    /// Whether clauses would give unbounded numbers only so many bits, and so could refute nothing.
+    pub fn narrows_numbers(&self) -> bool {
+        let terms = &self.normal.terms;
+        terms.bit_width == UNBOUNDED && terms.relations.ids().any(|id| terms.is_table(id))
+    }
+
+    /// Of the integer variables that are left, the one with the most values, and how many it has.
+    pub fn widest_variable(&self) -> Option<(VarId, u64)> {
+        let terms = &self.normal.terms;
+        terms.tables.as_ref()?;
+        let bound = |term| match terms.op(term) {
+            Op::BindNumber(_, var) => Some((var, terms.vars[var].size())),
+            _ => None,
+        };
+        let reached = terms.reachable(self.normal.conjuncts.iter().copied());
+        reached.into_iter().filter_map(bound).max_by_key(|&(_, size)| size)
     }
 }

@@ -152,9 +152,7 @@ impl Multiplicities {
                     let last = |position: usize| of(position) >> (terms.arity(args[position]) - 1);
                     of(0) & of(1) & 1 | (last(0) & last(1)) << (arity - 1)
                 }
-                Op::IntAtom => {
-                    terms.ints.keys().all(|&value| terms.wrap(value.into()) == value).into()
-                }
+                Op::IntAtom => terms.ints.keys().all(|&value| terms.wrap(value) == value).into(),
                 _ => 0,
             }
     }

@@ -52,11 +52,11 @@ fn range(start: Atom, len: u32) -> RoaringBitmap {
 impl<'a> Scopes<'a> {
     pub fn of(problem: &'a Problem, budget: &Budget) -> Result<Self, Halt> {
         let problem = match &problem.origin.scope {
-            Scope::Stated(open) => Cow::Owned(open()?),
+            Scope::Stated(open) => Cow::Owned(open()?.lowered(budget)?.into_owned()),
             _ => Cow::Borrowed(problem),
         };
         let (mut fixed, mut dividing): (RoaringBitmap, _) =
-            (problem.ints.values().copied().collect(), Vec::new());
+            (problem.numeric_atoms().collect(), Vec::new());
         let mut sets = Vec::new();
         for relation in problem.relations.iter() {
             match relation.arity() {
@@ -131,6 +131,8 @@ impl<'a> Scopes<'a> {
         let mut problem = Problem::new(layout.universe)?;
         problem.ints =
             self.problem.ints.iter().map(|(&value, atom)| (value, layout.fixed[atom])).collect();
+        // Only a generalized problem has any, and there the fixed atoms keep their numbers.
+        problem.tables.clone_from(&self.problem.tables);
         problem.variables = self.problem.variables.clone();
         (problem.bit_width, problem.settings) =
             (self.problem.bit_width, self.problem.settings.clone());
@@ -226,7 +228,8 @@ impl<'a> Scopes<'a> {
             let blocks = self.blocks_in(set).map(|block| Op::Relation(members[block]));
             union(problem, blocks.chain((set & &self.fixed).into_iter().map(atom)))
         };
-        for (id, relation) in original.relations.entries().filter(|it| !self.keeps_table(it.1)) {
+        let is_open = |relation| !self.keeps_table(relation) && !original.is_table(relation);
+        for (id, relation) in original.relations.entries().filter(|it| is_open(it.1)) {
             let (arity, mut implied) = (relation.arity(), Vec::new());
             problem.relations[id].lower = TupleSet::empty(arity);
             if is_known_set(relation) {
@@ -250,7 +253,8 @@ impl<'a> Scopes<'a> {
                 problem.constraints.push(Constraint { formula, span: None });
             }
         }
-        let univ = set(&mut problem, &range(0, original.universe))?;
+        let end = original.tables.as_ref().map_or(original.universe, |tables| tables.marker);
+        let univ = set(&mut problem, &range(0, end))?;
         let pairs = [problem.node(Op::Iden, &[])?, problem.node(Op::Product, &[univ, univ])?];
         let iden = problem.node(Op::Intersect, &pairs)?;
         self.copy_constraints(&mut problem, |problem, op, args| match op {

@@ -141,6 +141,12 @@ impl Inference<'_> {
                 self.slots.union(base.remove(column.into()), self.columns[args[0]][0]);
                 base
             }
+            Op::Value(table) => {
+                for (&column, &arg) in self.relations[table].iter().zip(args) {
+                    self.slots.union(column, self.columns[arg][0]);
+                }
+                Row::new()
+            }
             Op::Transpose => of(self, 0).into_iter().rev().collect(),
             Op::Closure => {
                 let pairs = of(self, 0);

@@ -1,6 +1,8 @@
 //! What pass one recovered, by name, for people and for JSON.
 
+use crate::logic::numbers::lowering::Lowering;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -18,6 +20,8 @@ pub(crate) struct Summary {
     pub sorts: Vec<SortSummary>,
     pub hierarchy: Vec<Subtype>,
     pub relations: Vec<RelationSummary>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub numbers: Vec<NumberColumn>,
     pub orderings: Vec<OrderingSummary>,
     pub symmetry_classes: Vec<String>,
     pub features: Features,
@@ -59,6 +63,13 @@ pub(crate) struct RelationSummary {
     pub exact: bool,
 }
 
+/// A column whose integers have no atoms.
+#[derive(Debug, Serialize)]
+pub(crate) struct NumberColumn {
+    pub relation: String,
+    pub column: usize,
+}
+
 #[derive(Debug, Serialize)]
 pub(crate) struct OrderingSummary {
     pub relation: String,
@@ -67,6 +78,9 @@ pub(crate) struct OrderingSummary {
     pub on: Option<String>,
     pub breaks_symmetry: bool,
 }
+
+/// What is shown as the sort of a column that has only numbers. No signature can have this name.
+const NUMBER: &str = "(number)";
 
 /// Atoms in order, with runs shortened: `A0..A3, A7`.
 fn show_atoms(atoms: impl IntoIterator<Item = Atom>) -> String {
@@ -81,10 +95,12 @@ fn show_atoms(atoms: impl IntoIterator<Item = Atom>) -> String {
     runs.into_iter().map(show).collect::<Vec<_>>().join(", ")
 }
 
-/// `univ` brings `String` into the problem of a model that has no strings.
+/// `univ` brings `String` into the problem of a model that has no strings, and lowering adds helpers.
 fn is_shown(problem: &Problem, id: RelId) -> bool {
     let relation = &problem.relations[id];
-    problem.vocabulary.is_none() || relation.name != "String" || !relation.upper.is_empty()
+    let is_helper = |lowering: &Arc<Lowering>| id.index() >= lowering.source.relations.len();
+    (problem.vocabulary.is_none() || relation.name != "String" || !relation.upper.is_empty())
+        && !problem.origin.lowering.as_ref().is_some_and(is_helper)
 }
 
 struct Summarizer<'a> {
@@ -137,10 +153,17 @@ impl Summary {
             on: ordering.ordered.map(|id| this.name(id)),
             breaks_symmetry: ordering.fixed,
         });
+        let has_table =
+            |id: &RelId| problem.origin.lowering.iter().any(|it| it.tables.contains_key(id));
+        let number = |id| NumberColumn {
+            relation: this.name(id),
+            column: problem.relations[id].arity() - 1,
+        };
         Ok(Self {
             features: Features::of(problem, &this.analysis, sorts.len()),
+            numbers: problem.relations.ids().filter(has_table).map(number).collect(),
             orderings: orderings.collect(),
-            sorts: sorts.into_values().collect(),
+            sorts: sorts.into_values().filter(|sort| sort.name != NUMBER).collect(),
             hierarchy,
             relations,
             symmetry_classes,
@@ -205,6 +228,9 @@ impl Summarizer<'_> {
         let fits = |&id: &RelId| *terms.relation_columns[id][0] == *atoms;
         let signature = own.or_else(|| self.sets.iter().copied().filter(is_exact).find(fits));
         let name = match (own, signature) {
+            _ if self.problem.tables.iter().any(|it| atoms.iter().eq([it.marker])) => {
+                NUMBER.to_owned()
+            }
             (Some(id), _) => self.name(id),
             (None, Some(id)) => format!("{}#{number}", self.name(id)),
             (None, None) => format!("sort{number}"),

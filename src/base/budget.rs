@@ -97,7 +97,7 @@ pub(crate) enum Halt {
     Stopped(Reason),
     /// Work that was foreseen to pass the limit on memory, and why.
     TooLarge(Error),
-    /// An engine that ended with no word, and what is known of that.
+    /// An engine that ended with no verdict, and what is known of that.
     Crashed(Error),
     Failed(Error),
 }

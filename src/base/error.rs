@@ -125,6 +125,12 @@ impl Error {
         help.into_iter().fold(self, Self::help)
     }
 
+    /// The same words, as a refusal of what was asked.
+    pub(crate) fn into_input(mut self) -> Self {
+        self.0.kind = ErrorKind::Input;
+        self
+    }
+
     pub(crate) fn fatal(mut self) -> Self {
         self.0.is_fatal = true;
         self

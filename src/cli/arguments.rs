@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::alloy::Integers;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -179,6 +180,9 @@ pub struct Common {
     /// What integers do past the bit width
     #[arg(long, default_value = "wrap", value_parser = ["wrap", "forbid"])]
     pub overflow: String,
+    /// Whether `Int` has the command's bit width, or is all the integers
+    #[arg(long, default_value = "bounded", value_parser = one_of::<Integers>(&["bounded", "unbounded"]))]
+    pub integers: Integers,
     /// How deep a predicate or function may call itself
     #[arg(long, value_name = "N")]
     pub unrolls: Option<u32>,

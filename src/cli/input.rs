@@ -76,6 +76,10 @@ impl Input {
     ) {
         let mut settings = alloy::Settings::default();
         (settings.unrolls, settings.limits) = (common.unrolls, common.limits());
+        settings.integers = common.integers;
+        if common.integers != alloy::Integers::Bounded && matches!(self, Self::Problems(_)) {
+            return terminal.complain("`--integers unbounded` is for Alloy models only: a `.kki` file binds an atom to each of its integers");
+        }
         let entries: Box<dyn Iterator<Item = (_, Deferred)>> = match self {
             Self::Model(model) => Box::new(model.commands().map(|command| {
                 (Some(command.clone()), Box::new(move || command.problem(&settings)) as _)

@@ -17,7 +17,7 @@ pub(super) fn bit(number: &Bits, index: usize) -> Lit {
     number[index.min(number.len() - 1)]
 }
 
-fn trimmed(mut bits: Bits) -> Bits {
+pub(super) fn trimmed(mut bits: Bits) -> Bits {
     while matches!(bits[..], [.., a, b] if a == b) {
         bits.pop();
     }
@@ -35,15 +35,24 @@ impl Arithmetic<'_> {
         trimmed((0..len.min(self.width)).map(|index| bit(self.circuit, index)).collect())
     }
 
-    pub fn constant(&mut self, value: i32) -> Bits {
-        self.collect(32, |_, index| Lit::constant(value >> index & 1 == 1))
+    pub fn constant(&mut self, value: i64) -> Bits {
+        self.collect(64, |_, index| Lit::constant(value >> index & 1 == 1))
     }
 
     /// The value of the one option that holds, or 0 if none does.
-    pub fn one_of(&mut self, options: &[(Lit, i32)]) -> Bits {
-        self.collect(32, |circuit, index| {
+    pub fn one_of(&mut self, options: &[(Lit, i64)]) -> Bits {
+        self.collect(64, |circuit, index| {
             let set = options.iter().filter(|option| option.1 >> index & 1 == 1);
             circuit.any(&mut set.map(|option| option.0).collect())
+        })
+    }
+
+    /// The same for numbers that are not known.
+    pub fn pick(&mut self, options: &[(Lit, Bits)]) -> Bits {
+        let len = options.iter().map(|(_, number)| number.len()).max().unwrap_or(1);
+        self.collect(len, |circuit, index| {
+            let pairs = options.iter().map(|(is_taken, number)| [*is_taken, bit(number, index)]);
+            circuit.any_pair(&Vec::from_iter(pairs), true)
         })
     }
 
@@ -178,8 +187,9 @@ impl Arithmetic<'_> {
     /// Long division of the magnitudes. A zero divisor fits every time, which gives Kodkod's
     /// results: the dividend as remainder, and all ones, signed, as quotient unless both are zero.
     fn divide(&mut self, a: &Bits, b: &Bits) -> (Bits, Bits) {
-        let (width, a_sign, b_sign) = (self.width, bit(a, usize::MAX), bit(b, usize::MAX));
-        let mut wide = Arithmetic { circuit: self.circuit, width: width + 2 };
+        let width = if self.width > 32 { self.width.min(a.len() + 1) } else { self.width };
+        let (a_sign, b_sign) = (bit(a, usize::MAX), bit(b, usize::MAX));
+        let mut wide = Arithmetic { circuit: self.circuit, width: self.width.saturating_add(2) };
         let (dividend, divisor) = (wide.negated_if(a_sign, a), wide.negated_if(b_sign, b));
         let (mut quotient, mut remainder): (Bits, Bits) =
             (smallvec![Lit::FALSE; width], smallvec![Lit::FALSE]);

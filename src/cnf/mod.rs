@@ -16,6 +16,8 @@ mod primaries;
 pub(crate) mod solver;
 mod translate;
 
+use crate::base::error::Error;
+use crate::logic::numbers::WIDEST_ATOMS;
 use std::iter::{repeat, repeat_n};
 use std::time::Instant;
 
@@ -30,7 +32,7 @@ use translate::Translator;
 use crate::analysis::Analysis;
 use crate::analysis::normal::{Op, TermId, Terms};
 use crate::analysis::symmetry::plan::Cell;
-use crate::base::budget::{Budget, Limited};
+use crate::base::budget::{Budget, Halt, Limited};
 use crate::base::id::IdVec;
 use crate::base::log::Time;
 use crate::logic::graph::Binder;
@@ -52,16 +54,29 @@ pub(crate) struct Translation {
 /// How often the primary variables are narrowed before the full translation.
 const NARROWING_ROUNDS: usize = 3;
 
+/// The most values for which an integer variable is expanded.
+pub(crate) const MOST_NUMBERS: u64 = 1 << WIDEST_ATOMS;
+
 impl Translation {
-    pub fn new(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Self> {
+    pub fn new(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Result<Self, Halt> {
         let terms = &analysis.normal.terms;
+        if let Some((var, _)) = analysis.widest_variable().filter(|&(_, size)| size > MOST_NUMBERS)
+        {
+            let error = Error::input(
+                "this ranges over all of `Int`, which has too many members for clauses",
+            );
+            let help = "`solve` answers it through SMT; or keep the variable between two constants";
+            return Err(problem
+                .locate(error.help(help), analysis.normal.declarations.get(&var).copied())
+                .into());
+        }
         let arities = (0..terms.len()).map(|index| terms.arity(TermId::new(index)));
         let widest = arities.chain(terms.relations.iter().map(|it| it.arity())).max().unwrap_or(0);
-        if widest * translate::atom_bits(terms) < 64 {
-            Self::with_keys::<u64>(problem, analysis, budget)
+        Ok(if widest * translate::atom_bits(terms) < 64 {
+            Self::with_keys::<u64>(problem, analysis, budget)?
         } else {
-            Self::with_keys::<WideKey>(problem, analysis, budget)
-        }
+            Self::with_keys::<WideKey>(problem, analysis, budget)?
+        })
     }
 
     fn with_keys<K: Key>(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Limited<Self> {
@@ -100,7 +115,7 @@ impl Translation {
         let mut circuit = translator.into_circuit();
         for chain in &analysis.plan.chains {
             budget.spend(chain.len())?;
-            roots.push(lex_leader(&mut circuit, &primaries, chain));
+            roots.push(lex_leader(&mut circuit, terms, &primaries, chain));
         }
         let mut exclusions = Vec::new();
         for group in &groups {
@@ -166,6 +181,7 @@ fn plain_terms(terms: &Terms) -> IdVec<Op, bool> {
         let is_known = |&arg: &TermId| matches!(terms.op(arg), Op::Var(_) | Op::Constant(_));
         let own = match terms.op(term) {
             Op::Select(_) | Op::Bind(Binder::All, _) => is_known(&args[0]),
+            Op::BindNumber(..) | Op::Binary(_) | Op::Less if terms.tables.is_some() => false,
             Op::Or | Op::Lone | Op::Bind(..) | Op::If | Op::Join | Op::Closure | Op::Count => false,
             _ => true,
         };
@@ -174,13 +190,25 @@ fn plain_terms(terms: &Terms) -> IdVec<Op, bool> {
     plain
 }
 
-/// That the first pair that differs has its left cell present.
-fn lex_leader(circuit: &mut Circuit, primaries: &Primaries, chain: &[(Cell, Cell)]) -> Lit {
+/// That the first pair that differs has its left cell present, or its left number less.
+fn lex_leader(
+    circuit: &mut Circuit,
+    terms: &Terms,
+    primaries: &Primaries,
+    chain: &[(Cell, Cell)],
+) -> Lit {
     let lit = |(relation, position): Cell| primaries.cells[relation][position];
+    let number = |(table, first): Cell| primaries.cells[table][first..][..terms.digits()].into();
     let (mut tied, mut steps) = (Lit::TRUE, circuit::Lits::new());
     for &(cell, image) in chain {
-        let (cell, image) = (lit(cell), lit(image));
-        let (no_less, no_more) = (circuit.or(cell, !image), circuit.or(!cell, image));
+        let (no_less, no_more) = if terms.is_table(cell.0) {
+            let (own, other) = (&number(cell), &number(image));
+            let mut arithmetic = integers::Arithmetic { circuit, width: terms.digits() };
+            (!arithmetic.less(other, own), !arithmetic.less(own, other))
+        } else {
+            let (cell, image) = (lit(cell), lit(image));
+            (circuit.or(cell, !image), circuit.or(!cell, image))
+        };
         steps.push(circuit.or(!tied, no_less));
         tied = circuit.and(tied, no_more);
     }

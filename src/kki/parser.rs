@@ -93,7 +93,7 @@ fn problem(tokens: &mut Tokens, budget: &Budget) -> Result<Problem, Error> {
             }
         } else if reader.tokens.take("int_bounds") {
             let ints = int_bounds(&mut reader)?;
-            problem.ints.extend(ints);
+            problem.ints.extend(ints.into_iter().map(|(value, atom)| (value.into(), atom)));
         } else {
             break;
         }

@@ -248,7 +248,7 @@ impl<'a, 's> Terms<'a, 's> {
         let signed = matches!(text, "-" | "+") && self.tokens.second().kind == Kind::Number;
         if kind == Kind::Number || signed {
             let value = self.tokens.number()?;
-            return self.node(Op::Number(value), &[], span);
+            return self.node(Op::Number(value.into()), &[], span);
         }
         if text == "(" {
             return self.bracketed("(", ")");

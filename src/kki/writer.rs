@@ -69,7 +69,7 @@ pub(super) fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn int_bounds(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-    let mut previous: Option<i32> = None;
+    let mut previous: Option<i64> = None;
     for (&value, atom) in &problem.ints {
         match previous {
             None => write!(out, "int_bounds: {value}: [")?,
@@ -164,6 +164,14 @@ impl Writer<'_> {
                     if total { " -> one " } else { " -> lone " },
                 )?;
                 return self.joined("", &args[2..], "", ")");
+            }
+            // The language lacks these two. Only the text that identifies a checkpoint has them.
+            Op::Value(table) => {
+                return self.joined(&format!("{}[", self.relations[table]), args, ", ", "]");
+            }
+            Op::BindNumber(binder, var) => {
+                self.variable(var)?;
+                return self.joined(&format!(" {binder:?}("), args, ", ", ")");
             }
             Op::If => {
                 self.joined("(if ", &args[..2], " then ", " else ")?;

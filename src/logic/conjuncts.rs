@@ -31,6 +31,8 @@ pub(crate) struct Conjuncts {
     /// With the nodes that the smaller problems need, and nothing that speaks of the whole.
     bare: Problem,
     parts: Vec<Part>,
+    /// Formulas that the whole implies, and that every smaller problem keeps as it does its bounds.
+    assumed: Vec<NodeId>,
     pub leaves: Vec<Leaf>,
 }
 
@@ -41,12 +43,20 @@ impl Conjuncts {
             (Scope::Bounds, None, Default::default());
         // Only a verdict is wanted, and the longest length gives that.
         bare.time.iter_mut().for_each(|time| time.least = time.longest());
-        let mut this = Self { bare, parts: Vec::new(), leaves: Vec::new() };
+        let mut this = Self { bare, parts: Vec::new(), assumed: Vec::new(), leaves: Vec::new() };
         let (mut parts, mut seen) = (Vec::new(), FxHashSet::default());
         for (position, &constraint) in problem.constraints.iter().enumerate() {
             this.split(constraint, position, &mut seen, &mut parts)?;
         }
         Ok(Self { parts, ..this })
+    }
+
+    pub fn assume(
+        &mut self,
+        make: impl FnOnce(&mut Problem) -> Result<Vec<NodeId>, Error>,
+    ) -> Result<(), Error> {
+        self.assumed = make(&mut self.bare)?;
+        Ok(())
     }
 
     fn leaf(&mut self, formula: NodeId, leaf: Leaf) -> Part {
@@ -120,8 +130,13 @@ impl Conjuncts {
     /// The problem that has just the leaves that are `kept`.
     pub fn keeping(&mut self, kept: &[bool]) -> Result<&Problem, Error> {
         let formulas = rebuilt(&mut self.bare, &self.parts, kept)?;
-        self.bare.constraints =
-            formulas.into_iter().map(|formula| Constraint { formula, span: None }).collect();
+        self.bare.constraints = self
+            .assumed
+            .iter()
+            .copied()
+            .chain(formulas)
+            .map(|formula| Constraint { formula, span: None })
+            .collect();
         Ok(&self.bare)
     }
 }

@@ -133,7 +133,7 @@ pub(crate) enum Op {
     IntAtom,
     BitAtoms,
 
-    Number(i32),
+    Number(i64),
     Count,
     SumOfAtoms,
     Unary(IntUnary),
@@ -141,6 +141,12 @@ pub(crate) enum Op {
 
     /// Unrolling leaves none of these for the engines.
     Temporal(Temporal),
+
+    // Only a lowered problem has these.
+    /// Of an atom for each column of a table's rows: the number there.
+    Value(RelId),
+    /// Of a body, and then of the least and the greatest value, if the integer has those.
+    BindNumber(Binder, VarId),
 }
 
 impl Operator for Op {
@@ -152,6 +158,10 @@ impl Operator for Op {
     }
 
     fn binds(self) -> Option<(VarId, usize)> {
-        if let Op::Bind(_, var, _) = self { Some((var, 1)) } else { None }
+        match self {
+            Op::Bind(_, var, _) => Some((var, 1)),
+            Op::BindNumber(_, var) => Some((var, 0)),
+            _ => None,
+        }
     }
 }

@@ -1,20 +1,24 @@
 //! Values for a problem's relations, before and after evaluation.
 
+use super::numbers;
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::eval::{Evaluator, Witness};
-use super::graph::{Op, VarId};
+use super::graph::{NodeId, Op, VarId};
 use super::problem::{Problem, Relation};
 use super::time::lasso::Lasso;
 use super::time::trace::Trace;
 use super::tuples::{Atom, TupleSet, show_tuple};
 use super::vocabulary::{Named, Numbering};
-use crate::base::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 
 pub(crate) type Values = IdVec<Relation, TupleSet>;
+
+/// Decides a closed formula in a lasso, where that depends on more integers than can be tried.
+pub(crate) type Decide<'a> = &'a dyn Fn(&Problem, &Lasso, NodeId) -> Result<bool, Halt>;
 
 /// Values for all of a problem's relations that lie within the bounds and make the formula true.
 ///
@@ -37,17 +41,23 @@ impl Instance {
         values: &Values,
         witnesses: &[Witness],
         numbering: Numbering,
+        decide: Decide,
         budget: &Budget,
     ) -> Result<Self, Halt> {
         if let Some(unrolling) = &problem.origin.unrolling {
-            return unrolling.instance(values, witnesses, numbering, budget);
+            return unrolling.instance(values, witnesses, numbering, decide, budget);
         }
-        verify(problem, values, witnesses, budget)?;
+        verify(problem, values, witnesses, decide, budget)?;
         let named = problem.vocabulary.as_ref().map(|words| {
             let shown = Vec::from_iter(
                 witnesses.iter().filter_map(|witness| shown_witness(problem, witness)),
             );
-            words.named(problem, values, &shown, words.atom_names(problem, values, numbering))
+            words.named(
+                problem,
+                values,
+                &shown,
+                words.atom_names(problem, values, &shown, numbering),
+            )
         });
         Ok(Self::of(problem, values, named))
     }
@@ -105,7 +115,7 @@ impl Instance {
 /// The variable and the value of a witness that has a name and depends on nothing.
 pub(super) fn shown_witness(problem: &Problem, witness: &Witness) -> Option<(VarId, TupleSet)> {
     let Op::Bind(_, var, _) = problem.graph.op(witness.binder) else { return None };
-    (witness.keys.is_empty() && !problem.variables[var].name.starts_with('$'))
+    (witness.is_shown && !problem.variables[var].name.starts_with('$'))
         .then(|| (var, witness.table.clone()))
 }
 
@@ -114,28 +124,34 @@ pub(crate) fn verify(
     problem: &Problem,
     values: &Values,
     witnesses: &[Witness],
+    decide: Decide,
     budget: &Budget,
 ) -> Result<(), Halt> {
-    verify_trace(problem, &Lasso::constant(values.clone()), witnesses, budget)
+    verify_trace(problem, &Lasso::constant(values.clone()), witnesses, decide, budget)
 }
 
 pub(super) fn verify_trace(
     problem: &Problem,
     lasso: &Lasso,
     witnesses: &[Witness],
+    decide: Decide,
     budget: &Budget,
 ) -> Result<(), Halt> {
     if let Some(broken) = lasso.broken_bounds(problem).first() {
         return Err(Error::fault(format!("in the engine's instance, {broken}")).into());
     }
     let mut evaluator = Evaluator::new(problem, lasso, witnesses, budget)?;
+    let mut holds = |formula| match evaluator.holds(formula) {
+        Err(Reason::Incomplete) => decide(problem, lasso, formula),
+        truth => Ok(truth?),
+    };
     for &exclusion in problem.time.iter().flat_map(|time| &time.exclusions) {
-        if !evaluator.holds(exclusion)? {
+        if !holds(exclusion)? {
             return Err(Error::fault("the engine's trace was ruled out").into());
         }
     }
     for constraint in &problem.constraints {
-        if !evaluator.holds(constraint.formula)? {
+        if !holds(constraint.formula)? {
             let fault = Error::fault("the engine's instance breaks this constraint");
             return Err(problem.locate(fault, constraint.span).into());
         }
@@ -179,7 +195,13 @@ pub(crate) fn broken_bounds(problem: &Problem, values: &Values) -> impl Iterator
     problem.relations.iter().zip(values.iter()).flat_map(|(relation, value)| {
         let name = &relation.name;
         let missing = relation.lower.first_outside(value).map(show_tuple);
-        let extra = value.first_outside(&relation.upper).map(show_tuple);
+        let extra = match problem.numbers {
+            Some(_) => {
+                value.iter().find(|it| !numbers::allows(&relation.upper, &mut it.to_vec(), 0))
+            }
+            None => value.first_outside(&relation.upper),
+        };
+        let extra = extra.map(show_tuple);
         let missing = missing.map(|tuple| format!("`{name}` lacks {tuple} of its lower bound"));
         let extra = extra.map(|tuple| format!("`{name}` has {tuple}, outside its upper bound"));
         missing.into_iter().chain(extra)
@@ -199,10 +221,18 @@ mod tests {
             binder,
             keys: Vec::new(),
             table: TupleSet::atoms([atom]),
+            is_shown: true,
         });
         let budget = Budget::new(None, None, Default::default());
-        Instance::checked(&problem, &values, witness.as_slice(), Numbering::Compact, &budget)
-            .map_err(|halt| Error::from(halt).kind())
+        Instance::checked(
+            &problem,
+            &values,
+            witness.as_slice(),
+            Numbering::Compact,
+            &|_, _, _| unreachable!(),
+            &budget,
+        )
+        .map_err(|halt| Error::from(halt).kind())
     }
 
     #[test]

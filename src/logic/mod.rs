@@ -6,6 +6,7 @@ pub(crate) mod eval;
 pub(crate) mod external;
 pub(crate) mod graph;
 pub(crate) mod instance;
+pub(crate) mod numbers;
 pub(crate) mod origin;
 mod placement;
 pub(crate) mod portable;

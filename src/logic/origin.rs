@@ -2,6 +2,7 @@
 //!
 //! Errors, cores, proofs and reports read this. No search for an instance within the bounds does.
 
+use super::numbers::lowering::Lowering;
 use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,7 +20,7 @@ use crate::base::source::{Source, Span, printable};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origin {
     pub source: Option<Source>,
-    /// Where each binder was first declared.
+    /// Where each binder was first declared; and with numbers, each field, count, sum and closure.
     pub declarations: FxHashMap<NodeId, Span>,
     /// For cores, the operands of each conjunction in each place where it is written. A block or a
     /// call of one formula is its own operand.
@@ -31,6 +32,8 @@ pub(crate) struct Origin {
     pub growth: Option<Growth>,
     /// The temporal problem that it was unrolled from. An instance of it is given as a trace of that.
     pub unrolling: Option<Arc<Unrolling>>,
+    /// The problem with numbers that it was lowered from. An instance of it is given as one of that.
+    pub lowering: Option<Arc<Lowering>>,
     /// The time that it took to make from a model, which counts as translation.
     pub preparation: Duration,
 }

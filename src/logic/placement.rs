@@ -70,10 +70,13 @@ impl Vocabulary {
                 .map(|&id| &problem.relations[id])
                 .map(|it| (it.name.clone(), it.upper.get(0)[0])),
         );
+        let number = |name: &str| problem.numbers.as_ref()?.atom(&name.parse().ok()?);
         let mut places: FxHashMap<_, _> = named
             .atoms
             .iter()
-            .filter_map(|(&atom, name)| Some((atom, *fixed.get(name)?)))
+            .filter_map(|(&atom, name)| {
+                Some((atom, fixed.get(name).copied().or_else(|| number(name))?))
+            })
             .collect();
         let values = named.by_name();
         let sets: Vec<_> = self

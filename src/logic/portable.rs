@@ -3,6 +3,7 @@
 //! Every relation, variable and node keeps its number, so an analysis of the copy is the analysis of
 //! the original, and a model of one can be evaluated against the other.
 
+use super::numbers::Tables;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
@@ -21,7 +22,8 @@ use crate::base::source::Source;
 pub(crate) struct Portable<'a> {
     universe: u32,
     relations: Vec<Bounds<'a>>,
-    ints: Cow<'a, BTreeMap<i32, Atom>>,
+    ints: Cow<'a, BTreeMap<i64, Atom>>,
+    tables: Option<Tables>,
     bit_width: u32,
     forbidden_past: Option<u32>,
     variables: Cow<'a, [Variable]>,
@@ -57,12 +59,14 @@ impl<'a> Portable<'a> {
             relations,
             names: _,
             ints,
+            tables,
             bit_width,
             forbidden_past,
             variables,
             graph,
             constraints,
-            // Only what is unrolled is sent.
+            // Only what is unrolled and lowered is sent.
+            numbers: _,
             time: _,
             settings,
             origin,
@@ -88,6 +92,7 @@ impl<'a> Portable<'a> {
             universe: *universe,
             relations: relations.iter().map(bounds).collect(),
             ints: Cow::Borrowed(ints),
+            tables: tables.clone(),
             bit_width: *bit_width,
             forbidden_past: *forbidden_past,
             variables: Cow::Borrowed(variables),
@@ -113,6 +118,8 @@ impl<'a> Portable<'a> {
             names: relations.entries().map(|(id, relation)| (relation.name.clone(), id)).collect(),
             relations,
             ints: self.ints.into_owned(),
+            numbers: None,
+            tables: self.tables,
             bit_width: self.bit_width,
             forbidden_past: self.forbidden_past,
             variables: self.variables.iter().cloned().collect(),
@@ -149,7 +156,9 @@ mod tests {
                 }
             }
         }
-        problems.retain(|problem| problem.origin.growth.is_none() && !problem.is_temporal());
+        problems.retain(|problem| {
+            problem.origin.growth.is_none() && !problem.is_temporal() && problem.numbers.is_none()
+        });
         problems
     }
 

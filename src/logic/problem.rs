@@ -1,5 +1,6 @@
 //! A problem: a universe, bounded relations, and the constraints on them.
 
+use super::numbers::{ANY_NUMBER, Numbers, Tables};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -45,6 +46,7 @@ impl Relation {
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Variable {
     pub name: String,
+    /// 0 for an integer.
     pub arity: usize,
 }
 
@@ -75,7 +77,12 @@ pub struct Problem {
     pub(crate) relations: IdVec<Relation>,
     pub(super) names: FxHashMap<String, RelId>,
     /// The atom that stands for each integer that has one.
-    pub(crate) ints: BTreeMap<i32, Atom>,
+    pub(crate) ints: BTreeMap<i64, Atom>,
+    /// What `Int` is instead, if integers are no atoms of the universe.
+    pub(crate) numbers: Option<Numbers>,
+    /// What such a problem has in their place, once it is lowered.
+    pub(crate) tables: Option<Tables>,
+    /// [`UNBOUNDED`](super::numbers::UNBOUNDED) if arithmetic never wraps.
     pub(crate) bit_width: u32,
     /// The stated bit width, if overflow is forbidden and `bit_width` is wider for that.
     pub(crate) forbidden_past: Option<u32>,
@@ -102,6 +109,8 @@ impl Problem {
             relations: IdVec::default(),
             names: FxHashMap::default(),
             ints: BTreeMap::new(),
+            numbers: None,
+            tables: None,
             bit_width: DEFAULT_BIT_WIDTH,
             forbidden_past: None,
             variables: IdVec::default(),
@@ -115,7 +124,8 @@ impl Problem {
     }
 
     pub(crate) fn check_atom(&self, atom: Atom) -> Result<(), Error> {
-        if atom < self.universe {
+        let is_number = |numbers: &Numbers| atom == ANY_NUMBER || numbers.value(atom).is_some();
+        if atom < self.universe || self.numbers.as_ref().is_some_and(is_number) {
             return Ok(());
         }
         let last = self.universe - 1;

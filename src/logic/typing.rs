@@ -105,6 +105,7 @@ impl Problem {
                 all(1, ty(1), ty(1))
             }
             Op::Relation(id) => relation(self.relations[id].upper.arity()),
+            Op::Variable(var) if self.variables[var].arity == 0 => Ok(Type::Int),
             Op::Variable(var) => relation(self.variables[var].arity),
             Op::Atoms { start, len } => {
                 if len > 0 {
@@ -128,7 +129,8 @@ impl Problem {
             }
             Op::IntAtom | Op::BitAtoms => all(0, Type::Int, SET),
             Op::Count => arity(ty(0)).map(|_| Type::Int),
-            Op::SumOfAtoms => all(0, SET, Type::Int),
+            Op::SumOfAtoms | Op::Value(_) => all(0, SET, Type::Int),
+            Op::BindNumber(..) => all(1, Type::Int, ty(0)),
             Op::Number(_) | Op::Unary(_) | Op::Binary(_) => all(0, Type::Int, Type::Int),
         }
     }

@@ -142,10 +142,21 @@ impl Vocabulary {
         found
     }
 
-    /// Of each atom that is in a signature.
-    pub fn atom_names(&self, problem: &Problem, values: &Values, numbering: Numbering) -> Names {
+    /// Of each atom that is in a signature, and each number that is used.
+    pub fn atom_names(
+        &self,
+        problem: &Problem,
+        values: &Values,
+        witnesses: &[(VarId, TupleSet)],
+        numbering: Numbering,
+    ) -> Names {
         let mut atoms: BTreeMap<_, _> =
             problem.ints.iter().map(|(value, &atom)| (atom, value.to_string())).collect();
+        if let Some(numbers) = &problem.numbers {
+            let sets = values.iter().chain(witnesses.iter().map(|(_, value)| value));
+            let used = sets.flat_map(|set| set.iter().flatten());
+            atoms.extend(used.filter_map(|&atom| Some((atom, numbers.value(atom)?.to_string()))));
+        }
         atoms.extend(
             self.strings
                 .iter()

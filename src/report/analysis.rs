@@ -41,6 +41,7 @@ pub fn analysis(
 ) -> Result<String, Error> {
     let (symmetry, budget) = (options.symmetry(problem), options.budget());
     let problem = &*problem.at_longest(Lassos::All, &budget)?;
+    let problem = &*problem.lowered(&budget)?;
     let analysis = Selection::analysis(problem, options, &budget)?;
     let Selection { contenders, reason, .. } = Selection::of(problem, &analysis, options)?;
     let mut others: Vec<_> =
@@ -120,6 +121,8 @@ fn text(
         let fixed = if ordering.breaks_symmetry { ", fixed by symmetry" } else { "" };
         [shown(&ordering.relation), format!("{}{on}{fixed}", ordering.kind)]
     });
+    let numbers =
+        summary.numbers.iter().map(|it| [shown(&it.relation), format!("column {}", it.column)]);
     let figures = |figures: serde_json::Value| {
         let figures = figures.as_object().into_iter().flatten();
         figures.map(|(name, value)| [name.replace('_', " "), value.to_string()]).collect::<Vec<_>>()
@@ -130,6 +133,7 @@ fn text(
         section("sorts", sorts),
         section("hierarchy", hierarchy),
         section("relations", relations),
+        section("numbers", numbers),
         section("orderings", orderings),
         section("symmetry classes", summary.symmetry_classes.iter().map(|class| [class.clone()])),
         section("features", figures(serde_json::json!(summary.features))),

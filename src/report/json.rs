@@ -114,7 +114,10 @@ struct States<'a> {
 #[derive(Serialize)]
 struct Proof<'a> {
     fixed: &'a [String],
-    bit_width: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bit_width: Option<u32>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    any_integer: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     longest_sequence: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -170,8 +173,19 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
         Verdict::Unknown(reason) => ("unknown", Some(reason.into())),
     };
     let (unbounded, proof) = match answer.unbounded {
-        Some(Unbounded::Unsat { ref names, unrolls, bit_width, longest_sequence, .. }) => {
-            (Some("unsat"), Some(Proof { fixed: names, bit_width, longest_sequence, unrolls }))
+        Some(Unbounded::Unsat {
+            ref names,
+            unrolls,
+            bit_width,
+            any_integer,
+            longest_sequence,
+            ..
+        }) => {
+            let bit_width = (!any_integer).then_some(bit_width);
+            (
+                Some("unsat"),
+                Some(Proof { fixed: names, bit_width, any_integer, longest_sequence, unrolls }),
+            )
         }
         Some(Unbounded::Sat) => (Some("sat"), None),
         None => (None, None),

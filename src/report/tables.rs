@@ -16,7 +16,7 @@ const WIDEST_CELL: usize = 32;
 pub(super) fn reading_order<'a>(named: &'a Named, tuple: &[Atom]) -> impl Ord + use<'a> {
     let key = |atom: &Atom| {
         let (stem, number) = named.atoms[atom].rsplit_once('$').unwrap_or(("", &named.atoms[atom]));
-        (stem, number.parse::<i64>().ok(), *atom)
+        (stem, number.parse::<num_bigint::BigInt>().ok(), *atom)
     };
     tuple.iter().map(key).collect::<Vec<_>>()
 }

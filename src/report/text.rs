@@ -118,12 +118,16 @@ pub(super) fn core_remarks(core: &Core) -> impl Iterator<Item = &'static str> {
 
 /// What a proof for every scope leaves open.
 pub(super) fn any_size(heading: &Heading, proof: &Unbounded) -> Vec<String> {
-    let Unbounded::Unsat { unrolls, bit_width, longest_sequence, .. } = proof else {
+    let Unbounded::Unsat { unrolls, bit_width, any_integer, longest_sequence, .. } = proof else {
         return Vec::new();
     };
     let sort = if heading.command.is_some() { "signature" } else { "sort" };
-    let sizes =
-        format!("each {sort} may have any finite size, but the bit width stays {bit_width}");
+    let sizes = match any_integer {
+        true => format!("each {sort} may have any finite size, and each integer any value"),
+        false => {
+            format!("each {sort} may have any finite size, but the bit width stays {bit_width}")
+        }
+    };
     let sequences =
         longest_sequence.map(|most| format!("so a sequence has {most} elements at most"));
     let recursion = unrolls.map(|depth| format!("recursion stays cut off at a depth of {depth}"));

@@ -1,5 +1,6 @@
 //! Instances in the XML that Alloy's visualizer opens.
 
+use crate::logic::numbers::{UNBOUNDED, width_for};
 use std::fmt::{self, Write};
 use std::path::Path;
 
@@ -83,6 +84,11 @@ pub(super) fn instance(
         .map(|time| (time.least.into(), time.most.map_or(i32::MAX.into(), i64::from)));
     let ((least, most), Vocabulary { command, bit_width, sequence, .. }) =
         (steps.unwrap_or((-1_i64, -1)), vocabulary);
+    // Alloy knows only bit widths, so unbounded integers get one that holds them.
+    let numbers = lasso.states[0].atoms.values().filter_map(|name| name.parse().ok());
+    let needed =
+        || numbers.map(|it| width_for(&it)).fold(width_for(&(*sequence).into()).max(4), u32::max);
+    let bit_width = if *bit_width == UNBOUNDED { needed() } else { *bit_width };
     let attributes = &format!(
         "bitwidth=\"{bit_width}\" maxseq=\"{sequence}\" mintrace=\"{least}\" maxtrace=\"{most}\" \
          tracelength=\"{}\" looplength=\"{}\" command=\"{}\" index=\"{}\" filename=\"{}\"",

@@ -38,6 +38,8 @@ pub enum Unbounded {
         unrolls: Option<u32>,
         /// The bit width, as it was stated. Another may have an instance.
         bit_width: u32,
+        /// Whether integers are unbounded, so that it holds of them all. `bit_width` is then `u32::MAX`.
+        any_integer: bool,
         /// Of a model that has sequences, the most elements that the bit width lets one have.
         longest_sequence: Option<u32>,
     },

@@ -1,23 +1,28 @@
 //! The two back ends behind one face: translate, then find instances one after another.
 
 use super::answer::Stats;
+use super::check;
 use super::engine::Choice;
 use super::ranges::Ranged;
 use crate::analysis::Analysis;
 use crate::analysis::normal::Skolem;
 use crate::analysis::symmetry::plan::Cell;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
+use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::base::solvers::Solver;
 use crate::cnf::enumerator::Enumerator;
 use crate::cnf::{self, Clauses, Presence};
 use crate::logic::eval::Witness;
+use crate::logic::graph::RelId;
 use crate::logic::instance::{self, Instance, Values};
+use crate::logic::numbers::{Tables, UNBOUNDED};
 use crate::logic::problem::{Problem, Relation};
 use crate::logic::vocabulary::Numbering;
 use crate::smt;
 
-/// For each tuple of each upper bound, whether it is present.
+/// For each tuple of each upper bound, whether it is present. A table of unbounded numbers has as
+/// many digits as they need.
 pub(crate) type Model = IdVec<Relation, Vec<bool>>;
 
 pub(super) trait Backend {
@@ -50,7 +55,7 @@ fn distinguishing_cells<'a>(
     let relations = analysis.normal.terms.relations.entries().zip(seen);
     relations.flat_map(|((id, Relation { upper, .. }), cells)| {
         let (last, mut is_needed) = (upper.arity() - 1, vec![true; cells.len()]);
-        if analysis.multiplicities.is_unique(id, last) {
+        if analysis.multiplicities.is_unique(id, last) && !analysis.normal.terms.is_table(id) {
             for position in (0..cells.len()).filter(|&position| cells[position]) {
                 upper
                     .starting_with(&upper.get(position)[..last])
@@ -84,7 +89,7 @@ pub(super) fn clauses(
     analysis: &Analysis,
     stats: &mut Stats,
     budget: &Budget,
-) -> Limited<cnf::Translation> {
+) -> Result<cnf::Translation, Halt> {
     let translation = cnf::Translation::new(problem, analysis, budget)?;
     stats.primary_variables = Some(translation.primary_variables());
     stats.variables = Some(translation.clauses.variables as usize);
@@ -104,6 +109,9 @@ pub(super) fn translate(
     match choice {
         Choice::Sat { .. } | Choice::External(_) => {
             Ok(Box::new(Sat::new(problem, analysis, choice, reused, stats, budget)?))
+        }
+        Choice::Ranges { .. } if analysis.narrows_numbers() => {
+            Err(narrowed(analysis).into_input().into())
         }
         Choice::Ranges { solver, options } => {
             Ok(Box::new(Ranged::new(problem, analysis, solver, reused, options, stats, budget)?))
@@ -125,8 +133,9 @@ pub(super) fn evaluated(
     numbering: Numbering,
     budget: &Budget,
 ) -> Result<Instance, Halt> {
-    let (values, witnesses) = meaning(problem, analysis, model);
-    Instance::checked(problem, &values, &witnesses, numbering, budget)
+    let (problem, values, witnesses) = meaning(problem, analysis, model);
+    let decide = |problem: &_, lasso: &_, formula| check::decide(problem, lasso, formula, budget);
+    Instance::checked(problem, &values, &witnesses, numbering, &decide, budget)
 }
 
 /// Evaluates a model that is to be counted but not shown.
@@ -136,22 +145,49 @@ pub(super) fn verify(
     model: &Model,
     budget: &Budget,
 ) -> Result<(), Halt> {
-    let (values, witnesses) = meaning(problem, analysis, model);
-    instance::verify(problem, &values, &witnesses, budget)
+    let (problem, values, witnesses) = meaning(problem, analysis, model);
+    let decide = |problem: &_, lasso: &_, formula| check::decide(problem, lasso, formula, budget);
+    instance::verify(problem, &values, &witnesses, &decide, budget)
 }
 
-fn meaning(problem: &Problem, analysis: &Analysis, model: &Model) -> (Values, Vec<Witness>) {
-    let value = |id| {
-        let mut present = model[id].iter();
-        analysis.normal.terms.relations[id].upper.filter(|_| present.next() == Some(&true))
+/// The values and witnesses of a model, and the problem that they are for: that with the numbers, if
+/// this one is lowered.
+fn meaning<'a>(
+    problem: &'a Problem,
+    analysis: &Analysis,
+    model: &Model,
+) -> (&'a Problem, Values, Vec<Witness>) {
+    let (terms, lowering) = (&analysis.normal.terms, problem.origin.lowering.as_ref());
+    let value = |id| match lowering.zip(terms.tables.as_ref()).filter(|_| terms.is_table(id)) {
+        Some((lowering, tables)) => lowering.entries(tables, &terms.relations[id], &model[id]),
+        None => {
+            let mut present = model[id].iter();
+            terms.relations[id].upper.filter(|_| present.next() == Some(&true))
+        }
     };
     let values: Values = problem.relations.ids().map(value).collect();
     let witness = |skolem: &Skolem| Witness {
         binder: skolem.binder,
         keys: skolem.keys.clone(),
         table: value(skolem.relation),
+        is_shown: skolem.keys.is_empty(),
     };
-    (values, analysis.normal.skolems.iter().map(witness).collect())
+    let witnesses: Vec<_> = analysis.normal.skolems.iter().map(witness).collect();
+    match lowering {
+        Some(lowering) => {
+            (&lowering.source, lowering.values(&values), lowering.witnesses(&witnesses))
+        }
+        None => (problem, values, witnesses),
+    }
+}
+
+/// Why clauses that have no model say nothing of unbounded numbers.
+pub(super) fn narrowed(analysis: &Analysis) -> Error {
+    let digits = analysis.normal.terms.digits();
+    let error = Error::limit(format!(
+        "clauses hold only the numbers of {digits} bits, and these integers are unbounded"
+    ));
+    error.help("`solve` with no engine named, or with `--engine smt`, takes them all")
 }
 
 pub(super) struct Sat {
@@ -170,7 +206,7 @@ impl Sat {
         reused: bool,
         stats: &mut Stats,
         budget: &Budget,
-    ) -> Limited<Self> {
+    ) -> Result<Self, Halt> {
         let translation = clauses(problem, analysis, stats, budget)?;
         let solver = match choice {
             Choice::External(external) => cnf::solver::external(external),
@@ -180,12 +216,9 @@ impl Sat {
         };
         Ok(Self { translation, reused, is_loaded: false, solver, enumerator: None })
     }
-}
 
-impl Backend for Sat {
-    fn solve(
+    fn next_model(
         &mut self,
-        _: &Analysis,
         effort: Option<Effort>,
         budget: &Budget,
     ) -> Result<Option<Model>, Halt> {
@@ -207,6 +240,20 @@ impl Backend for Sat {
         }
         let values = self.solver.solve(primaries, effort, budget)?;
         Ok(values.map(|values| self.translation.decode(|variable| values[variable as usize - 1])))
+    }
+}
+
+impl Backend for Sat {
+    fn solve(
+        &mut self,
+        analysis: &Analysis,
+        effort: Option<Effort>,
+        budget: &Budget,
+    ) -> Result<Option<Model>, Halt> {
+        match self.next_model(effort, budget)? {
+            None if analysis.narrows_numbers() => Err(Halt::Crashed(narrowed(analysis))),
+            model => Ok(model),
+        }
     }
 
     fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], budget: &Budget) -> Limited<()> {
@@ -246,19 +293,37 @@ impl Backend for Smt {
             .get_or_insert_with(|| smt::solver::start(&self.solver, Default::default()));
         solver.allow(effort);
         let Some(answers) = solver.solve(&self.translation, budget)? else { return Ok(None) };
-        let mut answers = answers.into_iter();
-        let relation = |relation: &Relation| answers.by_ref().take(relation.upper.len()).collect();
-        Ok(Some(analysis.normal.terms.relations.iter().map(relation).collect()))
+        let (terms, mut truths, mut numbers) =
+            (&analysis.normal.terms, &answers.truths[..], &answers.numbers[..]);
+        let relation = |(id, relation): (_, &Relation)| match unbounded_table(analysis, id) {
+            Some(tables) => numbers
+                .split_off(..relation.upper.len() / terms.digits())
+                .map(|it| tables.cells(it)),
+            None => truths.split_off(..relation.upper.len()).map(<[_]>::to_vec),
+        };
+        let model = terms.relations.entries().map(relation).collect::<Option<_>>();
+        Ok(Some(model.ok_or_else(|| Error::fault("the solver's model lacks some answers"))?))
     }
 
     fn exclude(&mut self, analysis: &Analysis, seen: &[Vec<bool>], _: &Budget) -> Limited<()> {
-        let starts: Vec<_> = seen
-            .iter()
-            .scan(0, |end, cells| Some(std::mem::replace(end, *end + cells.len())))
-            .collect();
-        let question =
-            |((id, position), present): (Cell, bool)| (starts[id.index()] + position, present);
-        self.translation.exclude(distinguishing_cells(analysis, seen).map(question));
+        let (mut starts, mut end, mut numbers) = (Vec::new(), 0, Vec::new());
+        for ((id, relation), cells) in analysis.normal.terms.relations.entries().zip(seen) {
+            let table = unbounded_table(analysis, id);
+            numbers.extend(table.into_iter().flat_map(|tables| tables.numbers(relation, cells)));
+            starts.push(table.is_none().then_some(end));
+            end += if table.is_none() { cells.len() } else { 0 };
+        }
+        let question = |((id, position), present): (Cell, bool)| {
+            Some((starts[id.index()]? + position, present))
+        };
+        self.translation
+            .exclude(distinguishing_cells(analysis, seen).filter_map(question), &numbers);
         Ok(())
     }
+}
+
+/// How to read the relation's cells, if a solver gives them as whole numbers.
+fn unbounded_table(analysis: &Analysis, id: RelId) -> Option<&Tables> {
+    let terms = &analysis.normal.terms;
+    terms.tables.as_ref().filter(|_| terms.bit_width == UNBOUNDED && terms.is_table(id))
 }

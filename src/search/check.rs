@@ -1,12 +1,17 @@
 //! Evaluating values that came from elsewhere.
 
+use super::answer::Stats;
+use super::backend;
+use crate::analysis::{Analysis, Keep};
+use crate::base::solvers::Solver;
+use crate::logic::numbers::UNBOUNDED;
 use std::time::Duration;
 
 use super::answer::Verdict;
-use super::engine::Engine;
+use super::engine::{Choice, Engine};
 use super::options::Options;
 use super::solve::solve_at_own_size;
-use crate::base::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::{Error, ErrorKind};
 use crate::base::id::IdVec;
 use crate::logic::eval::Evaluator;
@@ -81,7 +86,7 @@ pub fn wrap_warning(problem: &Problem, instance: &Instance, options: &Options) -
             Op::Number(_) | Op::Count | Op::SumOfAtoms | Op::Bind(Binder::Sum, ..)
         )
     };
-    if !(0..problem.graph.len()).map(NodeId::new).any(may_wrap) {
+    if problem.bit_width == UNBOUNDED || !(0..problem.graph.len()).map(NodeId::new).any(may_wrap) {
         return None;
     }
     let (mut strict, mut lax) = (problem.forbidding_overflow().ok()?, problem.constraints.iter());
@@ -91,7 +96,11 @@ pub fn wrap_warning(problem: &Problem, instance: &Instance, options: &Options) -
     let warning =
         Error::warning("the instance satisfies this only because an integer wraps around");
     Some(problem.locate(
-        warning.help("widen the bit width, or pass `--overflow forbid`"),
+        warning.help(if problem.vocabulary.is_some() {
+            "widen the bit width, or pass `--integers unbounded` or `--overflow forbid`"
+        } else {
+            "widen the bit width, or pass `--overflow forbid`"
+        }),
         strict.constraints[first].span,
     ))
 }
@@ -113,7 +122,10 @@ fn broken_constraints(
             Some(Ok(instance)) => instance.is_some(),
             // What cannot be skolemized can still be evaluated.
             Some(Err(error)) if error.kind() != ErrorKind::Input => return Err(error),
-            _ => evaluator.holds(constraint.formula)?,
+            _ => match evaluator.holds(constraint.formula) {
+                Err(Reason::Incomplete) => decide(problem, lasso, constraint.formula, &budget)?,
+                holds => holds?,
+            },
         };
         broken.extend((!holds).then_some(number));
     }
@@ -142,14 +154,58 @@ fn pinned_trace(
     options: &Options,
     budget: &Budget,
 ) -> Result<Option<Instance>, Halt> {
-    if !problem.is_temporal() {
-        return pinned(problem, &lasso.states[0], &[constraint], options, budget);
-    }
-    let mut alone = problem.clone();
-    alone.constraints = vec![constraint];
-    let mut unrolled = alone.unrolled(lasso.states.len() as u32, Lassos::All, budget)?;
+    let (alone, values) = as_static(problem.clone(), lasso, constraint, budget)?;
+    pinned(&alone, &values, &alone.constraints, options, budget)
+}
+
+/// A static problem and values for it, which satisfy it just if the lasso does `constraint`.
+fn as_static(
+    mut problem: Problem,
+    lasso: &Lasso,
+    constraint: Constraint,
+    budget: &Budget,
+) -> Result<(Problem, Values), Error> {
+    (problem.constraints, problem.settings.exclusions) = (vec![constraint], 0);
+    let Some(time) = &mut problem.time else { return Ok((problem, lasso.states[0].clone())) };
+    time.exclusions.clear();
+    let mut unrolled = problem.unrolled(lasso.states.len() as u32, Lassos::All, budget)?;
     let values = unrolled.origin.unrolling.take().expect("it was unrolled").values(lasso);
-    pinned(&unrolled, &values, &unrolled.constraints, options, budget)
+    Ok((unrolled, values))
+}
+
+fn pin(problem: &mut Problem, values: &Values) {
+    for (relation, value) in problem.relations.iter_mut().zip(values.iter()) {
+        (relation.lower, relation.upper) = (value.clone(), value.clone());
+    }
+}
+
+/// Whether a formula that ranges over too many integers to evaluate holds in the lasso. With every
+/// relation pinned it is true or false, so a fresh query asks whether its negation can hold.
+pub(super) fn decide(
+    problem: &Problem,
+    lasso: &Lasso,
+    formula: NodeId,
+    budget: &Budget,
+) -> Result<bool, Halt> {
+    let mut denied = problem.clone();
+    let formula = denied.node(Op::Not, &[formula])?;
+    let query = || {
+        let (mut denied, values) =
+            as_static(denied, lasso, Constraint { formula, span: None }, budget)?;
+        pin(&mut denied, &values);
+        let lowered = denied.lowered(budget)?;
+        let analysis = Analysis::new(&lowered, 0, Keep::Verdict, budget)?;
+        let choice = Choice::Smt { encoding: Default::default(), solver: Solver::Z3 };
+        backend::translate(&lowered, &analysis, &choice, false, &mut Stats::default(), budget)?
+            .solve(&analysis, None, budget)
+    };
+    match query() {
+        Ok(model) => Ok(model.is_none()),
+        Err(Halt::Failed(error)) if error.kind() != ErrorKind::Fault => {
+            Err(error.reason().unwrap_or(Reason::Incomplete).into())
+        }
+        Err(halt) => Err(halt),
+    }
 }
 
 /// The instance that has just `values`, if they satisfy `constraints`. A solver finds sets for
@@ -163,9 +219,7 @@ pub(super) fn pinned(
 ) -> Result<Option<Instance>, Halt> {
     let mut fixed = problem.clone();
     fixed.constraints = constraints.to_vec();
-    for (relation, value) in fixed.relations.iter_mut().zip(values.iter()) {
-        (relation.lower, relation.upper) = (value.clone(), value.clone());
-    }
+    pin(&mut fixed, values);
     let (memory, interrupt) = (options.memory, options.interrupt.clone());
     let answer = solve_at_own_size(
         &fixed,

@@ -115,6 +115,10 @@ impl Shrinker<'_> {
         self.options.timeout = self.budget.time_left();
         let verdict = match solve_at_own_size(self.conjuncts.keeping(&fewer)?, &self.options) {
             Err(error) if error.kind() == ErrorKind::Solver => return Ok(None),
+            // What is left may need more atoms for integers than there can be.
+            Err(error) if error.kind() == ErrorKind::Input && self.problem.numbers.is_some() => {
+                return Ok(None);
+            }
             answer => answer?.verdict,
         };
         Ok(match verdict {
@@ -161,7 +165,11 @@ pub(super) fn explained(
     if !options.choice()?.is_bounded() {
         options.encoding = None;
     }
-    let conjuncts = Conjuncts::of(problem)?;
+    let mut conjuncts = Conjuncts::of(problem)?;
+    match conjuncts.assume(|bare| bare.table_declarations(budget)) {
+        Err(error) if error.reason().is_none() => return Err(error),
+        _ => {}
+    }
     let leaves = conjuncts.leaves.clone();
     let mut shrinker = Shrinker {
         answer,

@@ -34,6 +34,18 @@ pub(crate) fn emit(
     problem.require_one_size("a translation")?;
     let (_span, budget) = (problem.log_span().entered(), options.budget());
     let problem = &*problem.at_longest(Lassos::All, &budget)?;
+    let problem = &*match target {
+        Target::Kki => problem
+            .with_integer_atoms(&budget)
+            .filter(|_| problem.bit_width <= 32)
+            .ok_or_else(|| {
+            let error = Error::input(
+                "a `.kki` file needs an atom for each integer, and arithmetic of 32 bits at most",
+            );
+            error.help("give a smaller bit width, or pass `--to smt2`")
+        })??,
+        Target::Smt2 | Target::Cnf => problem.lowered(&budget)?,
+    };
     let mut out = Limited { out, budget: &budget };
     let analysis = || Analysis::new(problem, options.symmetry(problem), Keep::Verdict, &budget);
     let mut write = || -> Result<io::Result<()>, Halt> {
@@ -50,6 +62,9 @@ pub(crate) fn emit(
             }
             Target::Cnf => {
                 let analysis = analysis()?;
+                if analysis.narrows_numbers() {
+                    return Err(super::backend::narrowed(&analysis).into_input().into());
+                }
                 let translation = cnf::Translation::new(problem, &analysis, &budget)?;
                 cnf::dimacs::write_explained(
                     &translation,

@@ -5,6 +5,7 @@
 //! none is repeated or lost. Such clauses pile up, so after the first few the enumerator takes
 //! over.
 
+use super::select::Selection;
 use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
@@ -18,7 +19,7 @@ use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::logic::instance::Instance;
-use crate::logic::problem::Problem;
+use crate::logic::problem::{Problem, Relation};
 use crate::logic::time::unroll::Lassos;
 use crate::logic::vocabulary::Numbering;
 
@@ -49,6 +50,7 @@ pub(crate) fn instances<'a>(
         problem: Cow::Borrowed(problem),
         step: 0,
         unrolled: None,
+        lowered: None,
         is_empty: true,
         span: problem.log_span(),
         name: choice.to_string(),
@@ -72,6 +74,8 @@ pub(crate) struct Enumeration<'a> {
     step: usize,
     /// If that is temporal, the length that is being searched, and the problem of it.
     unrolled: Option<(u32, Problem)>,
+    /// What the engine has in place of either, if they have numbers.
+    lowered: Option<Problem>,
     /// Whether nothing was found yet at any length.
     is_empty: bool,
     span: tracing::Span,
@@ -122,10 +126,19 @@ impl Iterator for Enumeration<'_> {
 
 impl Enumeration<'_> {
     fn translate(&mut self) -> Result<(Analysis, Box<dyn Backend>), Halt> {
-        let Self { problem, unrolled, choice, budget, stats, .. } = self;
+        let Self { problem, unrolled, lowered, choice, budget, stats, .. } = self;
         let problem = unrolled.as_ref().map_or(&**problem, |(_, unrolled)| unrolled);
+        *lowered = match problem.lowered(budget) {
+            Ok(Cow::Owned(lowered)) => Some(lowered),
+            Ok(Cow::Borrowed(_)) => None,
+            Err(error) => return Err(error.reason().map_or_else(|| error.into(), Halt::from)),
+        };
+        let problem = lowered.as_ref().unwrap_or(problem);
         let analysis =
             Analysis::new(problem, self.options.symmetry(problem), Keep::Shapes, budget)?;
+        if let Some(theory) = Selection::for_enumeration(&analysis, &self.options) {
+            (self.name, *choice) = (theory.to_string(), theory);
+        }
         let backend = backend::translate(problem, &analysis, choice, true, stats, budget)?;
         self.filter =
             self.options.distinct.then(|| Filter::new(problem, &analysis, budget)).transpose()?;
@@ -176,11 +189,13 @@ impl Enumeration<'_> {
         let (analysis, backend) = self.engine.as_mut().expect("it was just made");
         // Two instances are the same if the problem's own relations are, whatever the skolems.
         let problem = self.unrolled.as_ref().map_or(&*self.problem, |(_, unrolled)| unrolled);
+        let problem = self.lowered.as_ref().unwrap_or(problem);
         let (budget, declared) = (&self.budget, problem.relations.len());
         let is_ranged = self.choice.is_ranged();
         let is_free = (self.options.solver.is_none() || is_ranged)
             && self.choice.is_linked()
-            && self.choice.engine() != Engine::Smt;
+            && self.choice.engine() != Engine::Smt
+            && !analysis.narrows_numbers();
         loop {
             if let Some(rest) = &self.rest {
                 return rest.next(budget);
@@ -200,7 +215,14 @@ impl Enumeration<'_> {
             let Some(model) = backend.solve(analysis, None, budget)? else { return Ok(None) };
             self.found += 1;
             let model = self.last.insert(model);
-            if self.filter.as_ref().map_or(Ok(true), |filter| filter.is_new(model, budget))? {
+            // A number with more digits than its table has cells has no canonical form.
+            let fits =
+                |(cells, relation): (&Vec<_>, &Relation)| cells.len() == relation.upper.len();
+            let filter = self
+                .filter
+                .as_ref()
+                .filter(|_| model.iter().zip(analysis.normal.terms.relations.iter()).all(fits));
+            if filter.map_or(Ok(true), |filter| filter.is_new(model, budget))? {
                 return backend::evaluated(problem, analysis, model, Numbering::Faithful, budget)
                     .map(Some);
             }

@@ -1,5 +1,6 @@
 //! How a search is to be run.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use super::engine::{Choice, Engine};
@@ -107,6 +108,18 @@ impl Options {
             Some(external) => Ok(Choice::External(external)),
             None => self.choice(),
         }
+    }
+
+    /// A static problem as the engines take it. A checkpoint is tied to the cells that it was made
+    /// for, so with one, integers have atoms wherever they can.
+    pub(crate) fn lowered<'a>(
+        &self,
+        problem: &'a Problem,
+        budget: &Budget,
+    ) -> Result<Cow<'a, Problem>, Error> {
+        let with_atoms =
+            self.ranges.checkpoint.as_ref().and_then(|_| problem.with_integer_atoms(budget));
+        with_atoms.unwrap_or_else(|| problem.lowered(budget))
     }
 
     pub(crate) fn is_race(&self) -> bool {

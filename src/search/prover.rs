@@ -33,7 +33,7 @@ pub(super) fn call(
     budget: &Budget,
 ) -> Result<Outcome, Halt> {
     match smt::solver::start(solver, tuning).solve(translation, budget) {
-        Ok(answers) => Ok(answers.map_or(Outcome::Unsat, Outcome::Sat)),
+        Ok(answers) => Ok(answers.map_or(Outcome::Unsat, |answers| Outcome::Sat(answers.truths))),
         Err(Halt::Stopped(Reason::Incomplete)) => Ok(Outcome::GaveUp),
         Err(Halt::Stopped(Reason::Timeout)) if budget.check().is_ok() => Ok(Outcome::Unfinished),
         Err(halt) => Err(halt),

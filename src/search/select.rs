@@ -12,6 +12,7 @@ use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt};
 use crate::base::error::Error;
 use crate::base::solvers::{Kind, Solver};
+use crate::cnf::MOST_NUMBERS;
 use crate::logic::problem::Problem;
 use crate::smt::encoding::{Encoding, Scoping, Typing};
 
@@ -20,6 +21,9 @@ const LARGE: u64 = 20_000_000;
 
 /// With no more open tuples than this, Z3 is quicker on quantifiers than on their instances.
 const FEW_TUPLES: u64 = 200;
+
+/// An integer variable with more values than this is left to an SMT solver, and not expanded.
+const MANY_NUMBERS: u64 = 1 << 12;
 
 /// Two for the race, and two at least for a search by ranges.
 pub(super) const MANY_CORES: usize = 4;
@@ -101,12 +105,22 @@ impl Selection {
         )]
     }
 
+    /// The engine that must stand in for clauses in an enumeration, if none was named.
+    pub fn for_enumeration(analysis: &Analysis, options: &Options) -> Option<Choice> {
+        let is_wide = analysis.widest_variable().is_some_and(|(_, size)| size > MANY_NUMBERS);
+        (options.is_race() && (is_wide || analysis.narrows_numbers()))
+            .then(|| smt_choice(options, Typing::Untyped, Scoping::Grounded))
+    }
+
     pub fn of(problem: &Problem, analysis: &Analysis, options: &Options) -> Result<Self, Error> {
         let (choice, symmetry) = (options.choice_for(problem)?, options.symmetry(problem));
         let is_open =
             options.encoding.is_none() && choice.is_linked() && options.engine == Engine::Smt;
         let reason = match choice {
             Choice::External(_) => "the problem asks for it",
+            _ if Self::for_enumeration(analysis, options).is_some() => {
+                return Ok(Self::race_of_numbers(problem, analysis, symmetry, options));
+            }
             _ if options.is_race() && problem.origin.unrolling.is_some() => {
                 return Ok(Self::race_of_traces(symmetry, options));
             }
@@ -145,6 +159,36 @@ impl Selection {
         };
         contenders.push(bounded(Scoping::Grounded));
         Self { contenders, reason, is_race: false, is_small: true }
+    }
+
+    /// For integers that clauses cannot hold all of, or only at great cost.
+    fn race_of_numbers(
+        problem: &Problem,
+        analysis: &Analysis,
+        symmetry: u32,
+        options: &Options,
+    ) -> Self {
+        let bounded = |choice, share| contender(choice, symmetry, Keep::Verdict, share);
+        let theory = smt_choice(options, Typing::Untyped, Scoping::Grounded);
+        let mut contenders = vec![bounded(theory, Share { delay: 0, ..LONG_SEARCH })];
+        let widest = analysis.widest_variable().map_or(0, |(_, size)| size);
+        let sat = Choice::Sat { solver: sat_solvers(options).remove(0) };
+        let reason = if widest <= MANY_NUMBERS {
+            contenders.insert(0, bounded(sat, FIRST_SEARCH));
+            "the integers are unbounded, so clauses can find an instance but only SMT can refute"
+        } else {
+            contenders.extend((widest <= MOST_NUMBERS).then(|| bounded(sat, BACKGROUND_SEARCH)));
+            "a variable ranges over more integers than are worth expanding"
+        };
+        if problem.origin.unrolling.is_none() {
+            contenders.extend(Self::provers(options));
+        }
+        Self {
+            contenders,
+            reason,
+            is_race: true,
+            is_small: Estimates::of(analysis).unrolled <= LARGE,
+        }
     }
 
     /// For an unrolled problem. A proof of it would be of one length only, and seldom comes first.

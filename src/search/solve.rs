@@ -8,7 +8,7 @@ use super::engine::Choice;
 use super::options::Options;
 use super::portfolio::Search;
 use super::unscoped::Unscoped;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::logic::problem::Problem;
 
@@ -37,11 +37,13 @@ pub(super) fn solve_static(
 ) -> Result<Answer, Error> {
     let (start, core) = (Instant::now(), options.cores.own());
     let (mut choice, mut stats) = (options.choice_for(problem)?, Stats::default());
-    let found = match &choice {
-        Choice::Smt { encoding, solver } if !encoding.is_bounded() => {
+    let lowered = options.lowered(problem, budget);
+    let found = match (&choice, lowered.as_deref()) {
+        (_, Err(error)) => Err(error.reason().map_or_else(|| error.clone().into(), Halt::from)),
+        (Choice::Smt { encoding, solver }, Ok(problem)) if !encoding.is_bounded() => {
             Unscoped::solve(problem, *encoding, solver, options, &mut stats, budget)
         }
-        _ => {
+        (_, Ok(problem)) => {
             Search { problem, options, budget, choice: &mut choice, stats: &mut stats, start }.run()
         }
     };

@@ -26,6 +26,9 @@ impl Space {
         budget: &Budget,
     ) -> Result<Self, Halt> {
         let analysis = Analysis::new(problem, symmetry, keep, budget)?;
+        if analysis.narrows_numbers() {
+            return Err(super::backend::narrowed(&analysis).into_input().into());
+        }
         Ok(Self {
             translation: Translation::new(problem, &analysis, budget)?,
             analysis,

@@ -3,6 +3,12 @@
 //! The encoding has more models than the problem has instances. So its `unsat` is a proof, but its
 //! `sat` counts only once a finite structure is read back and passes evaluation.
 
+use super::backend;
+use super::engine::Choice;
+use super::select::Selection;
+use crate::base::error::ErrorKind;
+use crate::logic::numbers::UNBOUNDED;
+use crate::logic::vocabulary::Numbering;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
@@ -13,13 +19,13 @@ use super::options::Options;
 use super::prover::{self, FIRST_EFFORT, Outcome};
 use crate::analysis::scopes::{Generalized, Layout, Scopes};
 use crate::analysis::{Analysis, Keep};
-use crate::base::budget::{Budget, Halt, Reason};
+use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::base::solvers::Solver;
 use crate::logic::instance::{Instance, Values, broken_bounds, values};
 use crate::logic::problem::Problem;
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::smt::Translation;
-use crate::smt::encoding::Encoding;
+use crate::smt::encoding::{Encoding, Scoping};
 use crate::smt::solver::Tuning;
 
 /// The sizes to which the sorts are closed, in turn, to find a finite model.
@@ -27,6 +33,9 @@ const SIZES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 
 /// While a proof may yet come, a round ends after its first size that is this large or larger.
 const CHEAP_SIZE: usize = 3;
+
+/// With numbers no instance outside the bounds can end the search, so this much effort does.
+const LAST_EFFORT_WITH_NUMBERS: Effort = 5000;
 
 pub(super) struct Unscoped<'a> {
     problem: &'a Problem,
@@ -56,10 +65,81 @@ impl<'a> Unscoped<'a> {
     ) -> Result<Finding, Halt> {
         let (start, this) = (Instant::now(), Self::new(problem, encoding, budget));
         stats.translate = start.elapsed();
-        let mut this = this?;
-        (stats.assertions, stats.terms) =
-            (Some(this.translation.assertions()), Some(this.translation.terms()));
-        this.search(solver, options, budget)
+        let has_numbers = problem.origin.lowering.is_some();
+        let this = match this {
+            // Such as a sequence of any length, which the bounds have no need of.
+            Err(Halt::Failed(error)) if error.kind() == ErrorKind::Input && has_numbers => None,
+            this => Some(this?),
+        };
+        stats.assertions = this.as_ref().map(|this| this.translation.assertions());
+        stats.terms = this.as_ref().map(|this| this.translation.terms());
+        match this {
+            Some(mut this) if !has_numbers && this.general.problem.tables.is_none() => {
+                this.search(solver, options, budget)
+            }
+            this => Self::search_with_numbers(this, problem, encoding, solver, options, budget),
+        }
+    }
+
+    /// A structure's numbers are not read back. So this takes turns at proofs and at the same
+    /// encoding grounded, which looks for an instance within the bounds.
+    fn search_with_numbers(
+        mut this: Option<Self>,
+        problem: &Problem,
+        encoding: Encoding,
+        solver: &Solver,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Finding, Halt> {
+        let encoding = Encoding { scoping: Scoping::Grounded, ..encoding };
+        let (analysis, choice) = (
+            Selection::analysis(problem, options, budget)?,
+            Choice::Smt { encoding, solver: solver.clone() },
+        );
+        let mut grounded = Some(backend::translate(
+            problem,
+            &analysis,
+            &choice,
+            false,
+            &mut Stats::default(),
+            budget,
+        )?);
+        let mut attempts = this.as_ref().map_or_else(Vec::new, |this| this.translation.attempts());
+        let mut effort = FIRST_EFFORT;
+        while grounded.is_some() || (!attempts.is_empty() && effort <= LAST_EFFORT_WITH_NUMBERS) {
+            match grounded.as_mut().map(|backend| backend.solve(&analysis, Some(effort), budget)) {
+                Some(Ok(Some(model))) => {
+                    return Ok((
+                        Some(backend::evaluated(
+                            problem,
+                            &analysis,
+                            &model,
+                            Numbering::Compact,
+                            budget,
+                        )?),
+                        None,
+                    ));
+                }
+                Some(Ok(None) | Err(Halt::Stopped(Reason::Incomplete))) => grounded = None,
+                Some(Err(Halt::Stopped(Reason::Timeout))) | None => budget.check()?,
+                Some(Err(halt)) => return Err(halt),
+            }
+            for _ in 0..attempts.len() {
+                if let Some(this) = &mut this
+                    && prover::attempt(
+                        &mut this.translation,
+                        &mut attempts,
+                        solver,
+                        effort,
+                        budget,
+                    )?
+                {
+                    return Ok((None, Some(proof_on(&this.scopes))));
+                }
+            }
+            effort = effort.saturating_add(effort / 2);
+        }
+        Err(Reason::Incomplete.into())
     }
 
     /// Takes turns at proofs and at finite models, with more effort in each round.
@@ -190,13 +270,15 @@ pub(super) fn proof(problem: &Problem, budget: &Budget) -> Result<Unbounded, Hal
 
 fn proof_on(scopes: &Scopes) -> Unbounded {
     let (problem, vocabulary) = (&*scopes.problem, scopes.problem.vocabulary.as_ref());
-    let stated = problem.forbidden_past.unwrap_or(problem.bit_width);
+    let (stated, end) =
+        (problem.stated_width(), problem.tables.as_ref().map_or(Atom::MAX, |it| it.marker));
     let has_sequences = problem.relation_named("seq/Int").is_some();
     Unbounded::Unsat {
-        fixed: TupleSet::atoms(&scopes.fixed),
+        fixed: TupleSet::atoms(scopes.fixed.iter().take_while(|&atom| atom < end)),
         names: fixed_names(scopes),
         unrolls: vocabulary.and_then(|words| words.unrolls),
         bit_width: vocabulary.map_or(stated, |words| words.bit_width),
+        any_integer: stated == UNBOUNDED,
         longest_sequence: vocabulary.filter(|_| has_sequences).map(|words| words.sequence),
     }
 }
@@ -211,9 +293,11 @@ fn fixed_names(scopes: &Scopes) -> Vec<String> {
         .iter()
         .filter(|it| it.is_shown && !it.is_subset && it.marks.contains(&"one"));
     let strings = vocabulary.strings.iter().map(|&id| problem.relations[id].name.clone());
+    let has_integers =
+        problem.numeric_atoms().next().is_some() && problem.stated_width() != UNBOUNDED;
     single
         .map(|it| it.name.clone())
         .chain(strings)
-        .chain((!problem.ints.is_empty()).then(|| "Int".to_owned()))
+        .chain(has_integers.then(|| "Int".to_owned()))
         .collect()
 }

@@ -57,6 +57,11 @@ impl Translation {
         plain.into_iter().map(attempt(!is_inductive)).chain(inductive).collect()
     }
 
+    /// Whether triggers make every instance of every clause, which they cannot for an integer.
+    pub(super) fn has_markers(&self) -> bool {
+        self.encoding.scoping == Scoping::Fmf && !self.quantifies_numbers
+    }
+
     /// Makes the assertions those of `attempt`.
     pub fn prepare(&mut self, attempt: Attempt, budget: &Budget) -> Limited<()> {
         let mut formulas = self.nested.clone();
@@ -83,7 +88,7 @@ impl Translation {
                 formulas.extend(from(Origin::Other, clausifier.seeds(&clauses, most_variables)?));
             }
         }
-        if self.encoding.scoping == Scoping::Fmf {
+        if self.has_markers() {
             let mut markers = Markers::default();
             formulas
                 .iter_mut()
@@ -99,8 +104,8 @@ impl Translation {
 
     /// Makes the assertions those that a script holds.
     pub(super) fn prepare_in_full(&mut self, budget: &Budget) -> Limited<()> {
-        let form =
-            if self.encoding.scoping == Scoping::Grounded { Form::Nested } else { Form::Clauses };
+        let is_flat = self.has_markers() || !self.encoding.is_bounded();
+        let form = if is_flat { Form::Clauses } else { Form::Nested };
         self.prepare(Attempt { form, has_induction: true, is_shallow: false }, budget)
     }
 }

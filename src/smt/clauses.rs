@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 
 use super::domains::Domains;
 use super::signature::Symbol;
-use super::term::{Binder, Op, TermId, Terms, Type, Var, VarId};
+use super::term::{Binder, NUMBERS, Op, TermId, Terms, Type, Var, VarId};
 use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 use crate::base::id::IdVec;
@@ -134,9 +134,7 @@ impl<'a> Clausifier<'a> {
             let choices: Vec<_> = vars
                 .iter()
                 .map(|&var| {
-                    ground
-                        .get(&Type::Atom(self.terms.vars[var].sort))
-                        .map_or(&[][..], Vec::as_slice)
+                    ground.get(&Type::of(self.terms.vars[var].sort)).map_or(&[][..], Vec::as_slice)
                 })
                 .collect();
             let count =
@@ -292,11 +290,11 @@ impl<'a> Clausifier<'a> {
                 let value = self.terms.variable(sort, range);
                 return self.with(var, value, |this| this.clauses(args[0], is_positive));
             }
-            Op::Bind(_, var) if self.is_closed => {
+            Op::Bind(_, var) if self.is_closed && self.terms.vars[var].sort != NUMBERS => {
                 return self.some_element(var, args[0], is_positive);
             }
             Op::Bind(_, var) => {
-                let witness = self.fresh("witness", term, Type::Atom(self.terms.vars[var].sort));
+                let witness = self.fresh("witness", term, Type::of(self.terms.vars[var].sort));
                 return self.with(var, witness, |this| this.clauses(args[0], is_positive));
             }
             _ => return self.literal(term, is_positive),

@@ -14,7 +14,7 @@ use indexmap::IndexMap;
 use roaring::RoaringBitmap;
 
 use super::signature::{Signature, Symbol, SymbolId};
-use super::term::{Binder, Op, TermId, Terms, Type};
+use super::term::{Binder, NUMBERS, Op, TermId, Terms, Type};
 use crate::analysis::normal::Atoms;
 use crate::analysis::sorts::SortId;
 use crate::base::budget::{Budget, Limited};
@@ -69,6 +69,7 @@ impl Domains {
                 _ => {}
             }
         }
+        atoms.remove(&NUMBERS);
         Self {
             atoms: atoms.into_iter().map(|(sort, atoms)| (sort, Atoms::new(atoms))).collect(),
             stand_ins: blocks.iter().fold(RoaringBitmap::new(), |all, block| all | &**block),
@@ -104,7 +105,7 @@ impl Domains {
         if let Some(atom) = terms.atom(term) {
             return Terms::truth(set.contains(atom));
         }
-        if self.atoms[&sort].is_subset(set) {
+        if sort == NUMBERS || self.atoms[&sort].is_subset(set) {
             return Terms::TRUE;
         }
         let elements = self.elements(sort) & set;
@@ -144,7 +145,7 @@ impl Domains {
     ) -> Limited<Vec<TermId>> {
         let quantified = terms.reachable(formulas.iter().copied()).into_iter().filter_map(|term| {
             match terms.op(term) {
-                Op::Bind(_, var) => Some(terms.vars[var].sort),
+                Op::Bind(_, var) => Some(terms.vars[var].sort).filter(|&sort| sort != NUMBERS),
                 _ => None,
             }
         });

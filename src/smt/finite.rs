@@ -61,7 +61,7 @@ impl Translation {
         self.questions.clear();
         let mut candidates = IdVec::default();
         for (id, columns) in analysis.normal.terms.relation_columns.entries() {
-            let mut tuples = vec![Vec::new()];
+            let mut tuples = Vec::from_iter(self.signature.table(id).is_none().then(Vec::new));
             for (sort, column) in self.signature.sorts[id].iter().zip(columns) {
                 let has_stand_ins = !column.is_disjoint(&domains.stand_ins);
                 let fits = |&&(atom, _, _): &&(Atom, _, _)| {

@@ -19,6 +19,8 @@ mod split;
 mod term;
 mod triggers;
 
+use crate::logic::numbers::UNBOUNDED;
+use num_bigint::BigInt;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -28,7 +30,7 @@ use expand::{Expander, TooLarge};
 use rustc_hash::FxHashSet;
 use signature::Signature;
 use split::Splitter;
-use term::{Op, TermId, Terms};
+use term::{Arithmetic, Op, TermId, Terms};
 
 use crate::analysis::Analysis;
 use crate::analysis::sorts::SortId;
@@ -65,6 +67,9 @@ pub(crate) struct Translation {
     /// Formulas whose values in a model are the instance. In a bounded encoding there is one for
     /// each tuple of each upper bound, which says that it is present.
     questions: Vec<TermId>,
+    /// Where integers are unbounded, the rows of the tables, which then have no questions.
+    numbers: Vec<TermId>,
+    quantifies_numbers: bool,
     /// The assertions before they are made clauses.
     nested: Vec<(Origin, TermId)>,
     /// In an unscoped encoding, the assertions with no sort split, no symbol eliminated and no induction.
@@ -118,6 +123,8 @@ impl Translation {
             (Vec::new(), BTreeMap::new(), Vec::new(), encoding.is_bounded());
         let mut this = Self {
             encoding,
+            quantifies_numbers: terms.quantifies_numbers(&terms.reachable(roots)),
+            numbers: Vec::new(),
             terms,
             signature,
             domains,
@@ -130,13 +137,28 @@ impl Translation {
         };
         if encoding.is_bounded() {
             let cells = cells(analysis, &this.signature, &mut this.terms, budget)?;
-            let present =
-                |(relation, position): (_, usize)| -> TermId { cells[relation][position] };
+            let (source, signature) = (&analysis.normal.terms, &this.signature);
+            let value = |(id, position): (RelId, usize)| -> TermId {
+                cells[id][if source.is_table(id) { position / source.digits() } else { position }]
+            };
             formulas.extend(from(
                 Origin::Symmetry,
-                scope::leader_formulas(&mut this.terms, &analysis.plan, present, budget)?,
+                scope::leader_formulas(&mut this.terms, &analysis.plan, value, budget)?,
             ));
-            this.questions = cells.concat();
+            for (id, cells) in cells.entries() {
+                match signature.table(id) {
+                    None => this.questions.extend(cells),
+                    Some(_) if source.bit_width == UNBOUNDED => this.numbers.extend(cells),
+                    Some(_) => {
+                        let bits = cells
+                            .iter()
+                            .flat_map(|&number| (0..source.digits()).map(move |bit| (number, bit)));
+                        this.questions.extend(
+                            bits.map(|(number, bit)| has_bit(&mut this.terms, number, bit)),
+                        );
+                    }
+                }
+            }
         }
         let bounds = this.bounds(&formulas, budget)?;
         formulas.splice(0..0, from(Origin::Bounds, bounds));
@@ -163,7 +185,13 @@ impl Translation {
     }
 
     fn roots(&self, formulas: &[(Origin, TermId)]) -> Vec<TermId> {
-        formulas.iter().map(|&(_, formula)| formula).chain(self.questions.iter().copied()).collect()
+        formulas
+            .iter()
+            .map(|(_, formula)| formula)
+            .chain(&self.questions)
+            .chain(&self.numbers)
+            .copied()
+            .collect()
     }
 
     /// What the bounds say of the symbols and sorts that `formulas` and the questions use.
@@ -191,7 +219,12 @@ impl Translation {
         else {
             return Ok(());
         };
-        for formula in formulas.iter_mut().map(|(_, formula)| formula).chain(&mut self.questions) {
+        for formula in formulas
+            .iter_mut()
+            .map(|(_, formula)| formula)
+            .chain(&mut self.questions)
+            .chain(&mut self.numbers)
+        {
             *formula = splitter.term(*formula)?;
         }
         let roots = self.roots(formulas);
@@ -208,18 +241,24 @@ impl Translation {
 
     /// Every term of the assertions and the questions, children first.
     fn used(&self) -> Vec<TermId> {
-        self.terms.reachable(self.assertions.iter().chain(&self.questions).copied())
+        self.terms
+            .reachable(self.assertions.iter().chain(&self.questions).chain(&self.numbers).copied())
     }
 
     pub fn terms(&self) -> usize {
         self.used().len()
     }
 
-    /// Requires one of these questions to have another answer.
-    pub fn exclude(&mut self, seen: impl Iterator<Item = (usize, bool)>) {
+    /// Requires one of these questions, or of the first numbers, to have another answer.
+    pub fn exclude(&mut self, seen: impl Iterator<Item = (usize, bool)>, numbers: &[BigInt]) {
         let differs =
             |(at, seen): (usize, bool)| self.terms.equal(self.questions[at], Terms::truth(!seen));
-        let differences: Vec<_> = seen.map(differs).collect();
+        let mut differences: Vec<_> = seen.map(differs).collect();
+        for (&number, seen) in self.numbers.iter().zip(numbers) {
+            let seen = self.terms.literal(seen);
+            let is_same = self.terms.equal(number, seen);
+            differences.push(self.terms.not(is_same));
+        }
         self.assertions.push(self.terms.junction(false, &differences));
     }
 
@@ -289,20 +328,34 @@ fn conjuncts(
     (assertions, origins)
 }
 
+fn has_bit(terms: &mut Terms, number: TermId, bit: usize) -> TermId {
+    let mask = terms.number(1 << bit);
+    let (kept, zero) = (terms.arithmetic(Arithmetic::And, &[number, mask]), terms.number(0));
+    let is_clear = terms.equal(kept, zero);
+    terms.not(is_clear)
+}
+
+/// For each tuple of a bound, that it is present; and for each row of a table, its number.
 fn cells(
     analysis: &Analysis,
     signature: &Signature,
     terms: &mut Terms,
     budget: &Budget,
 ) -> Limited<IdVec<Relation, Vec<TermId>>> {
+    let source = &analysis.normal.terms;
     let relation = |(id, relation): (_, &Relation)| {
+        let table = signature.table(id);
         let cell = |tuple: &[_]| {
             budget.spend(tuple.len())?;
-            let columns = signature.sorts[id].iter().zip(tuple);
+            let columns =
+                signature.sorts[id].iter().zip(&tuple[..tuple.len() - table.iter().len()]);
             let tuple: Vec<_> = columns.map(|(&sort, &atom)| terms.element(sort, atom)).collect();
-            Ok(signature.holds(terms, id, &tuple))
+            Ok(match table {
+                Some(symbol) => terms.apply(symbol, &tuple),
+                None => signature.holds(terms, id, &tuple),
+            })
         };
-        relation.upper.iter().map(cell).collect()
+        relation.upper.iter().step_by(table.map_or(1, |_| source.digits())).map(cell).collect()
     };
-    analysis.normal.terms.relations.entries().map(relation).collect()
+    source.relations.entries().map(relation).collect()
 }

@@ -11,7 +11,7 @@ use roaring::RoaringBitmap;
 use rustc_hash::FxHashSet;
 
 use super::signature::{Row, SymbolId};
-use super::term::{Op, TermId, Terms, Type};
+use super::term::{Arithmetic, Op, TermId, Terms, Type};
 use crate::analysis::symmetry::plan::{Cell, Plan};
 use crate::base::budget::{Budget, Limited};
 use crate::logic::tuples::Atom;
@@ -97,7 +97,7 @@ pub(super) fn table_formulas(
 pub(super) fn leader_formulas(
     terms: &mut Terms,
     plan: &Plan,
-    present: impl Fn(Cell) -> TermId,
+    value: impl Fn(Cell) -> TermId,
     budget: &Budget,
 ) -> Limited<Vec<TermId>> {
     let mut formulas = Vec::new();
@@ -105,8 +105,15 @@ pub(super) fn leader_formulas(
         budget.spend(chain.len())?;
         let mut tied = Terms::TRUE;
         for &(cell, image) in chain {
-            let (cell, image) = (present(cell), present(image));
-            let (no_less, no_more) = (terms.implies(image, cell), terms.implies(cell, image));
+            let (cell, image) = (value(cell), value(image));
+            let [no_less, no_more] =
+                [[image, cell], [cell, image]].map(|[a, b]| match terms.ty(a) {
+                    Type::Int => {
+                        let is_less = terms.arithmetic(Arithmetic::Slt, &[a, b]);
+                        terms.not(is_less)
+                    }
+                    _ => terms.implies(a, b),
+                });
             formulas.push(terms.implies(tied, no_less));
             tied = terms.and(tied, no_more);
         }

@@ -64,6 +64,8 @@ pub(super) enum Encoded {
     Predicate(SymbolId),
     /// The members of a block: all that its stand-ins stand for if this proposition holds, else none.
     Block(SymbolId),
+    /// From its rows to the integers.
+    Table(SymbolId),
     /// From the other columns to `column`, where the predicate `defined` holds.
     Function {
         column: usize,
@@ -155,6 +157,13 @@ impl Signature {
     ) -> Encoded {
         let relation = &analysis.normal.terms.relations[id];
         let (sorts, columns) = (&self.sorts[id], &analysis.normal.terms.relation_columns[id]);
+        if analysis.normal.terms.is_table(id) {
+            let rows = relation.arity() - 1;
+            let symbol = Symbol::helper(format!("get.{name}"), sorts[..rows].to_vec(), Type::Int);
+            return Encoded::Table(
+                terms.symbols.push(Symbol { columns: columns[..rows].to_vec(), ..symbol }),
+            );
+        }
         let possible = relation
             .upper
             .iter()
@@ -206,10 +215,15 @@ impl Signature {
         Encoded::Function { column, value, defined }
     }
 
+    pub fn table(&self, relation: RelId) -> Option<SymbolId> {
+        if let Encoded::Table(symbol) = self.relations[relation] { Some(symbol) } else { None }
+    }
+
     /// That the relation has `tuple`.
     pub fn holds(&self, terms: &mut Terms, relation: RelId, tuple: &[TermId]) -> TermId {
         match self.relations[relation] {
             Encoded::Predicate(symbol) => terms.apply(symbol, tuple),
+            Encoded::Table(_) => unreachable!("only its numbers are read"),
             Encoded::Block(symbol) => {
                 let (inhabited, inside) =
                     (terms.apply(symbol, &[]), terms.within(tuple[0], &self.columns[relation][0]));

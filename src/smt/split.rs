@@ -182,7 +182,7 @@ impl<'a> Splitter<'a> {
         let mut cases = Vec::new();
         // The body is guarded by the range, so the leaves outside it add nothing.
         for leaf in self.leaves.get(&sort).cloned().unwrap_or_else(|| vec![sort]) {
-            let atoms = &self.domains.atoms[&leaf];
+            let atoms = &self.domains.atoms.get(&leaf).cloned().unwrap_or_default();
             let value = match atoms.min() {
                 _ if leaf == sort => self.terms.var(var),
                 _ if atoms.is_disjoint(&range) => continue,
@@ -212,7 +212,11 @@ impl<'a> Splitter<'a> {
         if sorts[..] == symbol.arguments && result == symbol.result {
             return self.terms.make(Op::Apply(id), args, result);
         }
-        let mut columns = sorts.iter().map(|sort| &self.domains.atoms[sort]).zip(&symbol.columns);
+        let mut columns = symbol
+            .columns
+            .iter()
+            .zip(&sorts)
+            .map(|(column, sort)| (&self.domains.atoms[sort], column));
         match result {
             Type::Bool if columns.clone().any(|(leaf, column)| leaf.is_disjoint(column)) => {
                 return Terms::FALSE;

@@ -1,5 +1,7 @@
 //! Typed first-order terms, and the one factory that simplifies and shares them.
 
+use crate::logic::numbers::{UNBOUNDED, wrapped};
+use num_bigint::BigInt;
 use std::borrow::Cow;
 use std::ops::Deref;
 
@@ -15,6 +17,9 @@ use crate::logic::tuples::Atom;
 pub(super) type TermId = Id<Op>;
 pub(super) type VarId = Id<Var>;
 
+/// The sort of a variable that is an integer. It has no atoms.
+pub(super) const NUMBERS: SortId = SortId::new(u32::MAX as usize);
+
 #[derive(Clone)]
 pub(super) struct Var {
     pub sort: SortId,
@@ -25,9 +30,15 @@ pub(super) struct Var {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Type {
     Bool,
-    /// A bit-vector of the problem's width.
+    /// A bit-vector of the problem's width, or if it has none, an integer.
     Int,
     Atom(SortId),
+}
+
+impl Type {
+    pub fn of(sort: SortId) -> Self {
+        if sort == NUMBERS { Self::Int } else { Self::Atom(sort) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,10 +52,10 @@ pub(super) enum Binder {
     Step,
 }
 
-/// SMT-LIB's operators on bit-vectors, by their names there.
+/// SMT-LIB's operators on bit-vectors, by their names there, and their counterparts on integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
 #[strum(serialize_all = "lowercase", prefix = "bv")]
-pub(super) enum Bv {
+pub(super) enum Arithmetic {
     Neg,
     Not,
     Add,
@@ -61,6 +72,22 @@ pub(super) enum Bv {
     Slt,
 }
 
+impl Arithmetic {
+    /// On integers, a quotient and a remainder are taken only of numbers that are not negative.
+    pub fn name(self, bit_width: u32) -> &'static str {
+        match self {
+            _ if bit_width != UNBOUNDED => self.into(),
+            Self::Neg | Self::Sub => "-",
+            Self::Add => "+",
+            Self::Mul => "*",
+            Self::Sdiv => "div",
+            Self::Srem => "mod",
+            Self::Slt => "<",
+            op => unreachable!("{op:?} needs a bit width"),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Op {
     Bool(bool),
@@ -71,8 +98,8 @@ pub(super) enum Op {
     If,
     Element(SortId, Atom),
     Apply(SymbolId),
-    Number(i32),
-    Bv(Bv),
+    Number(i64),
+    Arithmetic(Arithmetic),
 
     Var(VarId),
     /// The body of a quantifier, and the terms that trigger it.
@@ -155,7 +182,7 @@ impl Terms {
     }
 
     pub fn var(&mut self, var: VarId) -> TermId {
-        self.make(Op::Var(var), &[], Type::Atom(self.vars[var].sort))
+        self.make(Op::Var(var), &[], Type::of(self.vars[var].sort))
     }
 
     /// A new variable.
@@ -216,8 +243,11 @@ impl Terms {
     }
 
     pub fn sort(&self, term: TermId) -> SortId {
-        let Type::Atom(sort) = self.ty(term) else { unreachable!("not an atom") };
-        sort
+        match self.ty(term) {
+            Type::Atom(sort) => sort,
+            Type::Int => NUMBERS,
+            Type::Bool => unreachable!("a formula has no sort"),
+        }
     }
 
     fn row(&self, args: &[TermId]) -> Option<Row> {
@@ -346,7 +376,7 @@ impl Terms {
             Op::And | Op::Or => self.junction(op == Op::And, args),
             Op::Equal => self.equal(args[0], args[1]),
             Op::If => self.choose(args[0], args[1], args[2]),
-            Op::Bv(op) => self.bv(op, args),
+            Op::Arithmetic(op) => self.arithmetic(op, args),
             op => unreachable!("{op:?} is no operator of SMT-LIB's"),
         }
     }
@@ -380,23 +410,49 @@ impl Terms {
     }
 
     pub fn number(&mut self, value: i64) -> TermId {
-        let spare = 64 - self.bit_width;
-        self.make(Op::Number(((value << spare) >> spare) as i32), &[], Type::Int)
+        self.make(Op::Number(wrapped(value, self.bit_width)), &[], Type::Int)
     }
 
-    pub fn bv(&mut self, op: Bv, args: &[TermId]) -> TermId {
+    /// A constant of any size.
+    pub fn literal(&mut self, value: &BigInt) -> TermId {
+        let (sign, digits) = value.to_u32_digits();
+        let op = if sign == num_bigint::Sign::Minus { Arithmetic::Sub } else { Arithmetic::Add };
+        digits.into_iter().rev().fold(self.number(0), |high, digit| {
+            let (base, digit) = (self.number(1 << 32), self.number(digit.into()));
+            let shifted = self.arithmetic(Arithmetic::Mul, &[high, base]);
+            self.arithmetic(op, &[shifted, digit])
+        })
+    }
+
+    pub fn arithmetic(&mut self, op: Arithmetic, args: &[TermId]) -> TermId {
         let known = |&arg: &TermId| {
-            if let Op::Number(it) = self.op(arg) { Some(i64::from(it)) } else { None }
+            if let Op::Number(it) = self.op(arg) { Some(i128::from(it)) } else { None }
         };
-        match (op, &args.iter().map(known).collect::<smallvec::SmallVec<[_; 2]>>()[..]) {
-            (Bv::Add, &[Some(a), Some(b)]) => self.number(a + b),
-            (Bv::Sub, &[Some(a), Some(b)]) => self.number(a - b),
-            (Bv::Mul, &[Some(a), Some(b)]) => self.number(a * b),
-            (Bv::Slt, &[Some(a), Some(b)]) => Self::truth(a < b),
-            (Bv::Add, [Some(0), _]) => args[1],
-            (Bv::Add | Bv::Sub, [_, Some(0)]) => args[0],
-            _ => self.make(Op::Bv(op), args, if op == Bv::Slt { Type::Bool } else { Type::Int }),
+        let exact = match (op, &args.iter().map(known).collect::<smallvec::SmallVec<[_; 2]>>()[..])
+        {
+            (Arithmetic::Add, &[Some(a), Some(b)]) => Some(a + b),
+            (Arithmetic::Sub, &[Some(a), Some(b)]) => Some(a - b),
+            (Arithmetic::Mul, &[Some(a), Some(b)]) => Some(a * b),
+            (Arithmetic::Slt, &[Some(a), Some(b)]) => return Self::truth(a < b),
+            (Arithmetic::Add, [Some(0), _]) => return args[1],
+            (Arithmetic::Add | Arithmetic::Sub, [_, Some(0)]) => return args[0],
+            _ => None,
+        };
+        match exact.filter(|&value| self.bit_width <= 64 || i64::try_from(value).is_ok()) {
+            Some(value) => self.number(value as i64),
+            None => self.make(
+                Op::Arithmetic(op),
+                args,
+                if op == Arithmetic::Slt { Type::Bool } else { Type::Int },
+            ),
         }
+    }
+
+    /// Whether a quantifier among `used` ranges over integers.
+    pub fn quantifies_numbers(&self, used: &[TermId]) -> bool {
+        used.iter().any(
+            |&term| matches!(self.op(term), Op::Bind(_, var) if self.vars[var].sort == NUMBERS),
+        )
     }
 
     /// Adds in a balanced tree.
@@ -407,7 +463,7 @@ impl Terms {
             _ => {
                 let (left, right) = addends.split_at(addends.len() / 2);
                 let halves = [self.sum(left), self.sum(right)];
-                self.bv(Bv::Add, &halves)
+                self.arithmetic(Arithmetic::Add, &halves)
             }
         }
     }

@@ -6,6 +6,7 @@
 mod cores;
 mod counts;
 mod generator;
+mod numbers;
 mod overflow;
 mod ranges;
 mod scopes;

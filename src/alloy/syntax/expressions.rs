@@ -278,11 +278,14 @@ impl Parser<'_> {
                 return Ok(self.term(TermKind::Text(text), start));
             }
             Kind::Seq => return self.sequence(),
-            Kind::Number(number) => Operator::Number(number as i32),
+            Kind::Number(_) => {
+                let number = self.signed(1)?;
+                return Ok(self.apply(Operator::Number(number), [], start));
+            }
             Kind::Minus if matches!(self.ahead(1), Kind::Number(_)) => {
                 self.position += 1;
-                let number = self.number()? as i32;
-                return Ok(self.apply(Operator::Number(-number), [], start));
+                let number = self.signed(-1)?;
+                return Ok(self.apply(Operator::Number(number), [], start));
             }
             Kind::Least => Operator::Least,
             Kind::Greatest => Operator::Greatest,

@@ -101,8 +101,8 @@ fn number(text: &str) -> Result<(Kind, usize), Refusal> {
         Some(("0b", rest)) => (rest, 2),
         _ => (&*digits, 10),
     };
-    match i32::from_str_radix(digits, radix) {
-        Ok(value) => Ok((Kind::Number(value as u32), length)),
+    match u64::from_str_radix(digits, radix) {
+        Ok(value) => Ok((Kind::Number(value), length)),
         Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => {
             Err(("this number is too large", length))
         }

@@ -158,10 +158,19 @@ impl<'a> Parser<'a> {
         Ok(name)
     }
 
+    /// One that counts something, as a scope does.
     pub fn number(&mut self) -> Parsed<u32> {
+        Ok(self.signed::<i32>(1)?.unsigned_abs())
+    }
+
+    /// The next number, times `sign`.
+    pub fn signed<T: TryFrom<i128>>(&mut self, sign: i128) -> Parsed<T> {
         let Kind::Number(number) = self.next() else { return Err(self.expected("a number")) };
+        let span = self.tokens[self.position].span;
+        let value = T::try_from(sign * i128::from(number));
+        let value = value.map_err(|_| self.error("this number is too large", span))?;
         self.position += 1;
-        Ok(number)
+        Ok(value)
     }
 
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {

@@ -14,7 +14,7 @@ macro_rules! kinds {
         pub(super) enum Kind {
             /// With the modules that qualify it, if any do.
             Name,
-            Number(u32),
+            Number(u64),
             Text,
             /// What the lexer has already refused.
             Invalid,

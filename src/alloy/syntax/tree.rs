@@ -52,7 +52,7 @@ pub(in crate::alloy) enum Operator {
     Prime,
     Iden,
 
-    Number(i32),
+    Number(i64),
     Count,
     /// Of the integers in a set.
     Sum,

@@ -1,7 +1,8 @@
 //! Which atoms each signature must have and may have.
 //!
-//! The signatures' atoms come first, then the strings, then the integers.
+//! The signatures' atoms come first, then the strings, then the integers, unless those are numbers.
 
+use crate::logic::numbers::{ANY_NUMBER, small_number};
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::scopes::Scopes;
@@ -41,14 +42,18 @@ impl Atoms {
         this.first_string = this.end;
         this.upper[STRING] = this.fresh(strings)?;
         this.first_integer = this.end;
-        // Integers may yet prove unused, so too many of them are no error here.
-        let integers = 1 << scopes.bit_width >> 1 << 1;
-        this.end += integers;
-        this.upper[INT].insert_range(this.first_integer..this.end);
-        this.upper[SEQ_INT].insert_range(
-            this.first_integer + integers / 2..this.first_integer + integers / 2 + scopes.sequence,
-        );
+        let zero = if scopes.has_numbers {
+            this.upper[INT].insert(ANY_NUMBER);
+            small_number(0)
+        } else {
+            // Integers may yet prove unused, so too many of them are no error here.
+            this.end += 1 << scopes.bit_width >> 1 << 1;
+            this.upper[INT].insert_range(this.first_integer..this.end);
+            this.first_integer.midpoint(this.end)
+        };
+        this.upper[SEQ_INT].insert_range(zero..zero + scopes.sequence.min(2 * MAX_UNIVERSE));
         this.upper[UNIV].insert_range(0..this.end);
+        this.upper[UNIV] = &this.upper[UNIV] | &this.upper[INT];
         model.declared().for_each(|sig| this.inherit(model, sig));
         Some(this)
     }

@@ -12,7 +12,6 @@ use super::scopes::Scopes;
 use super::{Extent, Translator};
 use crate::alloy::Settings;
 use crate::alloy::model::{Checked, Command, Function, STRING};
-use crate::base::budget::Limits;
 use crate::base::error::Error;
 use crate::logic::eval::Evaluator;
 use crate::logic::instance::values;
@@ -36,7 +35,7 @@ pub(crate) struct Constant {
 pub(in crate::alloy) fn constants(
     model: &Checked,
     command: &Command,
-    unrolls: Option<u32>,
+    mut settings: Settings,
     states: &Lasso<&Named>,
 ) -> Vec<Vec<Constant>> {
     let is_of_integers = |function: &Function| {
@@ -48,9 +47,7 @@ pub(in crate::alloy) fn constants(
         function.parameters.is_empty() && has_tuples && !is_of_integers(function)
     };
     let functions: Vec<_> = model.functions.iter().filter(is_shown).collect();
-    let mut limits = Limits::default();
-    limits.timeout = Some(TIME);
-    let settings = Settings { unrolls, limits };
+    settings.limits.timeout = Some(TIME);
     let found =
         (!functions.is_empty()).then(|| evaluated(model, command, settings, states, &functions));
     found.and_then(Result::ok).unwrap_or_else(|| states.map(|_| Vec::new()).states)
@@ -65,7 +62,7 @@ fn evaluated(
 ) -> Result<Vec<Vec<Constant>>, Error> {
     let instance = &Named::ever(&states.states)?;
     let (extent, sets) = (Extent::Stated { step: 0 }, instance.by_name());
-    let mut scopes = Scopes::of(model, command, extent)?;
+    let mut scopes = Scopes::of(model, command, extent, &settings)?;
     for sig in model.declared().filter(|&sig| model.parent(sig).is_some()) {
         scopes.sizes[sig] = sets.get(&*model.sigs[sig].name).map(|atoms| atoms.len() as u32);
         scopes.is_exact[sig] = true;
@@ -94,7 +91,9 @@ fn evaluated(
     let in_each_state = |(function, node): (&Function, _)| {
         let budget = settings.limits.budget();
         let mut evaluator = Evaluator::new(&problem, &lasso, &[], &budget).ok()?;
-        let tuple = |tuple: &[Atom]| tuple.iter().map(|atom| names.get(atom).cloned()).collect();
+        let number = |atom| Some(problem.numbers.as_ref()?.value(atom)?.to_string());
+        let name = |&atom: &Atom| names.get(&atom).cloned().or_else(|| number(atom));
+        let tuple = |tuple: &[Atom]| tuple.iter().map(name).collect();
         let constant = |instant| {
             let value = evaluator.at(instant, |evaluator| evaluator.set(node)).ok()?;
             Some(Constant {

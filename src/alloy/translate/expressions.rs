@@ -9,7 +9,8 @@ use crate::alloy::syntax::Operator;
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::base::source::Span;
-use crate::logic::graph::{NodeId, Op, Type};
+use crate::logic::graph::{IntBinary, NodeId, Op, Type};
+use crate::logic::numbers::wrapped;
 use crate::logic::problem::Constraint;
 
 /// The most expressions in one command, once its calls are inlined.
@@ -126,7 +127,13 @@ impl Translator<'_> {
                 Err(Error::fault("an expression was left unchecked"))
             }
         });
-        value.map_err(|error| error.or_at(&self.model.source, *span))
+        let value = value.map_err(|error| error.or_at(&self.model.source, *span))?;
+        let graph = &self.problem.graph;
+        let inner = if graph.op(value) == Op::IntAtom { graph.args(value)[0] } else { value };
+        if matches!(graph.op(inner), Op::Count | Op::SumOfAtoms | Op::Closure) {
+            self.place(inner, *span);
+        }
+        Ok(value)
     }
 
     fn call(&mut self, id: FunctionId, arguments: Vec<NodeId>, span: Span) -> Made {
@@ -157,7 +164,7 @@ impl Translator<'_> {
             .collect();
         self.callers.push(id);
         let body = function.body.expect("it was checked");
-        let value = self.set(body)?;
+        let value = self.set(body).map_err(|error| self.at_call(error, id, span))?;
         if function.result.is_none() {
             self.place_conjuncts(value, &[value], &[body]);
         }
@@ -168,6 +175,22 @@ impl Translator<'_> {
             self.calls.insert(key, value);
         }
         Ok(value)
+    }
+
+    /// What a built-in function cannot do is told of the place that calls it.
+    fn at_call(&self, error: Error, function: FunctionId, call: Span) -> Error {
+        let source = &self.model.source;
+        let is_built_in = |span| source.locate(span).0.is_built_in();
+        match error.start() {
+            Some((file, _))
+                if file.is_built_in()
+                    && is_built_in(self.model.functions[function].span)
+                    && self.scopes.has_numbers =>
+            {
+                error.at(source, call)
+            }
+            _ => error,
+        }
     }
 
     /// What a call that lies too deep comes to.
@@ -185,7 +208,8 @@ impl Translator<'_> {
     fn operation(&mut self, operator: Operator, args: &[ExprId], span: Span) -> Made {
         type Convert<T> = fn(&mut T, NodeId) -> Made;
         let greatest = self.scopes.greatest_integer();
-        let is_number = |at: usize, number| matches!(self.model.exprs[args[at]].op, model::Op::Apply(it) if it == Operator::Number(number));
+        let limit = greatest.and_then(|greatest| greatest.checked_add(1));
+        let is_number = |at: usize, number: Option<i64>| matches!(self.model.exprs[args[at]].op, model::Op::Apply(it) if Some(it) == number.map(Operator::Number));
         let (op, convert): (_, Convert<Self>) = match operator {
             Operator::Temporal(op) => {
                 return self
@@ -204,12 +228,20 @@ impl Translator<'_> {
             Operator::Has(multiplicity) => (Op::Has(multiplicity), Self::as_set),
             Operator::Less => (Op::Less, Self::as_integer),
             Operator::LessEqual => (Op::LessEqual, Self::as_integer),
+            Operator::Arithmetic(
+                IntBinary::ShiftLeft | IntBinary::ShiftRightSigned | IntBinary::ShiftRightUnsigned,
+            ) if greatest.is_none() => return Err(self.needs_width("a shift")),
             Operator::Arithmetic(op) => (Op::Binary(op), Self::as_integer),
-            Operator::Least => (Op::Number(-greatest - 1), Self::as_set),
-            Operator::Greatest => (Op::Number(greatest), Self::as_set),
+            Operator::Least | Operator::Greatest => {
+                let name = if operator == Operator::Least { "min" } else { "max" };
+                let what = || self.needs_width(&format!("`{name}` with no argument"));
+                let greatest = greatest.ok_or_else(what)?;
+                let end = if operator == Operator::Least { -greatest - 1 } else { greatest };
+                (Op::Number(end), Self::as_set)
+            }
             // Older models write the least integer so.
-            Operator::Difference if is_number(0, 0) && is_number(1, greatest + 1) => {
-                return self.node(Op::Number(-greatest - 1), &[]);
+            Operator::Difference if is_number(0, Some(0)) && is_number(1, limit) => {
+                return self.node(Op::Number(-limit.unwrap_or_default()), &[]);
             }
             Operator::Count => (Op::Count, Self::as_set),
             Operator::Union => (Op::Union, Self::as_set),
@@ -285,9 +317,8 @@ impl Translator<'_> {
         match (operator, sets) {
             (Operator::Of(_) | Operator::Exactly, &[set]) => Ok(set),
             (Operator::Number(number), _) => {
-                let limit = 1_i64 << self.problem.bit_width >> 1;
-                if !(-limit..limit).contains(&number.into()) {
-                    self.large_literals.insert((span.start, span.end));
+                if wrapped(number, self.problem.bit_width) != number {
+                    self.large_literals.insert((span.start, span.end, number));
                 }
                 self.node(Op::Number(number), &[]).and_then(|it| self.as_set(it))
             }

@@ -10,6 +10,7 @@ mod remarks;
 mod scopes;
 mod time;
 
+use crate::logic::numbers::{Numbers, UNBOUNDED};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -30,7 +31,7 @@ use crate::base::source::Span;
 use crate::logic::MAX_UNIVERSE;
 use crate::logic::graph::{Multiplicity, NodeId, Op, Type};
 use crate::logic::origin::Scope;
-use crate::logic::problem::{Constraint, Problem};
+use crate::logic::problem::{Constraint, Problem, Relation};
 use crate::logic::vocabulary::{Vocabulary, filler_strings};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,7 +72,8 @@ struct Translator<'a> {
     steps: usize,
     /// Whether anything is counted.
     counts: bool,
-    large_literals: BTreeSet<(usize, usize)>,
+    /// Where each number that does not fit the bit width starts and ends.
+    large_literals: BTreeSet<(usize, usize, i64)>,
 }
 
 pub(super) fn translate(
@@ -83,7 +85,7 @@ pub(super) fn translate(
     if let Some(span) = command.chain {
         return Err(model.error("commands that are chained with `=>` are not supported", span));
     }
-    let scopes = Scopes::of(model, command, extent)?;
+    let scopes = Scopes::of(model, command, extent, &settings)?;
     if scopes.sizes[STRING] > Some(MOST_STRINGS) {
         return Err(model
             .error(format!("the scope of `String` can be {MOST_STRINGS} at most"), command.span));
@@ -165,6 +167,7 @@ impl<'a> Translator<'a> {
         // With no integers, Alloy still counts, in enough bits for all its atoms.
         let fallback = atoms.end.max(1).ilog2() + 2;
         problem.bit_width = if scopes.bit_width == 0 { fallback } else { scopes.bit_width };
+        problem.numbers = scopes.has_numbers.then(|| Numbers::new(scopes.bit_width));
         problem.origin.source = Some(model.source.clone());
         let (sigs, values) =
             (IdVec::filled(model.sigs.len(), None), IdVec::filled(model.vars.len(), None));
@@ -242,18 +245,19 @@ impl<'a> Translator<'a> {
         let is_mentioned = reached
             .into_iter()
             .any(|node| matches!(problem.graph.op(node), Op::Ints | Op::IntAtom | Op::SumOfAtoms));
-        if is_mentioned
-            || problem.relations.iter().any(|relation| relation.upper.largest_atom() >= Some(first))
-        {
-            self.check_integers()?;
-            self.problem.ints =
-                (-self.scopes.greatest_integer() - 1..).zip(first..self.atoms.end).collect();
-        } else {
+        let is_held = |relation: &Relation| relation.upper.largest_atom() >= Some(first);
+        let is_used =
+            is_mentioned || self.successor.is_some() || problem.relations.iter().any(is_held);
+        if !is_used {
             let is_string = |atom| atom >= Some(self.atoms.first_string);
             let has_strings =
                 problem.relations.iter().any(|relation| is_string(relation.upper.largest_atom()));
             self.problem.universe =
                 if has_strings { first } else { self.atoms.first_string }.max(1);
+            self.problem.numbers = None;
+        } else if let (None, Some(greatest)) = (&problem.numbers, self.scopes.greatest_integer()) {
+            self.check_integers()?;
+            self.problem.ints = (-greatest - 1..).zip(first..self.atoms.end).collect();
         }
         self.vocabulary.divided = self.atoms.divided;
         self.problem.vocabulary = Some(Arc::new(self.vocabulary));
@@ -261,6 +265,20 @@ impl<'a> Translator<'a> {
             self.problem.origin.scope = Scope::Open;
         }
         Ok(self.problem)
+    }
+
+    /// Records where a node is written, for an error that blames it for needing every integer.
+    fn place(&mut self, node: NodeId, span: Span) {
+        if self.scopes.has_numbers && !self.model.source.locate(span).0.is_built_in() {
+            self.problem.origin.declarations.entry(node).or_insert(span);
+        }
+    }
+
+    /// The error for what only a bit width gives a meaning.
+    fn needs_width(&self, what: &str) -> Error {
+        debug_assert_eq!(self.scopes.bit_width, UNBOUNDED);
+        let error = Error::input(format!("{what} has no meaning where integers are unbounded"));
+        error.help("write it another way, or give a bit width and leave out `--integers unbounded`")
     }
 
     fn check_integers(&self) -> Result<(), Error> {

@@ -99,6 +99,9 @@ impl Translator<'_> {
 
     /// How many atoms the signature may have.
     fn size(&self, sig: SigId) -> Result<usize, Error> {
+        if sig == SEQ_INT {
+            self.scopes.check_indices(self.extent)?;
+        }
         if self.atoms.upper[sig].max() >= Some(self.atoms.first_integer) {
             self.check_integers()?;
         }
@@ -144,6 +147,7 @@ impl Translator<'_> {
                 TupleSet::atoms(&self.atoms.lower[sig]),
                 self.possible(sig)?,
             )?;
+            self.place(node, model.sigs[sig].span);
             if self.is_mutable[sig] {
                 self.problem.time_mut().mutable.insert(id);
             }
@@ -190,6 +194,7 @@ impl Translator<'_> {
         );
         let (relation, node) =
             self.relation(&format!("{}.{}", owner.name, field.name), lower, upper)?;
+        self.place(node, field.span);
         if field.is_mutable {
             self.problem.time_mut().mutable.insert(relation);
         }
@@ -272,7 +277,9 @@ impl Translator<'_> {
                     .flat_map(|it| [it - 1, it])
                     .collect(),
             );
-            self.successor = Some(self.relation("Int/next", pairs.clone(), pairs)?.1);
+            let (id, node) = self.relation("Int/next", pairs.clone(), pairs)?;
+            self.problem.numbers.iter_mut().for_each(|numbers| numbers.successor = Some(id));
+            self.successor = Some(node);
         }
         Ok(self.successor.expect("it was just made"))
     }

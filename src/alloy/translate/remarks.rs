@@ -2,9 +2,11 @@
 
 use super::scopes::Scopes;
 use super::{Extent, Translator, strings};
+use crate::alloy::Settings;
 use crate::alloy::model::{self, Checked, Command, Field, STRING};
 use crate::base::error::Error;
 use crate::base::source::Span;
+use crate::logic::numbers::width_for;
 
 /// What is wrong with a command's scope, or is likely a slip in it, as far as that needs no translation.
 pub(in crate::alloy) fn remark(model: &Checked, command: &Command) -> Option<Error> {
@@ -14,7 +16,7 @@ pub(in crate::alloy) fn remark(model: &Checked, command: &Command) -> Option<Err
     {
         return None;
     }
-    match Scopes::of(model, command, Extent::Stated { step: 0 }) {
+    match Scopes::of(model, command, Extent::Stated { step: 0 }, &Settings::default()) {
         Err(error) => Some(error),
         Ok(_) if !model.mistakes.is_empty() => None,
         Ok(scopes) => no_strings(model, command, &scopes),
@@ -36,18 +38,18 @@ fn no_strings(model: &Checked, command: &Command, scopes: &Scopes) -> Option<Err
 impl Translator<'_> {
     pub(super) fn warnings(&self) -> Vec<Error> {
         let (model, width) = (self.model, self.problem.bit_width);
-        let (greatest, label) = ((1_u64 << width >> 1) - 1, &self.command.label);
-        let warning = |message: String, span| {
+        let (greatest, label) =
+            (u64::MAX >> 64_u32.saturating_sub(width) >> 1, &self.command.label);
+        let warning = |message: String, span, needed: i64| {
             Error::warning(message).at(&model.source, span).help(format!(
-                "widen `{width} Int`: past {greatest} a number wraps around, or under \
-                 `--overflow forbid` is undefined"
+                "widen `{width} Int` to `{} Int`: past {greatest} a number wraps around, or under \
+                 `--overflow forbid` is undefined",
+                width_for(&needed.into())
             ))
         };
-        let literal = |&(start, end): &(usize, usize)| {
-            warning(
-                format!("in `{label}`, this number does not fit the bit width"),
-                Span { start, end },
-            )
+        let literal = |&(start, end, number): &(usize, usize, i64)| {
+            let message = format!("in `{label}`, this number does not fit the bit width");
+            warning(message, Span { start, end }, number)
         };
         let size = |sig: model::SigId| {
             let own = self.command.scopes.iter().filter(|scope| scope.of == sig);
@@ -69,6 +71,7 @@ impl Translator<'_> {
                     size(sig)
                 ),
                 self.command.span,
+                size(sig) as i64,
             )
         };
         let mut warnings = Error::abridged(self.large_literals.iter().map(literal).collect());

@@ -3,40 +3,58 @@
 use super::Extent;
 use crate::alloy::model::{Checked, Command, STRING, Sig, SigId, UNIV};
 use crate::alloy::syntax::Scope;
+use crate::alloy::{Integers, Settings};
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::logic::graph::Multiplicity;
+use crate::logic::numbers::{UNBOUNDED, WIDEST_ATOMS, integers_of};
+use crate::logic::tuples::TupleSet;
 
 /// How many atoms stand for a number that is left open. The unscoped encodings need just two.
 const STAND_INS: u32 = 2;
+
+/// Up to this width, an atom for each integer is as quick as numbers are.
+const WIDEST_AS_ATOMS: u32 = 5;
+
+/// The most indices that a proof for every scope gives a sequence.
+const MOST_INDICES: u32 = 1 << 12;
 
 pub(super) struct Scopes {
     /// The most atoms of each signature that is no subset. `String` has one if it is stated.
     pub sizes: IdVec<Sig, Option<u32>>,
     pub is_exact: IdVec<Sig, bool>,
     pub bit_width: u32,
+    /// Whether integers are held as numbers, and have no atoms.
+    pub has_numbers: bool,
     pub sequence: u32,
     /// How many atoms stand for any number of strings beyond those that are written.
     pub open_strings: u32,
 }
 
 impl Scopes {
-    pub fn of(model: &Checked, command: &Command, extent: Extent) -> Result<Self, Error> {
+    pub fn of(
+        model: &Checked,
+        command: &Command,
+        extent: Extent,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
         let (sizes, is_exact) = (
             IdVec::filled(model.sigs.len(), None),
             model.sigs.iter().map(|it| it.is_exact).collect(),
         );
-        let mut this = Self {
-            sizes,
-            is_exact,
-            bit_width: command.sizes.bit_width.unwrap_or(4),
-            sequence: 0,
-            open_strings: 0,
+        let bit_width = match (settings.integers, command.sizes.bit_width.unwrap_or(4)) {
+            (_, 65..) => {
+                let error = model.error("the bit width can be 64 at most", command.span);
+                return Err(error.help("`--integers unbounded` needs no width"));
+            }
+            (Integers::Bounded, stated) => stated,
+            (Integers::Unbounded, _) => UNBOUNDED,
         };
-        if this.bit_width > 30 {
-            return Err(model.error("the bit width can be 30 at most", command.span));
-        }
-        let longest = this.greatest_integer().max(0) as u32;
+        let has_numbers =
+            bit_width > settings.widest_atoms.unwrap_or(WIDEST_AS_ATOMS).min(WIDEST_ATOMS);
+        let mut this =
+            Self { sizes, is_exact, bit_width, has_numbers, sequence: 0, open_strings: 0 };
+        let longest = this.greatest_integer().unwrap_or(i64::MAX).clamp(0, i32::MAX.into()) as u32;
         this.sequence =
             command.sizes.sequence.unwrap_or(command.sizes.overall.unwrap_or(4).min(longest));
         if this.sequence > longest {
@@ -86,8 +104,22 @@ impl Scopes {
         Ok(this)
     }
 
-    pub fn greatest_integer(&self) -> i32 {
-        (1 << self.bit_width >> 1) - 1
+    pub fn greatest_integer(&self) -> Option<i64> {
+        match self.bit_width {
+            0 => Some(-1),
+            UNBOUNDED => None,
+            width => Some(*integers_of(width).end()),
+        }
+    }
+
+    /// An error if `seq/Int` has too many members to list.
+    pub fn check_indices(&self, extent: Extent) -> Result<(), Error> {
+        match extent {
+            Extent::Any if self.sequence > MOST_INDICES => Err(Error::input(
+                "at every scope, a sequence may have too many indices to be translated",
+            )),
+            _ => TupleSet::check_size(1, (self.sequence as usize).saturating_mul(4)),
+        }
     }
 
     fn state(

@@ -68,9 +68,15 @@ impl Translator<'_> {
         Ok(())
     }
 
+    /// A set that has every atom of the declared signatures, and no number.
+    fn declared_atoms(&mut self) -> Made {
+        let before_numbers = Op::Atoms { start: 0, len: self.atoms.first_string };
+        self.node(if self.scopes.has_numbers { before_numbers } else { Op::Univ }, &[])
+    }
+
     /// The atoms that are in `set` now or later, which are what its scope bounds.
     pub(super) fn ever(&mut self, set: NodeId) -> Made {
-        let (atom, any) = (self.variable("$member".to_owned(), 1)?, self.node(Op::Univ, &[])?);
+        let (atom, any) = (self.variable("$member".to_owned(), 1)?, self.declared_atoms()?);
         let is_in = self.node(Op::Subset, &[atom, set])?;
         let will_be = self.node(Op::Temporal(Temporal::Eventually), &[is_in])?;
         self.bind(Binder::Gather, atom, any, will_be)
@@ -78,7 +84,7 @@ impl Translator<'_> {
 
     /// That an atom which is ever in `child` is there whenever it is in `parent`.
     fn keeps_its_atoms(&mut self, child: SigId, parent: SigId) -> Made {
-        let (atom, any) = (self.variable("$member".to_owned(), 1)?, self.node(Op::Univ, &[])?);
+        let (atom, any) = (self.variable("$member".to_owned(), 1)?, self.declared_atoms()?);
         let (child, parent) = (self.sig(child)?, self.sig(parent)?);
         let is_in =
             [self.node(Op::Subset, &[atom, parent])?, self.node(Op::Subset, &[atom, child])?];

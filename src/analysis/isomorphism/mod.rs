@@ -117,7 +117,7 @@ impl Group {
         }
         let (mut blocks, mut end, mut edges, mut cells) =
             (FxHashMap::default(), 0_u32, Vec::new(), Vec::new());
-        for (id, relation) in problem.relations.entries() {
+        for (id, relation) in problem.telling_relations() {
             for tuple in relation.upper.iter().filter(|tuple| is_edge(relation, tuple)) {
                 budget.spend(16)?;
                 let (mut size, mut base, mut columns) = (1, 0_u32, SmallVec::<[_; 3]>::new());

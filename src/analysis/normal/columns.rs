@@ -91,8 +91,7 @@ impl Terms {
             }
             Op::IntAtom => match self.op(args[0]) {
                 Op::Number(number) => {
-                    let equal =
-                        self.ints.iter().filter(|&(&value, _)| self.wrap(value.into()) == number);
+                    let equal = self.ints.iter().filter(|&(&value, _)| self.wrap(value) == number);
                     smallvec![Arc::new(equal.map(|(_, &atom)| atom).collect())]
                 }
                 _ => smallvec![self.int_atoms.clone()],

@@ -11,7 +11,7 @@ use roaring::MultiOps;
 use super::term::{Op, TermId, Terms};
 use crate::base::deep;
 use crate::logic::MAX_ARITY;
-use crate::logic::graph::Type;
+use crate::logic::graph::{Binder, RelId, Type};
 
 impl Terms {
     pub(super) fn union(&mut self, mut operands: Vec<TermId>) -> TermId {
@@ -219,6 +219,24 @@ impl Terms {
             }
             _ => self.make(Op::Count, &[set], Type::Int),
         }
+    }
+
+    /// The number in a table, at the row that is one atom of each set.
+    pub(super) fn entry(&mut self, table: RelId, row: &[TermId]) -> TermId {
+        let (mut variables, mut binders) = (row.to_vec(), Vec::new());
+        for set in &mut variables {
+            if !matches!(self.op(*set), Op::Var(_)) {
+                let (var, atom) = self.variable(*set);
+                binders.push((var, std::mem::replace(set, atom)));
+            }
+        }
+        if binders.iter().any(|&(_, set)| self.is_empty(set)) {
+            return self.number(0);
+        }
+        let value = self.make(Op::Value(table), &variables, Type::Int);
+        let sum =
+            |value, (var, set)| self.make(Op::Bind(Binder::Sum, var), &[set, value], Type::Int);
+        binders.into_iter().fold(value, sum)
     }
 
     pub(super) fn int_atom(&mut self, number: TermId) -> TermId {

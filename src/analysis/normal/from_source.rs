@@ -5,6 +5,7 @@
 //! connectives and quantifiers lie above, which is where a skolem is sound. A shared subformula is
 //! rewritten once for each polarity and each binding of its variables.
 
+use crate::base::dag::Operator;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -118,9 +119,9 @@ impl Normalizer<'_> {
     /// The body of `binder`, with `value` for its variable.
     pub fn body(&mut self, binder: NodeId, value: TermId, place: Place) -> Made {
         let graph = &self.problem.graph;
-        let Source::Bind(_, var, _) = graph.op(binder) else { unreachable!("not a binder") };
+        let (var, position) = graph.op(binder).binds().expect("it is a binder");
         self.bindings[var].push(value);
-        let body = self.term(graph.args(binder)[1], place);
+        let body = self.term(graph.args(binder)[position], place);
         self.bindings[var].pop();
         body
     }
@@ -147,6 +148,17 @@ impl Normalizer<'_> {
             }
             Source::Bind(binder, _, each) => {
                 self.quantifier(node, (binder == Binder::All) == positive, each, place)?
+            }
+            Source::BindNumber(binder, _) => {
+                let all = (binder == Binder::All) == positive;
+                let arguments = self.arguments(node);
+                if !all
+                    && place.monotone
+                    && let Some(formula) = self.skolemize_number(node, &arguments, place)?
+                {
+                    return Ok(formula);
+                }
+                self.over_numbers(node, if all { Binder::All } else { Binder::Exists }, place)?
             }
             op => {
                 let args = self.each(args, INNER)?;
@@ -189,15 +201,38 @@ impl Normalizer<'_> {
         terms.signed(positive, formula)
     }
 
+    /// The variables that `node` depends on at present.
+    fn arguments(&self, node: NodeId) -> Vec<VarId> {
+        let bound =
+            self.problem.graph.free(node).iter().filter_map(|&var| self.bindings[var].last());
+        let mut arguments: Vec<_> =
+            bound.flat_map(|&value| self.terms.free(value)).copied().collect();
+        arguments.sort_unstable();
+        arguments.dedup();
+        arguments
+    }
+
+    /// A binder whose variable is an integer, and stays.
+    fn over_numbers(&mut self, node: NodeId, binder: Binder, place: Place) -> Made {
+        let graph = &self.problem.graph;
+        let ends = graph.args(node)[1..].iter().map(|&end| graph.op(end));
+        let range = match Vec::from_iter(ends)[..] {
+            [Source::Number(least), Source::Number(greatest)] => Some(least..=greatest),
+            _ => None,
+        };
+        let (var, number) = self.terms.number_variable(range);
+        self.origins.insert(var, (node, 0));
+        let body = self.body(node, number, place)?;
+        Ok(match binder == Binder::Sum || self.terms.mentions(body, var) {
+            true => self.terms.make(Op::BindNumber(binder, var), &[body], graph.ty(node)),
+            false => body,
+        })
+    }
+
     fn quantifier(&mut self, node: NodeId, all: bool, each: Multiplicity, place: Place) -> Made {
         let domain = self.term(self.problem.graph.args(node)[0], INNER)?;
         if !all && place.monotone {
-            let bound =
-                self.problem.graph.free(node).iter().filter_map(|&var| self.bindings[var].last());
-            let mut arguments: Vec<_> =
-                bound.flat_map(|&value| self.terms.free(value)).copied().collect();
-            arguments.sort_unstable();
-            arguments.dedup();
+            let arguments = self.arguments(node);
             if let Some(formula) = self.skolemize(node, each, domain, &arguments, place)? {
                 return Ok(formula);
             }
@@ -249,6 +284,7 @@ impl Normalizer<'_> {
                 };
                 return Ok(columns.into_iter().rev().fold(body, bind));
             }
+            Source::BindNumber(binder, _) => return self.over_numbers(node, binder, INNER),
             Source::Union | Source::Intersect => self.each(&graph.flatten(op, node), INNER)?,
             _ => self.each(graph.args(node), INNER)?,
         };
@@ -275,7 +311,8 @@ impl Normalizer<'_> {
             Source::Project => terms.make(Op::Project, &args, ty),
             Source::IntAtom => terms.int_atom(args[0]),
             Source::BitAtoms => terms.make(Op::BitAtoms, &args, ty),
-            Source::Number(value) => terms.number(value.into()),
+            Source::Number(value) => terms.number(value),
+            Source::Value(table) => terms.entry(table, &args),
             Source::Count => terms.count(args[0]),
             Source::SumOfAtoms => terms.make(Op::SumOfAtoms, &args, ty),
             Source::Unary(op) => terms.make(Op::Unary(op), &args, ty),

@@ -12,6 +12,7 @@ use super::from_source::{Normalizer, Place};
 use super::term::{Op, TermId, VarId};
 use crate::base::budget::{Halt, Reason};
 use crate::base::error::Error;
+use crate::logic::MAX_ARITY;
 use crate::logic::graph::{Multiplicity, NodeId, RelId};
 use crate::logic::tuples::TupleSet;
 
@@ -41,8 +42,11 @@ impl Normalizer<'_> {
             arguments.iter().map(|&var| terms.vars[var].range.clone()).collect();
         columns.extend_from_slice(terms.columns(domain));
         let size = product_size(&columns);
+        if arguments.iter().any(|&var| terms.vars[var].numbers.is_some()) {
+            return Ok(None);
+        }
         let too_deep = arguments.len() as i64 > self.problem.settings.skolem_depth.into();
-        let too_wide = columns.len() > crate::logic::MAX_ARITY;
+        let too_wide = columns.len() > MAX_ARITY;
         if each == Multiplicity::One
             && (too_deep || too_wide || size == 0 || size > LARGEST_OPTIONAL)
         {
@@ -69,6 +73,36 @@ impl Normalizer<'_> {
             self.make_total(relation, &columns[..arguments.len()]);
         } else {
             parts.push(self.terms.has(true, each, value));
+        }
+        Ok(Some(self.terms.junction(true, &parts)))
+    }
+
+    /// The same for an integer, which gets a table. It is never expanded if that can be helped.
+    pub(super) fn skolemize_number(
+        &mut self,
+        binder: NodeId,
+        arguments: &[VarId],
+        place: Place,
+    ) -> Result<Option<TermId>, Halt> {
+        let vars = &self.terms.vars;
+        let rows: Vec<_> = arguments.iter().map(|&var| vars[var].range.clone()).collect();
+        let fits = (1..=LARGEST_OPTIONAL).contains(&product_size(&rows)) && rows.len() < MAX_ARITY;
+        let Some(tables) = self.terms.tables.as_ref().filter(|_| fits) else { return Ok(None) };
+        let extend = |all: TupleSet, atoms: &Atoms| TupleSet::atoms(atoms.iter()).product(&all);
+        let upper = rows.iter().rev().try_fold(TupleSet::atoms(tables.digit_atoms()), extend);
+        let relation = self.terms.add_relation(upper.map_err(|_| Reason::Memory)?);
+        let keys = arguments.iter().map(|var| self.origins[var]).collect();
+        self.skolems.push(Skolem { relation, binder, keys });
+        let row: Vec<_> =
+            arguments.iter().map(|&var| self.terms.expr(Op::Var(var), &[], 1)).collect();
+        let value = self.terms.entry(relation, &row);
+        let mut parts = vec![self.body(binder, value, place)?];
+        if let [_, least, greatest] = *self.problem.graph.args(binder) {
+            let ends = [self.term(least, place)?, self.term(greatest, place)?];
+            for [low, high] in [[ends[0], value], [value, ends[1]]] {
+                let is_outside = self.terms.less(high, low);
+                parts.push(self.terms.signed(false, is_outside));
+            }
         }
         Ok(Some(self.terms.junction(true, &parts)))
     }

@@ -1,7 +1,8 @@
 //! The operators of the normal form, and the store that shares its terms.
 
+use crate::logic::numbers::{Tables, size_of_range, wrapped};
 use std::collections::BTreeMap;
-use std::ops::Deref;
+use std::ops::{Deref, RangeInclusive};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -18,11 +19,21 @@ use crate::logic::tuples::{Atom, TupleSet};
 pub(crate) type TermId = Id<Op>;
 pub(crate) type VarId = Id<Var>;
 
-/// A variable that stands for one atom.
+/// A variable that stands for one atom, or for an integer.
 pub(crate) struct Var {
     /// Every atom that its domain may hold.
     pub range: Atoms,
     pub domain: TermId,
+    /// Of an integer: its values, unless they have no end.
+    pub numbers: Option<Option<RangeInclusive<i64>>>,
+}
+
+impl Var {
+    /// How many values it may have.
+    pub fn size(&self) -> u64 {
+        let numbers = |range: &Option<_>| range.as_ref().map_or(u64::MAX, size_of_range);
+        self.numbers.as_ref().map_or(self.range.len(), numbers)
+    }
 }
 
 /// One occurrence of a known set of atoms. Occurrences stay apart so that each can take the sort
@@ -49,6 +60,8 @@ pub(crate) enum Op {
     Lone,
     /// Of a domain and a body.
     Bind(Binder, VarId),
+    /// Of a body, in which the variable is an integer.
+    BindNumber(Binder, VarId),
     /// Of a condition and two expressions or two integers.
     If,
 
@@ -74,7 +87,9 @@ pub(crate) enum Op {
     BitAtoms,
 
     /// Already wrapped to the bit width.
-    Number(i32),
+    Number(i64),
+    /// Of a variable for each column of the table's rows.
+    Value(RelId),
     Count,
     SumOfAtoms,
     Unary(IntUnary),
@@ -90,7 +105,11 @@ impl Operator for Op {
     }
 
     fn binds(self) -> Option<(VarId, usize)> {
-        if let Op::Bind(_, var) = self { Some((var, 1)) } else { None }
+        match self {
+            Op::Bind(_, var) => Some((var, 1)),
+            Op::BindNumber(_, var) => Some((var, 0)),
+            _ => None,
+        }
     }
 }
 
@@ -105,7 +124,8 @@ pub(crate) struct Terms {
     pub relation_columns: IdVec<Relation, Columns>,
     pub vars: IdVec<Var>,
     pub universe: u32,
-    pub ints: BTreeMap<i32, Atom>,
+    pub ints: BTreeMap<i64, Atom>,
+    pub tables: Option<Tables>,
     pub bit_width: u32,
     pub(super) orders: Orders,
     /// What `some` of each expression came to.
@@ -142,6 +162,7 @@ impl Terms {
             vars: IdVec::default(),
             universe: problem.universe,
             ints: problem.ints.clone(),
+            tables: problem.tables.clone(),
             bit_width: problem.bit_width,
             orders: Orders::default(),
             all_atoms: Arc::new(all_atoms),
@@ -209,8 +230,27 @@ impl Terms {
 
     /// A new variable over the set `domain`, and the term for it.
     pub(super) fn variable(&mut self, domain: TermId) -> (VarId, TermId) {
-        let var = self.vars.push(Var { range: self.columns[domain][0].clone(), domain });
+        let var =
+            self.vars.push(Var { range: self.columns[domain][0].clone(), domain, numbers: None });
         (var, self.expr(Op::Var(var), &[], 1))
+    }
+
+    pub(super) fn number_variable(
+        &mut self,
+        range: Option<RangeInclusive<i64>>,
+    ) -> (VarId, TermId) {
+        let (domain, numbers) = (self.empty(1), Some(range));
+        let var = self.vars.push(Var { range: Atoms::default(), domain, numbers });
+        (var, self.make(Op::Var(var), &[], Type::Int))
+    }
+
+    pub fn is_table(&self, id: RelId) -> bool {
+        self.tables.as_ref().is_some_and(|tables| tables.is_table(&self.relations[id]))
+    }
+
+    /// How many cells a table has for each row.
+    pub fn digits(&self) -> usize {
+        self.tables.as_ref().map_or(1, |tables| tables.digits as usize)
     }
 
     pub fn arity(&self, term: TermId) -> usize {
@@ -231,9 +271,8 @@ impl Terms {
     }
 
     /// `value` in two's complement at the bit width.
-    pub fn wrap(&self, value: i64) -> i32 {
-        let spare = 64 - self.bit_width;
-        ((value << spare) >> spare) as i32
+    pub fn wrap(&self, value: i64) -> i64 {
+        wrapped(value, self.bit_width)
     }
 
     /// For each atom that `Bits[]` can yield, the bit that decides it.

@@ -2,19 +2,20 @@
 
 use super::{Made, Meaning, Reading, Rewriter};
 use crate::logic::graph::{Binder, IntBinary, IntUnary, Multiplicity, NodeId, Op};
+use crate::logic::numbers::{UNBOUNDED, wrapped};
+use num_bigint::BigInt;
 
 impl Rewriter {
-    fn outside(&mut self, value: NodeId, least: i32, greatest: i32) -> Made<Vec<NodeId>> {
-        let [least, greatest] =
-            [self.node(Op::Number(least), &[])?, self.node(Op::Number(greatest), &[])?];
+    fn outside(&mut self, value: NodeId, least: BigInt, greatest: BigInt) -> Made<Vec<NodeId>> {
+        let [least, greatest] = [self.problem.literal(&least)?, self.problem.literal(&greatest)?];
         Ok(vec![self.node(Op::Less, &[value, least])?, self.node(Op::Less, &[greatest, value])?])
     }
 
     /// The ways for any of `values` not to fit in so many bits.
     fn wider_than(&mut self, bits: u32, values: &[NodeId]) -> Made<Vec<NodeId>> {
-        let (limit, mut reasons) = (1 << (bits - 1), Vec::new());
+        let (limit, mut reasons) = (BigInt::from(1) << (bits - 1), Vec::new());
         for &value in values {
-            reasons.extend(self.outside(value, -limit, limit - 1)?);
+            reasons.extend(self.outside(value, -&limit, &limit - 1)?);
         }
         Ok(reasons)
     }
@@ -29,6 +30,7 @@ impl Rewriter {
         use IntBinary::*;
         let op = self.problem.graph.op(node);
         let mut reasons = match self.reading {
+            _ if self.width == UNBOUNDED => Vec::new(),
             Reading::Strict => self.overflows(op, result)?,
             Reading::Exact => self.may_wrap(node, operands)?,
         };
@@ -38,16 +40,15 @@ impl Rewriter {
                 reasons.push(self.node(Op::Equal, &[operands[1], zero])?)
             }
             Op::Binary(ShiftLeft | ShiftRightSigned | ShiftRightUnsigned) => {
-                reasons.extend(self.outside(operands[1], 0, self.width as i32 - 1)?)
+                reasons.extend(self.outside(operands[1], BigInt::ZERO, (self.width - 1).into())?)
             }
             _ => {}
         }
         Ok(reasons)
     }
 
-    fn literal(&mut self, number: i32, bits: u32) -> Made<Vec<NodeId>> {
-        let limit = 1_i64 << (bits - 1);
-        match (-limit..limit).contains(&number.into()) {
+    fn literal(&mut self, number: i64, bits: u32) -> Made<Vec<NodeId>> {
+        match wrapped(number, bits) == number {
             true => Ok(Vec::new()),
             false => Ok(vec![self.node(Op::Bool(true), &[])?]),
         }
@@ -118,7 +119,7 @@ impl Rewriter {
             Some(undefined) => Meaning::Value(atom, undefined),
             None => Meaning::Total(atom),
         };
-        if !needs_atom {
+        if !needs_atom || self.width == UNBOUNDED {
             return Ok(None);
         }
         let reasons = self.wider_than(self.width, &[number.value()])?;
@@ -130,8 +131,10 @@ impl Rewriter {
 
     /// An unsigned shift, which must bring in zeros at the narrow width.
     pub(super) fn shifted(&mut self, number: NodeId, distance: NodeId) -> Made {
-        let [zero, mask] =
-            [self.node(Op::Number(0), &[])?, self.node(Op::Number((1 << self.width) - 1), &[])?];
+        let [zero, mask] = [
+            self.node(Op::Number(0), &[])?,
+            self.problem.literal(&((BigInt::from(1) << self.width) - 1))?,
+        ];
         let (stays, bits) = (
             self.node(Op::Equal, &[distance, zero])?,
             self.node(Op::Binary(IntBinary::And), &[number, mask])?,

@@ -21,8 +21,8 @@ use crate::logic::problem::Problem;
 use crate::logic::time::Temporal;
 use sets::Partial;
 
-/// A product must fit in twice the width.
-const WIDEST: u32 = 16;
+/// Up to this width, the wide arithmetic fits in the 32 bits that a `.kki` file can state.
+const NARROW: u32 = 16;
 
 #[derive(Clone, Copy)]
 enum Meaning {
@@ -63,23 +63,19 @@ impl Problem {
     /// overflows, only the membership is undefined.
     ///
     /// # Errors
-    /// If the bit width is over 16.
+    /// If the problem is too large to rewrite.
     pub fn forbidding_overflow(&self) -> Result<Problem, Error> {
         let (graph, width) = (&self.graph, self.bit_width);
         if self.forbidden_past.is_some() {
             return Ok(self.clone());
-        }
-        if width > WIDEST {
-            return Err(Error::input(format!(
-                "overflow can be forbidden at a bit width of {WIDEST} at most, not {width}"
-            )));
         }
         let reached = graph.reachable(self.constraints.iter().map(|it| it.formula));
         let counted = reached
             .iter()
             .filter(|&&node| matches!(graph.op(node), Op::Count | Op::Bind(Binder::Sum, ..)))
             .map(|&node| graph.ty(graph.args(node)[0]).arity() as u32);
-        let count_bits = counted.max().unwrap_or(1) * (self.universe.ilog2() + 1);
+        let numbers = self.numbers.as_ref().map_or(0, |numbers| 1 << numbers.width.min(NARROW));
+        let count_bits = counted.max().unwrap_or(1) * ((self.universe + numbers).ilog2() + 1);
         // To rule a candidate out may take the product of two counts that are both out of range.
         let is_comprehension =
             |&node: &NodeId| matches!(graph.op(node), Op::Bind(Binder::Gather, ..));
@@ -88,7 +84,8 @@ impl Problem {
             within.into_iter().any(|node| graph.op(node) == Op::Binary(IntBinary::Times));
         let factor_bits = if multiplies { width.max(count_bits + 1) } else { width };
         let mut problem = self.clone();
-        problem.bit_width = (factor_bits + factor_bits.max(count_bits)).min(32);
+        let wide = factor_bits.saturating_add(factor_bits.max(count_bits));
+        problem.bit_width = if width <= NARROW { wide.min(32) } else { wide };
         let meanings = IdVec::filled(graph.len(), [None; 2]);
         let mut this = Rewriter { problem, width, reading: Reading::Strict, meanings };
         reached.iter().try_for_each(|&node| this.meaning(node).map(drop))?;

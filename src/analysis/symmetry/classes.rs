@@ -73,7 +73,9 @@ impl Partition {
 pub(crate) fn of(problem: &Problem, budget: &Budget) -> Limited<Vec<Vec<Atom>>> {
     let mut partition = Partition::default();
     let mut seen = FxHashSet::default();
-    for bound in problem.relations.iter().flat_map(|relation| [&relation.lower, &relation.upper]) {
+    for bound in
+        problem.telling_relations().flat_map(|(_, relation)| [&relation.lower, &relation.upper])
+    {
         if !bound.is_empty() && seen.insert(bound) {
             budget.spend(bound.len())?;
             partition.refine_by_bound(bound, budget)?;
@@ -90,7 +92,7 @@ pub(crate) fn of(problem: &Problem, budget: &Budget) -> Limited<Vec<Vec<Atom>>> 
             partition.refine(named.iter().map(|&atom| (atom, 0)), budget)?;
         }
     }
-    partition.refine(problem.ints.values().map(|&atom| (atom, atom as usize)), budget)?;
+    partition.refine(problem.numeric_atoms().map(|atom| (atom, atom as usize)), budget)?;
     let mut classes = indexmap::IndexMap::<usize, Vec<Atom>>::new();
     for atom in bounded {
         budget.spend(1)?;

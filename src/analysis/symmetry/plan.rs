@@ -26,7 +26,8 @@ pub(crate) struct Plan {
     /// Tuples that no leader has: the least-number rule.
     pub absent: FxHashSet<Cell>,
     /// For each swap of two neighbouring atoms, cells and their images. In a leader, the first
-    /// pair that differs has its left cell present.
+    /// pair that differs has its left cell present. The first cell of a row of a table stands for
+    /// its number, and there the left is the less.
     pub chains: Vec<Vec<(Cell, Cell)>>,
 }
 
@@ -56,7 +57,12 @@ pub(crate) fn order(
         terms.relations.ids().filter(|&id| !terms.relations[id].is_exact()).collect();
     order.sort_by_key(|&id| {
         let arity = terms.relations[id].arity();
-        (defined.contains(&id), !multiplicities.is_unique(id, arity - 1), arity)
+        (
+            defined.contains(&id),
+            !multiplicities.is_unique(id, arity - 1),
+            !terms.is_table(id),
+            arity,
+        )
     });
     order
 }
@@ -79,7 +85,9 @@ pub(crate) fn plan(
         atoms.iter().enumerate().map(move |(rank, &atom)| (atom, (class, rank)))
     });
     let planner = Planner { terms, classes, sorts, places: places.collect() };
-    let is_function = |id: RelId| multiplicities.is_unique(id, terms.relations[id].arity() - 1);
+    let is_function = |id: RelId| {
+        multiplicities.is_unique(id, terms.relations[id].arity() - 1) && !terms.is_table(id)
+    };
     let absent = planner.least_numbers(order, is_function, budget)?;
     let chains = planner.chains(order, &absent, length, budget)?;
     Ok(Plan { absent, chains })
@@ -149,7 +157,8 @@ impl Planner<'_> {
         let mut chains = indexmap::IndexMap::<_, Vec<_>, rustc_hash::FxBuildHasher>::default();
         for &id in order {
             let relation = &self.terms.relations[id];
-            for (position, tuple) in relation.upper.iter().enumerate() {
+            let stride = if self.terms.is_table(id) { self.terms.digits() } else { 1 };
+            for (position, tuple) in relation.upper.iter().enumerate().step_by(stride) {
                 budget.spend(1)?;
                 let members: SmallVec<[_; 4]> = tuple
                     .iter()

@@ -219,8 +219,8 @@ impl<K: Key> Translator<'_, K> {
             let number = self.number(column)?;
             self.algebra.budget.reserve(ways.len() * arity, 64 + 8 * columns.len())?;
             let (mut arithmetic, mut longer) = (self.arithmetic(), Vec::new());
-            for column in (0..arity).filter(|&column| terms.wrap(column as i64) == column as i32) {
-                let value = arithmetic.constant(column as i32);
+            for column in (0..arity).filter(|&column| terms.wrap(column as i64) == column as i64) {
+                let value = arithmetic.constant(column as i64);
                 let equal = arithmetic.equal(&number, &value);
                 for (chosen, lit) in &ways {
                     longer.push((

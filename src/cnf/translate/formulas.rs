@@ -24,8 +24,8 @@ impl<K: Key> Translator<'_, K> {
             (Op::Not, &[inner]) => Ok(!self.formula(inner)?),
             (Op::Equal | Op::Subset, &[left, right]) => {
                 match (self.terms.op(left), self.terms.op(right)) {
-                    (Op::Var(left), Op::Var(right)) => {
-                        Ok(Lit::constant(self.values[left] == self.values[right]))
+                    (Op::Var(one), Op::Var(other)) if self.terms.arity(left) > 0 => {
+                        Ok(Lit::constant(self.values[one] == self.values[other]))
                     }
                     _ => self.cached(
                         term,
@@ -67,6 +67,14 @@ impl<K: Key> Translator<'_, K> {
                 })?;
                 let exclusive = self.is_scalar(args[0]);
                 self.circuit().any_pair(&pairs, exclusive).negated_if(negate)
+            }
+            Op::BindNumber(binder, var) => {
+                let (negate, mut lits) = (binder == Binder::All, Lits::new());
+                self.for_each_number(var, |this| {
+                    lits.push(this.formula(args[0])?.negated_if(negate));
+                    Ok(lits.last() != Some(&Lit::TRUE))
+                })?;
+                self.circuit().any(&mut lits).negated_if(negate)
             }
             Op::Subset => self.subset(args[0], args[1])?,
             op @ (Op::Equal | Op::Less) if terms.ty(args[0]) == Type::Int => {

@@ -10,6 +10,7 @@ mod formulas;
 mod numbers;
 mod probe;
 
+use crate::logic::graph::RelId;
 use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, Lit};
@@ -33,6 +34,11 @@ pub(super) struct Translator<'a, K> {
     known: &'a Multiplicities,
     algebra: Algebra<'a>,
     relations: IdVec<Relation, Matrix<K>>,
+    /// The sum of the integers that each atom stands for.
+    totals: FxHashMap<Atom, i64>,
+    /// The cells of each table.
+    tables: FxHashMap<RelId, Vec<Lit>>,
+    /// The atom that each variable stands for; or of an integer, how far it is past its least value.
     values: IdVec<Var, Atom>,
     worth_caching: IdVec<Op, bool>,
     /// For each expression that is better asked than built, the size of its probe; else 0.
@@ -62,10 +68,15 @@ impl<'a, K: Key> Translator<'a, K> {
             let keys = relation.upper.iter().map(|tuple| algebra.pack(tuple));
             matrix(keys.zip(primaries.cells[id].iter().copied()).collect())
         };
+        let tables = terms.relations.ids().filter(|&id| terms.is_table(id));
+        let mut totals = FxHashMap::<_, i64>::default();
+        terms.ints.iter().for_each(|(value, &atom)| *totals.entry(atom).or_default() += value);
         Self {
             terms,
+            totals,
             known: &analysis.multiplicities,
             relations: terms.relations.entries().map(relation).collect(),
+            tables: tables.map(|id| (id, primaries.cells[id].clone())).collect(),
             algebra,
             values: IdVec::filled(terms.vars.len(), 0),
             worth_caching: terms.worth_caching(analysis.normal.conjuncts.iter().copied()),
@@ -88,7 +99,8 @@ impl<'a, K: Key> Translator<'a, K> {
     fn cache_key(&mut self, term: TermId) -> CacheKey {
         let (free, bits) = (self.terms.free(term), self.algebra.bits);
         let atoms = free.iter().map(|&var| self.values[var]);
-        if free.len() * bits <= 64 {
+        let has_number = || free.iter().any(|&var| self.terms.vars[var].numbers.is_some());
+        if free.len() * bits <= 64 && !(self.terms.tables.is_some() && has_number()) {
             return (term, atoms.fold(0, |packed, atom| packed << bits | u64::from(atom)));
         }
         let fresh = self.long_environments.len() as u64;
@@ -131,6 +143,21 @@ impl<'a, K: Key> Translator<'a, K> {
             }
         }
         self.values[var] = outer;
+        Ok(())
+    }
+
+    /// The same for each value of an integer variable.
+    fn for_each_number(
+        &mut self,
+        var: VarId,
+        mut body: impl FnMut(&mut Self) -> Limited<bool>,
+    ) -> Limited<()> {
+        for step in 0..self.terms.vars[var].size() as Atom {
+            self.values[var] = step;
+            if !body(self)? {
+                break;
+            }
+        }
         Ok(())
     }
 

@@ -3,13 +3,14 @@
 //! `#s > 2` is one output of a unary counter over the tuples of `s`, which propagates better than a
 //! binary sum. A unary count never wraps, so it is used only where `s` has too few tuples to wrap.
 
+use crate::base::dag::Operator;
 use smallvec::smallvec;
 
 use super::Translator;
 use crate::analysis::normal::{Op, TermId};
 use crate::base::budget::Limited;
 use crate::cnf::circuit::Lit;
-use crate::cnf::integers::{Arithmetic, Bits};
+use crate::cnf::integers::{Arithmetic, Bits, trimmed};
 use crate::cnf::matrix::{self, Key};
 
 /// A count is compared with a constant in unary while the set's size times the constant is below
@@ -28,7 +29,7 @@ impl<K: Key> Translator<'_, K> {
     fn compute_number(&mut self, term: TermId) -> Limited<Bits> {
         let terms = self.terms;
         let args = terms.args(term);
-        self.algebra.spend(terms.bit_width as usize)?;
+        self.algebra.spend(terms.bit_width.min(64) as usize)?;
         Ok(match terms.op(term) {
             Op::Number(value) => self.arithmetic().constant(value),
             Op::Count => {
@@ -45,12 +46,39 @@ impl<K: Key> Translator<'_, K> {
                 let (then, otherwise) = (self.number(args[1])?, self.number(args[2])?);
                 self.arithmetic().choose(condition, &then, &otherwise)
             }
+            Op::Var(var) => {
+                let range = terms.vars[var].numbers.iter().flatten().next().expect("it has an end");
+                let value = range.start() + i64::from(self.values[var]);
+                self.arithmetic().constant(value)
+            }
+            Op::Value(table) => {
+                let atom = |&arg: &TermId| terms.op(arg).variable().map(|var| self.values[var]);
+                let row: Vec<_> = args.iter().filter_map(atom).collect();
+                match &self.tables[&table][terms.relations[table].upper.starting_with(&row)] {
+                    [] => smallvec![Lit::FALSE],
+                    cells => trimmed(cells.into()),
+                }
+            }
             Op::Bind(_, var) => {
-                let mut addends = Vec::new();
+                let mut options = Vec::new();
                 self.for_each(var, args[0], |this, _, present| {
-                    let value = this.number(args[1])?;
-                    addends.push(this.arithmetic().choose(present, &value, &smallvec![Lit::FALSE]));
+                    options.push((present, this.number(args[1])?));
                     Ok(true)
+                })?;
+                let (is_scalar, mut arithmetic) = (self.is_scalar(args[0]), self.arithmetic());
+                if is_scalar {
+                    return Ok(arithmetic.pick(&options));
+                }
+                let addend = |(present, value): &(Lit, Bits)| {
+                    arithmetic.choose(*present, value, &smallvec![Lit::FALSE])
+                };
+                let addends: Vec<_> = options.iter().map(addend).collect();
+                arithmetic.sum(&addends)
+            }
+            Op::BindNumber(_, var) => {
+                let mut addends = Vec::new();
+                self.for_each_number(var, |this| {
+                    this.number(args[0]).map(|it| addends.push(it)).map(|()| true)
                 })?;
                 self.arithmetic().sum(&addends)
             }
@@ -60,6 +88,8 @@ impl<K: Key> Translator<'_, K> {
             }
             Op::Binary(op) => {
                 let (left, right) = (self.number(args[0])?, self.number(args[1])?);
+                // Where nothing wraps, a product of products can be of any length.
+                self.algebra.budget.reserve(left.len().saturating_mul(right.len()), 64)?;
                 self.arithmetic().binary(op, &left, &right)
             }
             op => unreachable!("{op:?} is not an integer"),
@@ -67,17 +97,9 @@ impl<K: Key> Translator<'_, K> {
     }
 
     fn sum_of_atoms(&mut self, set: TermId) -> Limited<Bits> {
-        let (terms, atoms) = (self.terms, self.matrix(set)?);
-        self.algebra.spend(terms.ints.len())?;
-        let mut values: Vec<_> = terms.ints.iter().map(|(&value, &atom)| (atom, value)).collect();
-        values.retain(|&(atom, _)| matrix::get(&atoms, K::of(atom)) != Lit::FALSE);
-        values.sort_unstable();
-        // One atom may stand for several integers.
-        let option = |same: &[(_, i32)]| {
-            let total = same.iter().fold(0_i32, |total, &(_, value)| total.wrapping_add(value));
-            (matrix::get(&atoms, K::of(same[0].0)), total)
-        };
-        let options: Vec<_> = values.chunk_by(|a, b| a.0 == b.0).map(option).collect();
+        let atoms = self.matrix(set)?;
+        let value = |&(atom, lit): &(K, Lit)| Some((lit, *self.totals.get(&atom.atom())?));
+        let options: Vec<_> = atoms.iter().filter_map(value).collect();
         if self.is_scalar(set) {
             return Ok(self.arithmetic().one_of(&options));
         }
@@ -109,12 +131,12 @@ impl<K: Key> Translator<'_, K> {
             _ => return Ok(None),
         };
         let lits = matrix::lits(&self.matrix(terms.args(count)[0])?);
-        if lits.len() >> (terms.bit_width - 1) > 0
+        if lits.len() >> (terms.bit_width.min(64) - 1) > 0
             || lits.len() * constant.min(lits.len()) > LARGEST_TALLY
         {
             return Ok(None);
         }
-        let tally = self.arithmetic().tally(&lits, constant + 1);
+        let tally = self.arithmetic().tally(&lits, constant.saturating_add(1));
         let over = |n: usize| tally.get(n).copied().unwrap_or(Lit::FALSE);
         let (reaches, passes) = (constant.checked_sub(1).map_or(Lit::TRUE, over), over(constant));
         Ok(Some(match op {

@@ -120,7 +120,7 @@ impl Builder {
     /// Makes `atom` stand for the integer `value`.
     pub fn int_atom(&self, value: i32, atom: Atom) -> &Self {
         self.configure(|problem| {
-            problem.ints.insert(value, atom);
+            problem.ints.insert(value.into(), atom);
             problem.check_atom(atom)
         })
     }
@@ -180,7 +180,7 @@ impl Builder {
 
     /// An integer constant, wrapped to the bit width.
     pub fn int(&self, value: i32) -> Int<'_> {
-        Int(self.make(Op::Number(value), []))
+        Int(self.make(Op::Number(value.into()), []))
     }
 
     /// `true` or `false`.

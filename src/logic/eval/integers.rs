@@ -1,31 +1,46 @@
-//! The values of integer expressions: two's complement at the problem's bit width, as in Kodkod.
+//! The values of integer expressions: two's complement at the problem's bit width, as in Kodkod, or
+//! exact if it has none.
+
+use num_bigint::BigInt;
+use num_traits::{One, Signed, Zero};
 
 use super::Evaluator;
 use crate::base::budget::Limited;
 use crate::base::deep;
 use crate::logic::graph::{IntBinary, IntUnary, NodeId, Op};
+use crate::logic::numbers::{UNBOUNDED, wrapped};
 use crate::logic::tuples::TupleSet;
 
 impl Evaluator<'_> {
-    fn wrap(&self, value: i64) -> i64 {
-        let spare = 64 - self.problem.bit_width;
-        (value << spare) >> spare
+    fn unsigned(&self, value: BigInt) -> BigInt {
+        value & ((BigInt::one() << self.problem.bit_width) - 1)
     }
 
-    pub(super) fn number(&mut self, node: NodeId) -> Limited<i64> {
-        let (slot, stamp) = (self.slot(node), self.stamp(node));
-        if let Some((_, number)) = self.numbers[slot].filter(|&(at, _)| at == stamp) {
-            return Ok(number);
+    fn wrap(&self, value: BigInt) -> BigInt {
+        match (self.problem.bit_width, i64::try_from(&value)) {
+            (UNBOUNDED, _) => value,
+            (width, Ok(small)) => wrapped(small, width).into(),
+            (width, Err(_)) => {
+                let half = BigInt::one() << (width - 1);
+                self.unsigned(value + &half) - half
+            }
         }
-        self.budget.spend(1)?;
+    }
+
+    pub(super) fn number(&mut self, node: NodeId) -> Limited<BigInt> {
+        let (slot, stamp) = (self.slot(node), self.stamp(node));
+        if let Some((_, number)) = self.numbers[slot].as_ref().filter(|(at, _)| *at == stamp) {
+            return Ok(number.clone());
+        }
         let number = deep(|| self.compute_number(node))?;
         let number = self.wrap(number);
-        self.numbers[slot] = Some((stamp, number));
+        self.budget.spend(1 + number.bits() as usize / 64)?;
+        self.numbers[slot] = Some((stamp, number.clone()));
         Ok(number)
     }
 
     /// The value before it is wrapped.
-    fn compute_number(&mut self, node: NodeId) -> Limited<i64> {
+    fn compute_number(&mut self, node: NodeId) -> Limited<BigInt> {
         let args = self.graph.args(node);
         Ok(match self.graph.op(node) {
             Op::Number(value) => value.into(),
@@ -33,17 +48,20 @@ impl Evaluator<'_> {
             Op::Count => self.count(args[0])?,
             Op::SumOfAtoms => {
                 let set = self.set(args[0])?;
+                if let Some(numbers) = &self.problem.numbers {
+                    return Ok(set.iter().filter_map(|tuple| numbers.value(tuple[0])).sum());
+                }
                 let present = self.problem.ints.iter().filter(|&(_, &atom)| set.contains(&[atom]));
-                present.map(|(&value, _)| i64::from(value)).sum()
+                present.map(|(&value, _)| i128::from(value)).sum::<i128>().into()
             }
             Op::If => {
                 let branch = self.branch(args)?;
                 self.number(branch)?
             }
             Op::Bind(..) => {
-                let mut total = 0_i64;
+                let mut total = BigInt::ZERO;
                 self.for_each_tuple(node, |this, _| {
-                    total = total.wrapping_add(this.number(args[1])?);
+                    total += this.number(args[1])?;
                     Ok(())
                 })?;
                 total
@@ -65,52 +83,59 @@ impl Evaluator<'_> {
         })
     }
 
-    /// The number of tuples, modulo a power of two above any bit width.
-    fn count(&mut self, node: NodeId) -> Limited<i64> {
+    fn count(&mut self, node: NodeId) -> Limited<BigInt> {
         match (self.graph.op(node), self.graph.args(node)) {
-            (Op::Product, &[left, right]) => Ok(self.count(left)?.wrapping_mul(self.count(right)?)),
-            _ => Ok(self.set(node)?.len() as i64),
+            (Op::Product, &[left, right]) => Ok(self.count(left)? * self.count(right)?),
+            _ => Ok(self.set(node)?.len().into()),
         }
     }
 
-    fn binary(&self, op: IntBinary, left: i64, right: i64) -> i64 {
-        let width = self.problem.bit_width;
+    fn binary(&self, op: IntBinary, left: BigInt, right: BigInt) -> BigInt {
         // Kodkod's shifter reads only as many low bits of the distance as the width needs.
-        let distance = right & (i64::from(width.next_power_of_two()) - 1);
+        let distance = || {
+            let mask = BigInt::from(self.problem.bit_width.next_power_of_two() - 1);
+            u32::try_from(&right & mask).expect("it is masked")
+        };
         match op {
             IntBinary::Plus => left + right,
             IntBinary::Minus => left - right,
             IntBinary::Times => left * right,
             // What Kodkod's divider leaves when the divisor is zero.
-            IntBinary::Divide if right == 0 => -left.signum(),
-            IntBinary::Remainder if right == 0 => left,
+            IntBinary::Divide if right.is_zero() => -left.signum(),
+            IntBinary::Remainder if right.is_zero() => left,
             IntBinary::Divide => left / right,
             IntBinary::Remainder => left % right,
             IntBinary::And => left & right,
             IntBinary::Or => left | right,
             IntBinary::Xor => left ^ right,
-            IntBinary::ShiftLeft => left << distance,
-            IntBinary::ShiftRightSigned => left >> distance,
-            IntBinary::ShiftRightUnsigned => (left & ((1 << width) - 1)) >> distance,
+            IntBinary::ShiftLeft => left << distance(),
+            IntBinary::ShiftRightSigned => left >> distance(),
+            IntBinary::ShiftRightUnsigned => self.unsigned(left) >> distance(),
         }
     }
 
     /// `Int[node]`. A bound integer beyond the bit width counts as what it wraps to.
     pub(super) fn atoms_of_number(&mut self, node: NodeId) -> Limited<TupleSet> {
-        let number = self.number(node)?;
-        let equal =
-            self.problem.ints.iter().filter(|&(&value, _)| self.wrap(value.into()) == number);
+        let (number, problem) = (self.number(node)?, self.problem);
+        if let Some(numbers) = &problem.numbers {
+            return Ok(TupleSet::atoms(numbers.atom(&number)));
+        }
+        let number = i64::try_from(number).ok();
+        let equal = problem
+            .ints
+            .iter()
+            .filter(|&(&value, _)| Some(wrapped(value, problem.bit_width)) == number);
         Ok(TupleSet::atoms(equal.map(|(_, &atom)| atom)))
     }
 
     /// `Bits[node]`. Where one atom stands for two bits, the higher decides.
     pub(super) fn atoms_of_bits(&mut self, node: NodeId) -> Limited<TupleSet> {
-        let number = self.number(node)?;
+        let (number, width) = (self.number(node)?, self.problem.bit_width);
         let mut atoms = Vec::new();
-        for bit in 0..self.problem.bit_width {
-            if let Some(&atom) = self.problem.ints.get(&(self.wrap(1 << bit) as i32)) {
+        for bit in 0..width {
+            if let Some(&atom) = self.problem.ints.get(&wrapped(1 << bit, width)) {
                 atoms.retain(|&other| other != atom);
-                if number >> bit & 1 == 1 {
+                if number.bit(bit.into()) {
                     atoms.push(atom);
                 }
             }

@@ -3,12 +3,14 @@
 //! This is the independent check on both translations, so it shares no code with them, nor with
 //! the analysis. This file has the environment and formulas.
 
+mod endless;
 mod instants;
 mod integers;
 mod nameless;
 mod quantifiers;
 mod sets;
 
+use num_bigint::BigInt;
 use std::cell::OnceCell;
 
 use instants::Slots;
@@ -19,12 +21,15 @@ use super::graph::{Binder, Graph, Multiplicity, NodeId, Op, Type};
 use super::problem::{Problem, Variable};
 use super::time::lasso::Lasso;
 use super::tuples::TupleSet;
-use crate::base::budget::{Budget, Limited};
+use crate::base::budget::{Budget, Limited, Reason};
 use crate::base::deep;
 use crate::base::id::IdVec;
 
 /// About the bytes that the caches take for one value.
-const SLOT_SIZE: usize = 104;
+const SLOT_SIZE: usize = 128;
+
+/// The widest numbers that are all tried, where nothing narrows them.
+const WIDEST_LISTED: u32 = 16;
 
 /// An engine's suggestion for the variable of an existential quantifier.
 #[derive(Clone, Debug)]
@@ -34,6 +39,8 @@ pub(crate) struct Witness {
     pub keys: Vec<(NodeId, usize)>,
     /// The keys' atoms, then a tuple of the value.
     pub table: TupleSet,
+    /// Whether it is the variable's only value, which an instance may show.
+    pub is_shown: bool,
 }
 
 /// Whether the formula around a subformula is monotone in it, antitone, or neither.
@@ -83,7 +90,12 @@ pub(crate) struct Evaluator<'a> {
     /// conditions would take exponential time.
     quantifiers: FxHashMap<(usize, Vec<TupleSet>), bool>,
     sets: Vec<Option<(u64, TupleSet)>>,
-    numbers: Vec<Option<(u64, i64)>>,
+    numbers: Vec<Option<(u64, BigInt)>>,
+    endless: IdVec<Op, bool>,
+    /// Whether `Int` may be listed, in a problem with numbers.
+    lists_numbers: bool,
+    /// Whether some subformula could not be evaluated, and was given its least favourable truth.
+    gave_up: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -116,12 +128,26 @@ impl<'a> Evaluator<'a> {
             sets: vec![None; slots.len],
             numbers: vec![None; slots.len],
             slots,
+            endless: endless::endless(problem),
+            lists_numbers: false,
+            gave_up: false,
         })
     }
 
     /// Whether the closed `formula` holds. `true` is always right; `false` is, given no witnesses.
+    /// [`Reason::Incomplete`] says that that depends on more integers than can be tried.
     pub fn holds(&mut self, formula: NodeId) -> Limited<bool> {
-        self.truth(formula, Polarity::Positive)
+        let truth = self.truth(formula, Polarity::Positive)?;
+        if truth || !self.gave_up {
+            return Ok(truth);
+        }
+        self.truths.fill([None; 3]);
+        self.gave_up = false;
+        if self.lists_numbers || self.problem.stated_width() > WIDEST_LISTED {
+            return Err(Reason::Incomplete);
+        }
+        self.lists_numbers = true;
+        self.holds(formula)
     }
 
     fn stamp(&self, node: NodeId) -> u64 {
@@ -137,7 +163,13 @@ impl<'a> Evaluator<'a> {
             return Ok(truth);
         }
         self.budget.spend(1)?;
-        let truth = deep(|| self.compute_truth(node, polarity))?;
+        let truth = match deep(|| self.compute_truth(node, polarity)) {
+            Err(Reason::Incomplete) if polarity != Polarity::Both => {
+                self.gave_up = true;
+                polarity == Polarity::Negative
+            }
+            truth => truth?,
+        };
         self.truths[slot][polarity as usize] = Some((stamp, truth));
         Ok(truth)
     }

@@ -13,7 +13,7 @@ const FEW: usize = 16;
 impl Evaluator<'_> {
     /// The domain of `binder`, with only the first of the atoms that nothing tells apart.
     pub(super) fn representatives(&self, binder: NodeId, domain: TupleSet) -> TupleSet {
-        if domain.arity() > 1 || domain.len() < FEW {
+        if domain.arity() > 1 || domain.len() < FEW || self.problem.numbers.is_some() {
             return domain;
         }
         let named = self.named.get_or_init(|| {

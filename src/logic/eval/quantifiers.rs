@@ -6,14 +6,19 @@ use crate::logic::graph::{Multiplicity, NodeId, Op, VarId};
 use crate::logic::tuples::{Atom, TupleSet};
 
 impl Evaluator<'_> {
-    fn declaration(&self, binder: NodeId) -> (VarId, Multiplicity) {
+    pub(super) fn declaration(&self, binder: NodeId) -> (VarId, Multiplicity) {
         match self.graph.op(binder) {
             Op::Bind(_, var, multiplicity) => (var, multiplicity),
             op => unreachable!("{op:?} binds nothing"),
         }
     }
 
-    fn with<R>(&mut self, binder: NodeId, value: TupleSet, body: impl FnOnce(&mut Self) -> R) -> R {
+    pub(super) fn with<R>(
+        &mut self,
+        binder: NodeId,
+        value: TupleSet,
+        body: impl FnOnce(&mut Self) -> R,
+    ) -> R {
         let (var, _) = self.declaration(binder);
         self.clock += 1;
         self.bindings[var].push(Binding { binder, value, stamp: self.clock });
@@ -60,12 +65,17 @@ impl Evaluator<'_> {
                     return Ok(sought);
                 }
             }
-            return Ok(!sought);
+            // Lowering may find witnesses for only a part of a domain with numbers.
+            if self.problem.numbers.is_none() || multiplicity != Multiplicity::One {
+                return Ok(!sought);
+            }
         }
-        let mut domain = self.set(domain)?;
-        if multiplicity == Multiplicity::One {
-            domain = self.representatives(node, domain);
-        }
+        let domain = match multiplicity {
+            Multiplicity::One => {
+                self.domain(node, sought).map(|domain| self.representatives(node, domain))?
+            }
+            _ => self.set(domain)?,
+        };
         let candidates: Box<dyn Iterator<Item = TupleSet>> = match multiplicity {
             Multiplicity::One => Box::new(domain.iter().map(singleton)),
             Multiplicity::No | Multiplicity::Lone => {

@@ -30,6 +30,7 @@ impl Evaluator<'_> {
         let graph = self.graph;
         let (args, arity) = (graph.args(node), graph.ty(node).arity());
         Ok(match graph.op(node) {
+            _ if self.is_endless(node) => self.compute_matching(node, &vec![None; arity])?,
             Op::Relation(relation) => self.lasso.at(self.now)[relation].clone(),
             Op::Temporal(_) => self.at(self.now + 1, |this| this.set(args[0]))?,
             Op::Variable(var) => {
@@ -186,7 +187,7 @@ impl Evaluator<'_> {
     }
 
     /// The tuples of `set` whose membership of `node` is `wanted`.
-    fn keep(&mut self, set: &TupleSet, node: NodeId, wanted: bool) -> Limited<TupleSet> {
+    pub(super) fn keep(&mut self, set: &TupleSet, node: NodeId, wanted: bool) -> Limited<TupleSet> {
         let mut atoms = Vec::new();
         for tuple in set.iter() {
             if self.contains(node, tuple, ASKING_DEPTH)? == wanted {
@@ -199,6 +200,7 @@ impl Evaluator<'_> {
     fn is_wide(&self, node: NodeId, depth: usize) -> bool {
         let args = self.graph.args(node);
         match self.graph.op(node) {
+            _ if self.is_endless(node) => true,
             Op::Univ | Op::Iden | Op::Product | Op::ReflexiveClosure => true,
             Op::Union | Op::Difference | Op::Transpose if depth > 0 && args.len() <= 4 => {
                 args.iter().any(|&arg| self.is_wide(arg, depth - 1))
@@ -209,6 +211,9 @@ impl Evaluator<'_> {
 
     fn contains(&mut self, node: NodeId, tuple: &[Atom], depth: usize) -> Limited<bool> {
         self.budget.spend(1)?;
+        if self.is_endless(node) {
+            return self.has_tuple(node, tuple);
+        }
         if !self.is_wide(node, depth) {
             return Ok(self.set(node)?.contains(tuple));
         }

@@ -9,7 +9,7 @@ use crate::base::budget::{Budget, Halt};
 use crate::base::id::IdVec;
 use crate::logic::eval::Witness;
 use crate::logic::graph::{Multiplicity, NodeId, Op, RelId};
-use crate::logic::instance::{Instance, Values, shown_witness, verify_trace};
+use crate::logic::instance::{Decide, Instance, Values, shown_witness, verify_trace};
 use crate::logic::problem::{Problem, Relation};
 use crate::logic::tuples::{Atom, TupleSet};
 use crate::logic::vocabulary::Numbering;
@@ -79,6 +79,7 @@ impl Unrolling {
         values: &Values,
         witnesses: &[Witness],
         numbering: Numbering,
+        decide: Decide,
         budget: &Budget,
     ) -> Result<Instance, Halt> {
         let source = &self.source;
@@ -90,12 +91,12 @@ impl Unrolling {
         };
         let lasso = lasso.shortened(source.time.as_ref().map_or(1, |time| time.least as usize));
         let (witnesses, copies) = self.witnesses(witnesses);
-        verify_trace(source, &lasso, &witnesses, budget)?;
+        verify_trace(source, &lasso, &witnesses, decide, budget)?;
 
         let lone = witnesses.iter().filter(|witness| copies[&witness.binder] == 1);
         let shown: Vec<_> = lone.filter_map(|witness| shown_witness(source, witness)).collect();
         let words = source.vocabulary.as_ref();
-        let atoms = words.map(|words| words.atom_names(source, &lasso.ever(), numbering));
+        let atoms = words.map(|words| words.atom_names(source, &lasso.ever(), &shown, numbering));
         let state = |values: &Values| {
             let named = words.zip(atoms.clone());
             let named = named.map(|(words, atoms)| words.named(source, values, &shown, atoms));
@@ -111,7 +112,7 @@ impl Unrolling {
 
     /// The same witnesses for the source's binders, and how many copies each of those has. The
     /// evaluator tries those of all instants at each. It searches the domain of a first-order
-    /// binder of which some copy has none.
+    /// binder of which some copy has none, as it does anyway where there are numbers.
     fn witnesses(&self, unrolled: &[Witness]) -> (Vec<Witness>, FxHashMap<NodeId, usize>) {
         let witnessed: FxHashSet<_> = unrolled.iter().map(|witness| witness.binder).collect();
         let (mut copies, mut searched) = (FxHashMap::default(), FxHashSet::default());
@@ -120,7 +121,9 @@ impl Unrolling {
                 *copies.entry(binder).or_default() += 1;
                 let is_first_order =
                     matches!(self.source.graph.op(binder), Op::Bind(_, _, Multiplicity::One));
-                searched.extend((is_first_order && !witnessed.contains(copy)).then_some(binder));
+                let is_searched =
+                    is_first_order && !witnessed.contains(copy) && self.source.numbers.is_none();
+                searched.extend(is_searched.then_some(binder));
             }
         }
         let sources = |copy| self.binders.get(&copy).into_iter().flatten().copied();
@@ -135,8 +138,7 @@ impl Unrolling {
                 choices = choices.iter().flat_map(longer).collect();
             }
             for binder in sources(witness.binder).filter(|binder| !searched.contains(binder)) {
-                let table = || witness.table.clone();
-                let own = |keys: &Vec<_>| Witness { binder, keys: keys.clone(), table: table() };
+                let own = |keys: &Vec<_>| Witness { binder, keys: keys.clone(), ..witness.clone() };
                 witnesses.extend(choices.iter().map(own));
             }
         }

@@ -104,7 +104,7 @@ impl Stage<'_> {
     fn place(&mut self, atom: Atom) -> usize {
         *self.places.entry(atom).or_insert_with(|| {
             let name = printable(&self.instance.atom_name(atom));
-            let is_value = name.starts_with('"') || name.parse::<i64>().is_ok();
+            let is_value = name.starts_with('"') || name.parse::<num_bigint::BigInt>().is_ok();
             self.scene.atoms.push(SceneAtom { name, fill: PLAIN_FILL, is_value });
             self.scene.atoms.len() - 1
         })

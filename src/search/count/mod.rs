@@ -104,6 +104,7 @@ pub(crate) fn count(
     let _span = problem.log_span().entered();
     let (start, budget, _core) = (Instant::now(), &options.budget(), options.cores.own());
     let problem = &*problem.at_longest(Lassos::Distinct, budget)?;
+    let problem = &*options.lowered(problem, budget)?;
     let (classes, labelled, unpruned, time) = Default::default();
     let mut count = Count { classes, labelled, accuracy: Accuracy::Exact, unpruned, time };
     let counted = match counting.approximate {

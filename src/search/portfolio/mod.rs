@@ -46,7 +46,7 @@ struct Opened {
 enum Opening {
     Skipped,
     Unfinished(Box<Opened>),
-    OutOfMemory,
+    Failed(Halt),
 }
 
 /// One search for a verdict. `choice` and `stats` end as those of the engine that answered.
@@ -78,8 +78,8 @@ impl Search<'_> {
                     Ok(Err(opened)) => {
                         return self.race(contenders, analysis, Opening::Unfinished(opened));
                     }
-                    Err(Halt::Stopped(Reason::Memory)) => {
-                        return self.race(contenders, analysis, Opening::OutOfMemory);
+                    Err(why @ (Halt::Stopped(Reason::Memory) | Halt::Crashed(_))) => {
+                        return self.race(contenders, analysis, Opening::Failed(why));
                     }
                     Err(halt) => return Err(halt),
                 }
@@ -153,12 +153,15 @@ impl Search<'_> {
         opening: Opening,
     ) -> Result<Finding, Halt> {
         let (problem, options) = (self.problem, self.options);
-        let has_failed = matches!(opening, Opening::OutOfMemory);
-        let opened = if let Opening::Unfinished(opened) = opening { Some(*opened) } else { None };
+        let (opened, failure) = match opening {
+            Opening::Skipped => (None, None),
+            Opening::Unfinished(opened) => (Some(*opened), None),
+            Opening::Failed(why) => (None, Some(why)),
+        };
         std::thread::scope(|scope| {
             let mut race = Race::new(scope, problem, options, contenders, opened);
-            if has_failed {
-                race.fail(0, Reason::Memory.into());
+            if let Some(why) = failure {
+                race.fail(0, why);
             }
             let (winner, claim, stats) = race.run(self.budget)?;
             if !matches!(claim, Claim::Unsat) || options.prove.is_none() {

@@ -21,7 +21,7 @@ use smallvec::SmallVec;
 use super::domains::Domains;
 use super::encoding::Scoping;
 use super::signature::SymbolId;
-use super::term::{Binder, Op, TermId, Terms, Var, VarId};
+use super::term::{Binder, NUMBERS, Op, TermId, Terms, Var, VarId};
 use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 use crate::base::id::IdVec;
@@ -138,7 +138,9 @@ impl<'a> Expander<'a> {
             }
             Op::Bind(binder, var) => {
                 let has_choice = binder != Binder::Sum && self.terms.vars[var].range.len() > 1;
-                if self.scoping != Scoping::Grounded && has_choice {
+                if (self.scoping != Scoping::Grounded && has_choice)
+                    || self.terms.vars[var].sort == NUMBERS
+                {
                     return self.quantifier(binder, var, args[0]);
                 }
                 return self.unroll(binder, var, args[0]);

@@ -31,7 +31,8 @@ pub(super) fn worth_a_helper(
             }
             _ => false,
         };
-        needs_quantifier && uses[node] > 1
+        let is_number = |&var: &normal::VarId| source.vars[var].numbers.is_some();
+        needs_quantifier && uses[node] > 1 && !source.free(node).iter().any(is_number)
     };
     uses.ids().map(is_worth).collect()
 }

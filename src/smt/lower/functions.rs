@@ -37,7 +37,7 @@ pub(super) fn computed_columns(
         let mask = match source.op(node) {
             Normal::Relation(id) => match signature.relations[id] {
                 Encoded::Function { column, .. } => 1 << column,
-                Encoded::Predicate(_) | Encoded::Block(_) => 0,
+                Encoded::Predicate(_) | Encoded::Block(_) | Encoded::Table(_) => 0,
             },
             Normal::Var(_) => 1,
             Normal::Constant(_) => (source.columns(node)[0].len() == 1).into(),

@@ -9,7 +9,7 @@ use super::{Lowering, Node, Tuple, Tuples};
 use crate::analysis::normal::{Atoms, Op as Normal};
 use crate::base::budget::Limited;
 use crate::logic::graph;
-use crate::smt::term::{Binder, Bv, Op, TermId, Terms, Type};
+use crate::smt::term::{Arithmetic, Binder, Op, TermId, Terms, Type};
 
 impl Lowering<'_> {
     /// The tuples of `node`, over variables that `owner` is to bind.
@@ -188,7 +188,7 @@ impl Lowering<'_> {
             for (at, &held) in row
                 .iter()
                 .enumerate()
-                .filter(|&(column, _)| source.wrap(column as i64) == column as i32)
+                .filter(|&(column, _)| source.wrap(column as i64) == column as i64)
             {
                 let at = self.terms.number(at as i64);
                 let both = [self.terms.equal(column, at), self.terms.equal(held, wanted)];
@@ -205,14 +205,17 @@ impl Lowering<'_> {
         let (number, sort, terms) = (self.term(number)?, self.terms.sort(atom), &mut *self.terms);
         let cases: Vec<_> = match op {
             Normal::IntAtom => {
-                self.source.ints.iter().map(|(&value, &atom)| (atom, i64::from(value))).collect()
+                self.source.ints.iter().map(|(&value, &atom)| (atom, value)).collect()
             }
             _ => self.source.bit_atoms().into_iter().map(|(atom, bit)| (atom, 1 << bit)).collect(),
         };
         let case = |(candidate, value)| {
             let (element, value) = (terms.element(sort, candidate), terms.number(value));
-            let seen =
-                if op == Normal::IntAtom { number } else { terms.bv(Bv::And, &[number, value]) };
+            let seen = if op == Normal::IntAtom {
+                number
+            } else {
+                terms.arithmetic(Arithmetic::And, &[number, value])
+            };
             let both = [terms.equal(atom, element), terms.equal(seen, value)];
             terms.junction(true, &both)
         };

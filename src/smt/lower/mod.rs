@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 
 use super::encoding::Scoping;
 use super::signature::{Signature, SymbolId};
-use super::term::{Binder, Op, TermId, Terms, Var, VarId};
+use super::term::{Binder, NUMBERS, Op, TermId, Terms, Var, VarId};
 use crate::analysis::Analysis;
 use crate::analysis::multiplicity::Multiplicities;
 use crate::analysis::normal::{self, Atoms, Op as Normal};
@@ -80,7 +80,10 @@ pub(super) fn lower(
     terms.vars = source
         .vars
         .entries()
-        .map(|(id, var)| Var { sort: sorts.of_var(id), range: var.range.clone() })
+        .map(|(id, var)| Var {
+            sort: if var.numbers.is_some() { NUMBERS } else { sorts.of_var(id) },
+            range: var.range.clone(),
+        })
         .collect();
     let computed = functions::computed_columns(source, signature);
     let gets_helper = match scoping {
@@ -177,7 +180,7 @@ impl Lowering<'_> {
             }
             Normal::Less => {
                 let sides = [self.term(args[0])?, self.term(args[1])?];
-                self.terms.bv(super::term::Bv::Slt, &sides)
+                self.terms.arithmetic(super::term::Arithmetic::Slt, &sides)
             }
             Normal::Subset => {
                 let Tuples { vars, guard, tuple } = self.tuples(node, args[0])?;
@@ -215,6 +218,7 @@ impl Lowering<'_> {
                 let body = guarded(self.terms, inside, body);
                 self.terms.bind(if all { Binder::Forall } else { Binder::Exists }, &[var], body)
             }
+            Normal::BindNumber(binder, var) => self.over_numbers(binder, var, args[0])?,
             op => unreachable!("{op:?} is not a formula"),
         })
     }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::budget::{Budget, Limited};
 use crate::smt::signature::{Symbol, SymbolId};
-use crate::smt::term::{Bv, Op, TermId, Terms, Type};
+use crate::smt::term::{Arithmetic, Op, TermId, Terms, Type};
 
 /// The lowest first.
 type Bits = Vec<TermId>;
@@ -29,9 +29,9 @@ pub(super) fn blast(
         let mut gates = Gates(terms);
         let image = match (op, ty) {
             (Op::Number(value), _) => {
-                (0..width).map(|at| Terms::truth(value >> at & 1 == 1)).collect()
+                (0..width).map(|at| Terms::truth(value >> at.min(63) & 1 == 1)).collect()
             }
-            (Op::Bv(op), _) => gates.operator(op, args[0], args[args.len() - 1]),
+            (Op::Arithmetic(op), _) => gates.operator(op, args[0], args[args.len() - 1]),
             (Op::If, _) => gates.choose(firsts[0], args[1], args[2]),
             (Op::Equal, _) => {
                 let same = gates.pairwise(args[0], args[1], Terms::equal);
@@ -125,31 +125,34 @@ impl Gates<'_> {
         source: fn(usize, usize) -> Option<usize>,
     ) -> Bits {
         distance.iter().enumerate().fold(number.to_vec(), |number, (stage, &is_taken)| {
-            let bit = |at| source(at, 1 << stage).and_then(|from| number.get(from).copied());
+            let bit =
+                |at| source(at, 1 << stage.min(31)).and_then(|from| number.get(from).copied());
             let shifted: Bits = (0..number.len()).map(|at| bit(at).unwrap_or(fill)).collect();
             self.choose(is_taken, &shifted, &number)
         })
     }
 
-    fn operator(&mut self, op: Bv, a: &[TermId], b: &[TermId]) -> Bits {
+    fn operator(&mut self, op: Arithmetic, a: &[TermId], b: &[TermId]) -> Bits {
         match op {
-            Bv::Neg => self.negated_if(Terms::TRUE, a),
-            Bv::Not => a.iter().map(|&bit| self.0.not(bit)).collect(),
-            Bv::Add | Bv::Sub => self.add(a, b, Terms::truth(op == Bv::Sub)).0,
-            Bv::Mul => (0..a.len()).fold(vec![Terms::FALSE; a.len()], |product, place| {
+            Arithmetic::Neg => self.negated_if(Terms::TRUE, a),
+            Arithmetic::Not => a.iter().map(|&bit| self.0.not(bit)).collect(),
+            Arithmetic::Add | Arithmetic::Sub => {
+                self.add(a, b, Terms::truth(op == Arithmetic::Sub)).0
+            }
+            Arithmetic::Mul => (0..a.len()).fold(vec![Terms::FALSE; a.len()], |product, place| {
                 let mut addend = vec![Terms::FALSE; place];
                 addend.extend(a[..a.len() - place].iter().map(|&bit| self.0.and(bit, b[place])));
                 self.add(&product, &addend, Terms::FALSE).0
             }),
-            Bv::Sdiv => self.divide(a, b).0,
-            Bv::Srem => self.divide(a, b).1,
-            Bv::And => self.pairwise(a, b, Terms::and),
-            Bv::Or => self.pairwise(a, b, Terms::or),
-            Bv::Xor => self.pairwise(a, b, xor),
-            Bv::Shl => self.shift(a, b, Terms::FALSE, usize::checked_sub),
-            Bv::Lshr => self.shift(a, b, Terms::FALSE, usize::checked_add),
-            Bv::Ashr => self.shift(a, b, sign(a), usize::checked_add),
-            Bv::Slt => {
+            Arithmetic::Sdiv => self.divide(a, b).0,
+            Arithmetic::Srem => self.divide(a, b).1,
+            Arithmetic::And => self.pairwise(a, b, Terms::and),
+            Arithmetic::Or => self.pairwise(a, b, Terms::or),
+            Arithmetic::Xor => self.pairwise(a, b, xor),
+            Arithmetic::Shl => self.shift(a, b, Terms::FALSE, usize::checked_sub),
+            Arithmetic::Lshr => self.shift(a, b, Terms::FALSE, usize::checked_add),
+            Arithmetic::Ashr => self.shift(a, b, sign(a), usize::checked_add),
+            Arithmetic::Slt => {
                 let is_at_least = self.add(a, b, Terms::TRUE).1;
                 let signs_agree = self.0.equal(sign(a), sign(b));
                 vec![xor(self.0, is_at_least, signs_agree)]
@@ -163,29 +166,29 @@ mod tests {
     use super::*;
 
     /// SMT-LIB's definition, on signed numbers and on the same bits unsigned.
-    fn expected(op: Bv, [a, b]: [i64; 2], width: u32) -> i64 {
+    fn expected(op: Arithmetic, [a, b]: [i64; 2], width: u32) -> i64 {
         let unsigned = |number: i64| number & ((1 << width) - 1);
         match op {
-            Bv::Neg => -a,
-            Bv::Not => !a,
-            Bv::Add => a + b,
-            Bv::Sub => a - b,
-            Bv::Mul => a * b,
-            Bv::Sdiv => a.checked_div(b).unwrap_or(if a < 0 { 1 } else { -1 }),
-            Bv::Srem => a.checked_rem(b).unwrap_or(a),
-            Bv::And => a & b,
-            Bv::Or => a | b,
-            Bv::Xor => a ^ b,
-            Bv::Shl => a << unsigned(b),
-            Bv::Lshr => unsigned(a) >> unsigned(b),
-            Bv::Ashr => a >> unsigned(b),
-            Bv::Slt => i64::from(a < b),
+            Arithmetic::Neg => -a,
+            Arithmetic::Not => !a,
+            Arithmetic::Add => a + b,
+            Arithmetic::Sub => a - b,
+            Arithmetic::Mul => a * b,
+            Arithmetic::Sdiv => a.checked_div(b).unwrap_or(if a < 0 { 1 } else { -1 }),
+            Arithmetic::Srem => a.checked_rem(b).unwrap_or(a),
+            Arithmetic::And => a & b,
+            Arithmetic::Or => a | b,
+            Arithmetic::Xor => a ^ b,
+            Arithmetic::Shl => a << unsigned(b),
+            Arithmetic::Lshr => unsigned(a) >> unsigned(b),
+            Arithmetic::Ashr => a >> unsigned(b),
+            Arithmetic::Slt => i64::from(a < b),
         }
     }
 
     #[test]
     fn each_circuit_has_the_meaning_of_its_operator_on_all_operands() {
-        use Bv::*;
+        use Arithmetic::*;
         for width in 1..=5 {
             let bits = |number: i64| -> Bits {
                 (0..width).map(|at| Terms::truth(number >> at & 1 == 1)).collect()

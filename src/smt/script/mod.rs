@@ -205,7 +205,7 @@ impl<'a> Script<'a> {
         }
         for (id, symbol) in symbols.into_iter().map(|id| (id, &terms.symbols[id])) {
             let arguments: Vec<_> =
-                symbol.arguments.iter().map(|&sort| syntax.sort(Type::Atom(sort))).collect();
+                symbol.arguments.iter().map(|&sort| syntax.sort(Type::of(sort))).collect();
             writeln!(
                 out,
                 "{}",

@@ -1,5 +1,7 @@
 //! Terms as SMT-LIB syntax trees.
 
+use crate::logic::numbers::UNBOUNDED;
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use smtlib_lowlevel::Storage;
@@ -87,7 +89,7 @@ impl<'a> Syntax<'a> {
 
     fn declared(&self, vars: &[VarId]) -> &'a [SortedVar<'a>] {
         let sorted = |&var: &VarId| {
-            SortedVar(self.variable(var), self.sort(Type::Atom(self.terms.vars[var].sort)))
+            SortedVar(self.variable(var), self.sort(Type::of(self.terms.vars[var].sort)))
         };
         self.storage.alloc_slice(&vars.iter().map(sorted).collect::<Vec<_>>())
     }
@@ -103,6 +105,7 @@ impl<'a> Syntax<'a> {
     pub fn sort(&self, ty: Type) -> Sort<'a> {
         Sort::Sort(match ty {
             Type::Bool => Identifier::Simple(Symbol("Bool")),
+            Type::Int if self.terms.bit_width == UNBOUNDED => Identifier::Simple(Symbol("Int")),
             Type::Int => self.of_bit_width("BitVec"),
             Type::Atom(sort) => Identifier::Simple(self.sort_name(sort)),
         })
@@ -151,11 +154,20 @@ impl<'a> Syntax<'a> {
             Op::Or => "or",
             Op::Equal => "=",
             Op::If => "ite",
-            Op::Bv(op) => op.into(),
+            Op::Arithmetic(op) => op.name(self.terms.bit_width),
             Op::Apply(symbol) => self.symbol(symbol).0,
             Op::Var(var) => self.variable(var).0,
+            Op::Number(value) if self.terms.bit_width == UNBOUNDED => {
+                let digits = Symbol(self.storage.alloc_str(&value.unsigned_abs().to_string()));
+                let magnitude = self.application(digits, &[]);
+                return if value < 0 {
+                    self.applied(Symbol("-"), [magnitude].into_iter())
+                } else {
+                    magnitude
+                };
+            }
             Op::Number(value) => {
-                let bits = value as u32 & u32::MAX >> (32 - self.terms.bit_width);
+                let bits = BigInt::from(value) & ((BigInt::from(1) << self.terms.bit_width) - 1);
                 let literal = QualIdentifier::Identifier(self.of_bit_width(&format!("bv{bits}")));
                 return self.storage.alloc_term(Term::Identifier(literal));
             }

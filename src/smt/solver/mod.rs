@@ -6,6 +6,14 @@ mod z3;
 use super::Translation;
 use crate::base::budget::{Budget, Effort, Halt};
 use crate::base::solvers;
+use num_bigint::BigInt;
+
+/// The values in a model of a translation's questions, and of its numbers.
+#[derive(Default)]
+pub(crate) struct Answers {
+    pub truths: Vec<bool>,
+    pub numbers: Vec<BigInt>,
+}
 
 pub(crate) trait Solver {
     /// If the assertions have a model, the answers in it to the translation's questions. A later
@@ -14,7 +22,7 @@ pub(crate) trait Solver {
         &mut self,
         translation: &Translation,
         budget: &Budget,
-    ) -> Result<Option<Vec<bool>>, Halt>;
+    ) -> Result<Option<Answers>, Halt>;
 
     /// Sets the effort of each later call.
     fn allow(&mut self, effort: Option<Effort>);

@@ -1,10 +1,11 @@
 //! A solver program that takes a file of SMT-LIB and answers its commands on standard output.
 
+use num_bigint::BigInt;
 use std::io::{BufWriter, Write};
 use std::process::Command;
 use std::time::Duration;
 
-use super::{Solver, Tuning};
+use super::{Answers, Solver, Tuning};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::base::error::Error;
 use crate::base::{child, leftovers};
@@ -21,7 +22,7 @@ pub(super) struct Program {
 /// What a solver's output says.
 pub(crate) enum Reply {
     /// The values that follow, as far as they can be read.
-    Sat(Vec<bool>),
+    Sat(Answers),
     Unsat,
     Unknown,
 }
@@ -42,24 +43,29 @@ impl Reply {
 
 /// The value that ends each pair in the reply to `get-value`. The terms before them are passed over
 /// by their brackets, so no reply is too deep, and none too broken, to read.
-fn values(mut response: &str) -> Vec<bool> {
-    let (mut values, mut depth, mut last) = (Vec::new(), 0_usize, "");
+fn values(mut response: &str) -> Answers {
+    let (mut values, mut depth, mut last) = (Answers::default(), 0_usize, [""; 4]);
     while let Some((token, rest)) = token(response) {
         response = rest;
         match (token, depth) {
             ("(", _) => depth += 1,
-            (")", 2) => match last.parse() {
-                Ok(value) => {
-                    values.push(value);
-                    depth = 1;
+            (")", 2) => {
+                let number = match last {
+                    ["(", "-", digits, ")"] => digits.parse().ok().map(|it: BigInt| -it),
+                    [.., digits] => digits.parse().ok(),
+                };
+                match (last[3].parse(), number) {
+                    (Ok(truth), _) => values.truths.push(truth),
+                    (_, Some(number)) => values.numbers.push(number),
+                    _ => break,
                 }
-                Err(_) => break,
-            },
+                depth = 1;
+            }
             (_, 0 | 1) => break,
             (")", _) => depth -= 1,
             _ => {}
         }
-        last = token;
+        last = [last[1], last[2], last[3], token];
     }
     values
 }
@@ -88,6 +94,7 @@ impl Program {
     fn flags(&self, translation: &Translation) -> &'static [&'static str] {
         match (translation.is_closed, self.tuning.is_shallow) {
             _ if !self.is("cvc") => &[],
+            _ if translation.quantifies_numbers => &["--full-saturate-quant"],
             _ if translation.encoding.scoping == Scoping::Grounded => &[],
             (true, _) => &["--finite-model-find"],
             (false, false) => &["--full-saturate-quant"],
@@ -109,14 +116,14 @@ impl Solver for Program {
         &mut self,
         translation: &Translation,
         budget: &Budget,
-    ) -> Result<Option<Vec<bool>>, Halt> {
+    ) -> Result<Option<Answers>, Halt> {
         let failed = |error| Error::solver(format!("cannot write the solver's input: {error}"));
         let (_removal, folder) = leftovers::folder().map_err(failed)?;
         let input = folder.join("problem.smt2");
         let mut file = BufWriter::new(std::fs::File::create(&input).map_err(failed)?);
         // Yices has quantifiers in `UF`, and bit-vectors in `QF_UFBV`, but no logic with both.
         let mut formulas = Formulas::of(translation);
-        if self.is("yices") && formulas.logic() == "UFBV" {
+        if self.is("yices") && formulas.can_do_without_bit_vectors() {
             formulas = formulas.without_bit_vectors(budget)?;
         }
         script::write_with_questions(translation, &formulas, &mut file)
@@ -126,8 +133,8 @@ impl Solver for Program {
         command.args(self.flags(translation)).arg(&input);
         let effort = self.tuning.effort.map(|ms| Duration::from_millis(ms.into()));
         let finished = child::run(command, &budget.within(effort))?;
-        let mut values = match Reply::read(&finished.stdout) {
-            Some(Reply::Sat(values)) => values.into_iter(),
+        let (mut values, numbers) = match Reply::read(&finished.stdout) {
+            Some(Reply::Sat(Answers { truths, numbers })) => (truths.into_iter(), numbers),
             Some(Reply::Unsat) => return Ok(None),
             Some(Reply::Unknown) => return Err(Reason::Incomplete.into()),
             None => {
@@ -144,7 +151,8 @@ impl Solver for Program {
         };
         let answers: Option<Vec<bool>> = translation.questions.iter().map(answer).collect();
         answers
-            .map(Some)
+            .filter(|_| numbers.len() == translation.numbers.len())
+            .map(|truths| Some(Answers { truths, numbers }))
             .ok_or_else(|| self.fault("said `sat` but did not give the values asked for"))
     }
 }

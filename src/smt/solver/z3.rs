@@ -1,16 +1,17 @@
 //! Z3, in process.
 
-use ::z3::ast::{self, Ast, BV, Bool, Dynamic};
+use crate::logic::numbers::UNBOUNDED;
+use ::z3::ast::{self, Ast, BV, Bool, Dynamic, Int};
 use ::z3::{Context, FuncDecl, Params, Pattern, SatResult, Sort};
 use rustc_hash::FxHashMap;
 
-use super::{Solver, Tuning};
+use super::{Answers, Solver, Tuning};
 use crate::base::budget::{Budget, Effort, Halt, Limited, Reason};
 use crate::base::error::Error;
 use crate::smt::Translation;
 use crate::smt::encoding::Scoping;
 use crate::smt::signature::SymbolId;
-use crate::smt::term::{Binder, Bv, Op, TermId, Terms, Type, VarId};
+use crate::smt::term::{Arithmetic, Binder, Op, TermId, Terms, Type, VarId};
 
 /// About how many of the steps that `rlimit` counts make a millisecond of effort.
 const STEPS_PER_MS: u32 = 1500;
@@ -40,7 +41,7 @@ impl Solver for Session {
         &mut self,
         translation: &Translation,
         budget: &Budget,
-    ) -> Result<Option<Vec<bool>>, Halt> {
+    ) -> Result<Option<Answers>, Halt> {
         self.assert(translation, budget)?;
         let context = Context::thread_local();
         let handle = context.handle();
@@ -48,8 +49,7 @@ impl Solver for Session {
         let why =
             if result == SatResult::Unknown { self.solver.get_reason_unknown() } else { None };
         let says = |word| why.as_ref().is_some_and(|why| why.contains(word));
-        let is_saturated =
-            translation.encoding.scoping == Scoping::Fmf && says("incomplete quantifiers");
+        let is_saturated = translation.has_markers() && says("incomplete quantifiers");
         match (result, stopped) {
             (SatResult::Unsat, _) => Ok(None),
             (_, Some(reason)) => Err(reason.into()),
@@ -66,7 +66,14 @@ impl Solver for Session {
                         .or_else(|| model.eval(&question, true)?.as_bool())
                         .ok_or_else(undecided)?)
                 };
-                translation.questions.iter().map(answer).collect::<Result<_, _>>().map(Some)
+                let number = |&term: &TermId| {
+                    let value = model.eval(self.get(term), true).ok_or_else(undecided)?.to_string();
+                    value.replace(['(', ')', ' '], "").parse().map_err(|_| undecided())
+                };
+                Ok(Some(Answers {
+                    truths: translation.questions.iter().map(answer).collect::<Result<_, _>>()?,
+                    numbers: translation.numbers.iter().map(number).collect::<Result<_, _>>()?,
+                }))
             }
         }
     }
@@ -101,6 +108,7 @@ impl Session {
     fn configure(&self, translation: &Translation) {
         let mut parameters = Params::new();
         match translation.encoding.scoping {
+            _ if translation.quantifies_numbers && translation.encoding.is_bounded() => return,
             Scoping::Grounded => return,
             Scoping::Fmf => {
                 // Every instance is needed in the end, so tracking which ones matter only costs.
@@ -171,6 +179,7 @@ impl Session {
     fn sort(&mut self, terms: &Terms, ty: Type) -> Sort {
         let make = || match ty {
             Type::Bool => Sort::bool(),
+            Type::Int if terms.bit_width == UNBOUNDED => Sort::int(),
             Type::Int => Sort::bitvector(terms.bit_width),
             Type::Atom(sort) => Sort::uninterpreted(format!("Sort{}", sort.index()).into()),
         };
@@ -180,14 +189,14 @@ impl Session {
     fn variable(&mut self, terms: &Terms, var: VarId) -> Dynamic {
         Dynamic::new_const(
             format!("x{}", var.index()),
-            &self.sort(terms, Type::Atom(terms.vars[var].sort)),
+            &self.sort(terms, Type::of(terms.vars[var].sort)),
         )
     }
 
     fn declare(&mut self, terms: &Terms, id: SymbolId) {
         let symbol = &terms.symbols[id];
         let arguments: Vec<_> =
-            symbol.arguments.iter().map(|&sort| self.sort(terms, Type::Atom(sort))).collect();
+            symbol.arguments.iter().map(|&sort| self.sort(terms, Type::of(sort))).collect();
         let result = self.sort(terms, symbol.result);
         self.symbols.insert(
             id,
@@ -239,8 +248,13 @@ impl Session {
                 self.symbols[&symbol]
                     .apply(&args.iter().map(|&arg| self.get(arg) as &dyn Ast).collect::<Vec<_>>())
             }
-            Op::Number(value) => BV::from_i64(value.into(), terms.bit_width).into(),
-            Op::Bv(op) => {
+            Op::Number(value) if terms.bit_width == UNBOUNDED => Int::from_i64(value).into(),
+            Op::Arithmetic(op) if terms.bit_width == UNBOUNDED => {
+                let integer = |arg: TermId| self.get(arg).as_int().expect("it is an integer");
+                exact_arithmetic(op, &integer(args[0]), &integer(args[args.len() - 1]))
+            }
+            Op::Number(value) => BV::from_i64(value, terms.bit_width).into(),
+            Op::Arithmetic(op) => {
                 let vector = |arg: TermId| self.get(arg).as_bv().expect("it is an integer");
                 arithmetic(op, &vector(args[0]), &vector(args[args.len() - 1]))
             }
@@ -249,21 +263,34 @@ impl Session {
     }
 }
 
-fn arithmetic(op: Bv, a: &BV, b: &BV) -> Dynamic {
+fn exact_arithmetic(op: Arithmetic, a: &Int, b: &Int) -> Dynamic {
     Dynamic::from(match op {
-        Bv::Slt => return a.bvslt(b).into(),
-        Bv::Neg => a.bvneg(),
-        Bv::Not => a.bvnot(),
-        Bv::Add => a.bvadd(b),
-        Bv::Sub => a.bvsub(b),
-        Bv::Mul => a.bvmul(b),
-        Bv::Sdiv => a.bvsdiv(b),
-        Bv::Srem => a.bvsrem(b),
-        Bv::And => a.bvand(b),
-        Bv::Or => a.bvor(b),
-        Bv::Xor => a.bvxor(b),
-        Bv::Shl => a.bvshl(b),
-        Bv::Ashr => a.bvashr(b),
-        Bv::Lshr => a.bvlshr(b),
+        Arithmetic::Slt => return a.lt(b).into(),
+        Arithmetic::Neg => a.unary_minus(),
+        Arithmetic::Add => Int::add(&[a, b]),
+        Arithmetic::Sub => Int::sub(&[a, b]),
+        Arithmetic::Mul => Int::mul(&[a, b]),
+        Arithmetic::Sdiv => a.div(b),
+        Arithmetic::Srem => a.modulo(b),
+        op => unreachable!("{op:?} needs a bit width"),
+    })
+}
+
+fn arithmetic(op: Arithmetic, a: &BV, b: &BV) -> Dynamic {
+    Dynamic::from(match op {
+        Arithmetic::Slt => return a.bvslt(b).into(),
+        Arithmetic::Neg => a.bvneg(),
+        Arithmetic::Not => a.bvnot(),
+        Arithmetic::Add => a.bvadd(b),
+        Arithmetic::Sub => a.bvsub(b),
+        Arithmetic::Mul => a.bvmul(b),
+        Arithmetic::Sdiv => a.bvsdiv(b),
+        Arithmetic::Srem => a.bvsrem(b),
+        Arithmetic::And => a.bvand(b),
+        Arithmetic::Or => a.bvor(b),
+        Arithmetic::Xor => a.bvxor(b),
+        Arithmetic::Shl => a.bvshl(b),
+        Arithmetic::Ashr => a.bvashr(b),
+        Arithmetic::Lshr => a.bvlshr(b),
     })
 }
