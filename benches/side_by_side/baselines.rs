@@ -35,6 +35,9 @@ pub fn peer_row(line: &str) -> Option<(usize, Timing)> {
     ))
 }
 
+/// A command that Alloy answers sooner than this is a quick one.
+pub const SLOW_MS: u64 = 1000;
+
 impl Bench {
     pub fn peer(&self, verb: &str, entry: &Entry) -> Command {
         let mut command = Command::new(&self.peer);
@@ -69,6 +72,32 @@ impl Bench {
             best = best.best(timing);
             let enough = best.total.map_or(u64::MAX, |ms| (ms / 1000.0) as u64 + 2);
             seconds = enough.min(self.short_limit.as_secs());
+        }
+        best
+    }
+
+    /// Alloy's best solver. Each has as long as the best so far took, and the last of `repeats` runs counts.
+    pub fn alloy(&self, entry: &Entry, repeats: usize) -> Timing {
+        let (mut best, mut seconds) = (Timing::default(), self.limit.as_secs());
+        for solver in SOLVERS {
+            let flags = format!(
+                "--command {} --solver {solver} --repeat {repeats} --timeout {seconds}",
+                entry.command
+            );
+            best = best.best(self.recorded(solver, entry, || {
+                let ran = process::run(self.peer("solve", entry).args(flags.split(' ')));
+                Timing {
+                    megabytes: Some(ran.megabytes),
+                    ..peer_row(ran.stdout.trim()).unwrap_or_default().1
+                }
+            }));
+            if best.total.is_some_and(|ms| ms < SLOW_MS as f64) {
+                break;
+            }
+            seconds = best
+                .total
+                .map_or(u64::MAX, |ms| (ms / 1000.0) as u64 + 2)
+                .min(self.short_limit.as_secs());
         }
         best
     }

@@ -67,9 +67,9 @@ pub fn temporal(corpus: &Path) -> Vec<Entry> {
     rows(&folder).into_iter().map(entry).filter(Entry::is_accepted).collect()
 }
 
-/// Each command of our own models of data structures, which need no corpus.
-pub fn structures() -> Vec<Entry> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/structures");
+/// Each command in a folder of our own models, which need no corpus.
+pub fn own(folder: &str) -> Vec<Entry> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(folder);
     let mut files: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     files.sort();
     let mut entries = Vec::new();

@@ -6,6 +6,7 @@ mod corpus;
 mod counts;
 mod encodings;
 mod hypotheses;
+mod integers;
 mod journal;
 mod kodkod;
 mod kodkodi;
@@ -61,6 +62,8 @@ enum Table {
     TemporalTimeOuts,
     /// Translation at 10 steps and at 100
     Steps,
+    /// Our own models with prices, dates and quantities, beside Alloy and at each width
+    Integers,
     /// Proofs for every scope
     Proofs,
     /// The problems on which the Astra thesis has SMT ahead
@@ -165,7 +168,7 @@ fn main() {
         Table::Kodkodi => kodkodi::table(&bench),
         Table::Counts => counts::table(&bench, &corpus),
         Table::Ranges => ranges::table(&bench, &wanted(ranges::entries(problems))),
-        Table::Structures => structures::table(&bench, &wanted(corpus::structures())),
+        Table::Structures => structures::table(&bench, &wanted(corpus::own("structures"))),
         Table::Scaling => scaling::table(),
         Table::Models => models::speed(&bench, &commands(), every),
         Table::Processes => models::processes(&bench, &commands(), every),
@@ -182,6 +185,7 @@ fn main() {
             models::time_outs(&bench, &Vec::from_iter(unknown));
         }
         Table::Steps => temporal::steps(),
+        Table::Integers => integers::table(&bench, &wanted(corpus::own("integers"))),
         Table::Proofs => encodings::proofs(&bench, &problems),
         Table::Thesis => encodings::thesis(&bench, &problems),
         Table::ModelProofs => models::proofs(&bench, &commands()),

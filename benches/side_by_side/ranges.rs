@@ -27,7 +27,7 @@ const SEQUENTIAL: &str = "--engine sat --threads 1";
 /// Those, and each command of our own models of data structures.
 pub fn entries(mut problems: Vec<Entry>) -> Vec<Entry> {
     problems.retain(|it| HARDEST.contains(&&*it.name));
-    problems.extend(corpus::structures());
+    problems.extend(corpus::own("structures"));
     problems
 }
 

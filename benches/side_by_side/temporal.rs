@@ -2,41 +2,11 @@
 
 use std::process::Command;
 
-use crate::baselines::{SOLVERS, peer_row};
+use crate::baselines::SLOW_MS;
 use crate::corpus::Entry;
-use crate::measure::{Bench, REPEATS, Timing};
+use crate::measure::{Bench, REPEATS};
 use crate::process;
 use crate::table::{mean, show, slowest};
-
-/// A command that a cold Alloy answers sooner than this is left out, for a warm one is quicker yet.
-const SLOW_MS: u64 = 1000;
-
-/// Alloy's best solver. Each has as long as the best so far took, and a short run is warmed up.
-fn alloy(bench: &Bench, entry: &Entry) -> Timing {
-    let (mut best, mut seconds) = (Timing::default(), bench.limit.as_secs());
-    for solver in SOLVERS {
-        let repeats = if entry.peer_ms.is_some() { 2 } else { 1 };
-        let flags = format!(
-            "--command {} --solver {solver} --repeat {repeats} --timeout {seconds}",
-            entry.command
-        );
-        best = best.best(bench.recorded(solver, entry, || {
-            let ran = process::run(bench.peer("solve", entry).args(flags.split(' ')));
-            Timing {
-                megabytes: Some(ran.megabytes),
-                ..peer_row(ran.stdout.trim()).unwrap_or_default().1
-            }
-        }));
-        if best.total.is_some_and(|ms| ms < SLOW_MS as f64) {
-            break;
-        }
-        seconds = best
-            .total
-            .map_or(u64::MAX, |ms| (ms / 1000.0) as u64 + 2)
-            .min(bench.short_limit.as_secs());
-    }
-    best
-}
 
 /// Whether the peer accepts our trace, or cannot evaluate the command.
 fn peer_accepts(bench: &Bench, entry: &Entry) -> bool {
@@ -58,7 +28,7 @@ pub fn speed(bench: &Bench, entries: &[Entry], every: usize) {
         |entry: &&Entry| entry.verdict != "unknown" && entry.peer_ms.is_none_or(|ms| ms > SLOW_MS);
     let mut rows = Vec::new();
     for entry in entries.iter().filter(is_slow).step_by(every) {
-        let theirs = alloy(bench, entry);
+        let theirs = bench.alloy(entry, if entry.peer_ms.is_some() { 2 } else { 1 });
         if theirs.total.is_some_and(|ms| ms < SLOW_MS as f64) {
             continue;
         }

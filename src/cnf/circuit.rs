@@ -43,6 +43,11 @@ impl Lit {
         self.0 < 2
     }
 
+    /// Of a primary variable, which keeps its number in the clauses.
+    pub fn dimacs(self) -> i32 {
+        if self.is_negated() { -(self.gate() as i32) } else { self.gate() as i32 }
+    }
+
     pub fn negated_if(self, negate: bool) -> Lit {
         Lit(self.0 ^ u32::from(negate))
     }

@@ -17,7 +17,7 @@ pub(crate) mod solver;
 mod translate;
 
 use crate::base::error::Error;
-use crate::logic::numbers::WIDEST_ATOMS;
+use crate::logic::numbers::{WIDEST_ATOMS, width_for};
 use std::iter::{repeat, repeat_n};
 use std::time::Instant;
 
@@ -56,6 +56,9 @@ const NARROWING_ROUNDS: usize = 3;
 
 /// The most values for which an integer variable is expanded.
 pub(crate) const MOST_NUMBERS: u64 = 1 << WIDEST_ATOMS;
+
+/// Numbers of this many bits are small in any problem.
+const FEWEST_DIGITS: usize = 4;
 
 impl Translation {
     pub fn new(problem: &Problem, analysis: &Analysis, budget: &Budget) -> Result<Self, Halt> {
@@ -164,11 +167,35 @@ impl Translation {
         self.primaries.cells.iter().map(|cells| cells.iter().map(is_present).collect()).collect()
     }
 
+    /// Clauses that keep each number to a bit more than the widest literal has.
+    pub fn small_numbers(&self, analysis: &Analysis) -> Clauses {
+        let (terms, mut clauses) = (&analysis.normal.terms, Clauses::default());
+        // The ends of `Int` are written for a variable's range, and for forbidding overflow.
+        let width = |term| match terms.op(TermId::new(term)) {
+            Op::Number(value) => {
+                Some(width_for(&value.into()) as usize).filter(|&it| it != terms.digits())
+            }
+            _ => None,
+        };
+        let kept = (0..terms.len()).filter_map(width).fold(FEWEST_DIGITS, usize::max) + 1;
+        let tables = terms.relations.ids().filter(|&id| terms.is_table(id));
+        for row in tables.flat_map(|id| self.primaries.cells[id].chunks(terms.digits())) {
+            for pair in row
+                .windows(2)
+                .skip(kept - 1)
+                .filter(|it| !it[0].is_constant() && !it[1].is_constant())
+            {
+                let [a, b] = [pair[0], pair[1]].map(Lit::dimacs);
+                [[a, -b], [-a, b]].iter().for_each(|clause| clauses.push(clause));
+            }
+        }
+        clauses
+    }
+
     pub fn presence(&self, (relation, position): Cell) -> Presence {
         match self.primaries.cells[relation][position] {
             lit if lit.is_constant() => Presence::Known(lit == Lit::TRUE),
-            lit if lit.is_negated() => Presence::Literal(-(lit.gate() as i32)),
-            lit => Presence::Literal(lit.gate() as i32),
+            lit => Presence::Literal(lit.dimacs()),
         }
     }
 }

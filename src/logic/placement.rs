@@ -47,7 +47,13 @@ impl Vocabulary {
         places: &FxHashMap<Atom, Atom>,
     ) -> Result<Vec<(String, TupleSet)>, Error> {
         let place = |atom: &Atom| {
-            let error = || Error::input(format!("`{}` is in no signature", named.atoms[atom]));
+            let name = &named.atoms[atom];
+            let error = || match name.parse::<num_bigint::BigInt>() {
+                Ok(_) => Error::input(format!("`{name}` does not fit the bit width")).help(
+                    "an instance that was found with `--integers unbounded` is checked with it too",
+                ),
+                Err(_) => Error::input(format!("`{name}` is in no signature")),
+            };
             places.get(atom).copied().ok_or_else(error)
         };
         let relation =

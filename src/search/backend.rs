@@ -25,6 +25,10 @@ use crate::smt;
 /// many digits as they need.
 pub(crate) type Model = IdVec<Relation, Vec<bool>>;
 
+/// What the search among small numbers may take.
+const SMALL_EFFORT: Effort = 10;
+const MOST_CLAUSES_TRIED_TWICE: usize = 100_000;
+
 pub(super) trait Backend {
     /// Once `effort` is spent it stops as if out of time, and may be called again to go on.
     fn solve(
@@ -196,6 +200,8 @@ pub(super) struct Sat {
     is_loaded: bool,
     solver: Box<dyn cnf::solver::Solver>,
     enumerator: Option<Enumerator>,
+    /// The solver of a first, short search among small numbers, until that is made.
+    small: Option<Box<dyn cnf::solver::Incremental>>,
 }
 
 impl Sat {
@@ -214,7 +220,37 @@ impl Sat {
                 cnf::solver::start(solver)
             }
         };
-        Ok(Self { translation, reused, is_loaded: false, solver, enumerator: None })
+        let small = match choice {
+            Choice::Sat { solver } if !reused && problem.tables.is_some() => {
+                cnf::solver::linked(solver)
+            }
+            _ => None,
+        };
+        Ok(Self { translation, reused, is_loaded: false, solver, enumerator: None, small })
+    }
+
+    /// A model whose numbers are about as large as those that the problem writes, if one comes at once.
+    /// A person can read it, and it seldom rests on a wrap.
+    fn with_small_numbers(
+        &mut self,
+        analysis: &Analysis,
+        budget: &Budget,
+    ) -> Result<Option<Model>, Halt> {
+        let Some(mut solver) = self.small.take() else { return Ok(None) };
+        let (translation, limits) = (&self.translation, self.translation.small_numbers(analysis));
+        if limits.len == 0 || translation.clauses.len > MOST_CLAUSES_TRIED_TWICE {
+            return Ok(None);
+        }
+        let mut clauses = translation.clauses.clone();
+        limits.iter().for_each(|clause| clauses.push(clause));
+        solver.add(&clauses, 0, budget)?;
+        match solver.solve(translation.primary_variables(), Some(SMALL_EFFORT), budget) {
+            Ok(values) => {
+                Ok(values
+                    .map(|values| translation.decode(|variable| values[variable as usize - 1])))
+            }
+            Err(_) => Ok(budget.check().map(|()| None)?),
+        }
     }
 
     fn next_model(
@@ -250,6 +286,9 @@ impl Backend for Sat {
         effort: Option<Effort>,
         budget: &Budget,
     ) -> Result<Option<Model>, Halt> {
+        if let Some(model) = self.with_small_numbers(analysis, budget)? {
+            return Ok(Some(model));
+        }
         match self.next_model(effort, budget)? {
             None if analysis.narrows_numbers() => Err(Halt::Crashed(narrowed(analysis))),
             model => Ok(model),
@@ -292,7 +331,9 @@ impl Backend for Smt {
             .session
             .get_or_insert_with(|| smt::solver::start(&self.solver, Default::default()));
         solver.allow(effort);
-        let Some(answers) = solver.solve(&self.translation, budget)? else { return Ok(None) };
+        // Z3 may lose assertions if it is stopped while it simplifies them, so it then starts anew.
+        let answers = solver.solve(&self.translation, budget).inspect_err(|_| self.session = None);
+        let Some(answers) = answers? else { return Ok(None) };
         let (terms, mut truths, mut numbers) =
             (&analysis.normal.terms, &answers.truths[..], &answers.numbers[..]);
         let relation = |(id, relation): (_, &Relation)| match unbounded_table(analysis, id) {

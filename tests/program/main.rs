@@ -17,6 +17,7 @@ mod limits;
 mod manual;
 mod models;
 mod nitpick;
+mod numbers;
 mod portfolio;
 mod processes;
 mod ranges;

@@ -35,6 +35,12 @@ impl Lowering<'_> {
                 self.terms.junction(all, &cases)
             });
         }
+        // The ends of the range decide many claims, and a solver is slow to try them.
+        let mut cases = Vec::new();
+        for end in range.iter().flat_map(|range| [*range.start(), *range.end()]) {
+            let end = self.terms.number(end);
+            cases.push(self.substitute(variable, end, body));
+        }
         let (terms, mut parts) = (&mut *self.terms, vec![body]);
         if let Some(range) =
             range.filter(|range| terms.bit_width > 64 || *range != integers_of(terms.bit_width))
@@ -46,7 +52,12 @@ impl Lowering<'_> {
             }
         }
         let body = terms.junction(!all, &parts);
-        Ok(terms.bind(if all { Binder::Forall } else { Binder::Exists }, &[variable], body))
+        cases.push(terms.bind(
+            if all { Binder::Forall } else { Binder::Exists },
+            &[variable],
+            body,
+        ));
+        Ok(terms.junction(all, &cases))
     }
 
     pub(super) fn number(&mut self, node: Node) -> Limited<TermId> {
