@@ -1,9 +1,10 @@
 //! Models with numbers: beside Alloy, on each back end, and at several widths.
 
 use crate::corpus::Entry;
-use crate::measure::{Bench, margay};
+use crate::measure::Bench;
 use crate::process;
 use crate::table::{mean, show};
+use std::process::Command;
 
 /// The models state `10 Int`.
 fn at_width(entry: &Entry, width: u32) -> (tempfile::NamedTempFile, Entry) {
@@ -16,7 +17,14 @@ fn at_width(entry: &Entry, width: u32) -> (tempfile::NamedTempFile, Entry) {
 
 fn clauses(entry: &Entry, width: u32) -> f64 {
     let (_file, entry) = at_width(entry, width);
-    let text = process::run(margay("emit", &entry).args(["--to", "cnf"])).stdout;
+    let mut emit = Command::new(env!("CARGO_BIN_EXE_margay"));
+    emit.arg("emit").arg(&entry.file).args([
+        "--to",
+        "cnf",
+        "--command",
+        &entry.command.to_string(),
+    ]);
+    let text = process::run(&mut emit).stdout;
     text.lines().filter(|line| !line.starts_with(['c', 'p'])).count() as f64
 }
 

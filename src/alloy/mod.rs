@@ -18,6 +18,7 @@ mod files;
 mod growth;
 mod mistakes;
 mod model;
+mod rescope;
 mod syntax;
 mod translate;
 
@@ -37,10 +38,10 @@ use translate::Extent;
 use crate::base::budget::Limits;
 use crate::base::error::Error;
 use crate::base::source::Source;
-use crate::logic::origin::{Growth, Scope};
+use crate::logic::origin::{Growth, Rescope, Scope};
 use crate::logic::problem::Problem;
 use crate::logic::time::lasso::Lasso;
-use crate::logic::vocabulary::{Named, Vocabulary};
+use crate::logic::vocabulary::{Named, Sizes, Vocabulary};
 
 /// A model whose names and types are checked. Cloning is cheap.
 #[derive(Clone)]
@@ -166,15 +167,19 @@ impl Command {
         step: usize,
         settings: Settings,
     ) -> Result<Problem, Error> {
-        let (start, model) = (Instant::now(), self.model.clone());
-        let translated = move |extent, limits| {
-            translate::translate(&model, &sized, extent, Settings { limits, ..settings })
-        };
-        let stated = translated.clone();
-        let mut problem =
-            settings.limits.enforce(move |limits| stated(Extent::Stated { step }, limits))?;
+        let (start, model, own) = (Instant::now(), self.model.clone(), sized.clone());
+        let mut problem = settings.limits.enforce(move |limits| {
+            translate::translate(
+                &model,
+                &own,
+                Extent::Stated { step },
+                Settings { limits, ..settings },
+                false,
+            )
+        })?;
+        let model = self.model.clone();
         problem.origin.scope =
-            Scope::Stated(Arc::new(move || translated(Extent::Any, settings.limits)));
+            Scope::Stated(Arc::new(move |scope| rescoped(&model, &sized, scope, settings)));
         problem.origin.preparation = start.elapsed();
         problem.log_made(problem.origin.preparation);
         Ok(problem)
@@ -192,6 +197,32 @@ impl Command {
             Settings { unrolls: vocabulary.allowed_unrolls, integers, ..Settings::default() };
         translate::constants(&self.model, self.own(), settings, states)
     }
+}
+
+fn rescoped(
+    model: &Checked,
+    command: &model::Command,
+    scope: Rescope,
+    settings: Settings,
+) -> Result<Problem, Error> {
+    let command = match scope {
+        Rescope::Open => return translate::translate(model, command, Extent::Any, settings, false),
+        Rescope::ForProof => {
+            let settings = Settings { widest_atoms: Some(0), ..settings };
+            return translate::translate(model, command, Extent::Any, settings, true);
+        }
+        Rescope::Raised(more) => command.raised(model, more),
+        Rescope::Overall(size) => {
+            command.overall(model, size).ok_or_else(|| Error::input("no scope is exact"))?
+        }
+    };
+    let mut problem =
+        translate::translate(model, &command, Extent::Stated { step: 0 }, settings, false)?;
+    if let Some(vocabulary) = problem.vocabulary.as_mut().and_then(Arc::get_mut) {
+        vocabulary.sizes =
+            Some(Sizes { step: 0, text: command.scope_text(model), sizes: Vec::new() });
+    }
+    Ok(problem)
 }
 
 impl fmt::Debug for Model {

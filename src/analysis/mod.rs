@@ -9,6 +9,7 @@ pub(crate) mod multiplicity;
 pub(crate) mod normal;
 mod numbers;
 mod overflow;
+pub(crate) mod proof;
 pub(crate) mod scopes;
 pub(crate) mod sorts;
 pub(crate) mod summary;

@@ -10,12 +10,12 @@ use std::borrow::Cow;
 use roaring::RoaringBitmap;
 use rustc_hash::FxHashMap;
 
-use super::normal::{Atoms, columns_of};
+use super::normal::{Atoms, columns_of, product_size};
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::logic::graph::{NodeId, Op, RelId};
-use crate::logic::origin::Scope;
+use crate::logic::origin::{Rescope, Scope};
 use crate::logic::problem::{Constraint, Problem, Relation};
 use crate::logic::tuples::{Atom, TupleSet};
 
@@ -52,7 +52,9 @@ fn range(start: Atom, len: u32) -> RoaringBitmap {
 impl<'a> Scopes<'a> {
     pub fn of(problem: &'a Problem, budget: &Budget) -> Result<Self, Halt> {
         let problem = match &problem.origin.scope {
-            Scope::Stated(open) => Cow::Owned(open()?.lowered(budget)?.into_owned()),
+            Scope::Stated(rescope) => {
+                Cow::Owned(rescope(Rescope::Open)?.lowered(budget)?.into_owned())
+            }
             _ => Cow::Borrowed(problem),
         };
         let (mut fixed, mut dividing): (RoaringBitmap, _) =
@@ -197,14 +199,28 @@ impl<'a> Scopes<'a> {
         Ok(problem)
     }
 
+    /// Whether the bounds say no more than their columns do, so that other scopes lose nothing.
+    pub fn keeps_every_bound(&self) -> bool {
+        let is_product = |it: &Relation| {
+            it.lower.is_empty() && product_size(&columns_of(&it.upper)) == it.upper.len() as u64
+        };
+        self.problem.relations.iter().all(|relation| relation.arity() == 1 || is_product(relation))
+    }
+
     pub fn generalized(&self) -> Result<Generalized, Halt> {
+        self.with_stand_ins(2)
+    }
+
+    /// The generalized problem. A bounded engine finds in it the instances with so many atoms at
+    /// most in each block.
+    pub fn with_stand_ins(&self, count: u32) -> Result<Generalized, Halt> {
         let (original, mut layout) = (&*self.problem, self.original());
         layout.blocks = (original.universe..)
-            .step_by(2)
+            .step_by(count as usize)
             .take(self.blocks.len())
-            .map(|it| vec![it, it + 1])
+            .map(|it| (it..it + count).collect())
             .collect();
-        layout.universe += 2 * self.blocks.len() as u32;
+        layout.universe += count * self.blocks.len() as u32;
         let (mut problem, mut members) = (self.bounds(&layout)?, Vec::new());
         let is_known_set = |relation: &Relation| relation.arity() == 1 && relation.is_exact();
         for (number, block) in self.blocks.iter().enumerate() {

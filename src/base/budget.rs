@@ -169,6 +169,10 @@ impl Budget {
         Self { deadline: deadline.into_iter().chain(self.deadline).min(), ..self.clone() }
     }
 
+    pub fn without_deadline(&self) -> Self {
+        Self { deadline: None, ..self.clone() }
+    }
+
     /// The same budget, but ended by `interrupt` in place of its own.
     pub fn until(&self, interrupt: Interrupt) -> Self {
         Self { interrupt, ..self.clone() }

@@ -26,6 +26,9 @@ pub enum Verb {
         /// The language to write
         #[arg(long, value_parser = one_of::<Target>(&["smt2", "cnf", "kki"]))]
         to: Target,
+        /// With `--to smt2`: try this long to find a proof for every scope, and write its queries
+        #[arg(long, value_name = "SECONDS", value_parser = seconds, num_args = 0..=1, require_equals = true, default_missing_value = "10", conflicts_with = "encoding")]
+        prove: Option<Duration>,
         /// Write to this file, not to standard output
         #[arg(short, long, value_name = "PATH")]
         output: Option<PathBuf>,
@@ -100,7 +103,7 @@ pub struct Solve {
     /// Allow isomorphic instances, however few are asked for
     #[arg(long, conflicts_with = "distinct")]
     pub no_distinct: bool,
-    /// After an `unsat`, try this long to prove it for every scope
+    /// After an `unsat`, try this long to prove it for every scope, or to refute it at another
     #[arg(long, value_name = "SECONDS", value_parser = seconds, num_args = 0..=1, require_equals = true, default_missing_value = "10", conflicts_with = "instances")]
     pub prove: Option<Duration>,
     /// Explain an `unsat` by a minimal set of constraints, and find a vacuous check
@@ -228,6 +231,9 @@ impl Verb {
         let mut options = self.common().options();
         if let Self::Solve(Solve { prove, core, distinct, .. }) = self {
             (options.prove, options.core, options.distinct) = (*prove, *core, *distinct);
+        }
+        if let Self::Emit { prove, .. } = self {
+            options.prove = *prove;
         }
         if let Self::Solve(Solve { splitting, .. }) | Self::Count { splitting, .. } = self {
             splitting.apply(&mut options);

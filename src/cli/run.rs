@@ -1,5 +1,6 @@
 //! One run of a verb: each file, and each problem in it.
 
+use crate::Target;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -126,7 +127,11 @@ fn carry_out(
             (counting.approximate, counting.seed, counting.pruning) = (approximate, seed, pruning);
             on_problems(&wanted, format, &mut |terminal, _, task| task.count(terminal, counting))
         }
-        Verb::Emit { to, .. } => {
+        Verb::Emit { to, prove: Some(_), .. } if to != Target::Smt2 => {
+            terminal.complain("a proof is written in SMT-LIB, so `--prove` needs `--to smt2`")
+        }
+        Verb::Emit { to, prove, .. } => {
+            let to = if prove.is_some() { Target::Proof } else { to };
             on_problems(&wanted, Format::Text, &mut |terminal, _, task| task.emit(terminal, to))
         }
         Verb::Check { instance: None, .. } => unreachable!("that reads no problem"),

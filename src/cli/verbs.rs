@@ -107,10 +107,10 @@ impl Task {
         let outcome = if is_hoped { Exit::Answered } else { Exit::NotAsHoped };
         terminal.raise(outcome);
         terminal.summary.count(outcome);
-        let warning = answer
-            .instance
-            .as_ref()
-            .and_then(|instance| crate::wrap_warning(&self.problem, instance, &self.options));
+        let warning = match answer.instance.as_ref().filter(|_| answer.verdict == Verdict::Sat) {
+            Some(instance) => crate::wrap_warning(&self.problem, instance, &self.options),
+            None => answer.explanation.clone(),
+        };
         let is_unexplained = answer.verdict == Verdict::Unsat && answer.core.is_none();
         let vacuity = is_unexplained.then(|| crate::vacuity_warning(&self.problem, &self.options));
         warning.into_iter().chain(vacuity.flatten()).for_each(|warning| terminal.warn(&warning));

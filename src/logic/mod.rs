@@ -8,6 +8,7 @@ pub(crate) mod graph;
 pub(crate) mod instance;
 pub(crate) mod numbers;
 pub(crate) mod origin;
+mod phrase;
 mod placement;
 pub(crate) mod portable;
 pub(crate) mod problem;

@@ -27,6 +27,9 @@ pub(crate) struct Origin {
     pub conjunctions: FxHashMap<NodeId, Vec<Vec<Constraint>>>,
     /// Of a check: how many constraints come before the negated assertion.
     pub facts: Option<usize>,
+    /// For a proof: the labels of other checks, whose negated assertions are the last constraints.
+    /// Such a problem is only to be taken apart.
+    pub other_checks: Vec<String>,
     pub warnings: Vec<Error>,
     pub scope: Scope,
     pub growth: Option<Growth>,
@@ -60,10 +63,23 @@ pub(crate) enum Scope {
     /// The bounds, and none of the formula.
     #[default]
     Bounds,
-    /// Both. This makes the problem again, `Open`.
-    Stated(Arc<dyn Fn() -> Result<Problem, Error> + Send + Sync>),
+    /// Both. This makes the problem again with other scopes.
+    Stated(Arc<dyn Fn(Rescope) -> Result<Problem, Error> + Send + Sync>),
     /// Only how many atoms there are of each kind that has two or more.
     Open,
+}
+
+/// Scopes for a command other than its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rescope {
+    /// Any at all, which gives [`Scope::Open`].
+    Open,
+    /// The same, with integers held as numbers, and with the model's other checks.
+    ForProof,
+    /// Its own, each larger by this much.
+    Raised(u32),
+    /// This for every signature. It is an error unless a scope is exact, for else it adds nothing.
+    Overall(u32),
 }
 
 impl std::fmt::Debug for Scope {

@@ -93,6 +93,8 @@ struct Answered<'a> {
     proof: Option<Proof<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     scope: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    raised_to: Option<&'a str>,
     engine: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     instance: Option<Relations<'a>>,
@@ -122,6 +124,10 @@ struct Proof<'a> {
     longest_sequence: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     unrolls: Option<u32>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    lemmas: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    checks: &'a [String],
 }
 
 #[derive(Serialize)]
@@ -175,6 +181,8 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
     let (unbounded, proof) = match answer.unbounded {
         Some(Unbounded::Unsat {
             ref names,
+            ref lemmas,
+            ref checks,
             unrolls,
             bit_width,
             any_integer,
@@ -184,7 +192,15 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
             let bit_width = (!any_integer).then_some(bit_width);
             (
                 Some("unsat"),
-                Some(Proof { fixed: names, bit_width, any_integer, longest_sequence, unrolls }),
+                Some(Proof {
+                    fixed: names,
+                    bit_width,
+                    any_integer,
+                    longest_sequence,
+                    unrolls,
+                    lemmas,
+                    checks,
+                }),
             )
         }
         Some(Unbounded::Sat) => (Some("sat"), None),
@@ -200,6 +216,7 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
             unbounded,
             proof,
             scope: answer.instance.as_ref().and_then(Instance::scope),
+            raised_to: answer.raised_to.as_deref(),
             engine: &answer.engine,
             instance,
             trace: answer.instance.as_ref().and_then(Instance::trace).map(|trace| States {

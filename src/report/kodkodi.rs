@@ -88,7 +88,9 @@ impl Kodkodi {
             outcome,
             "\n",
         ]);
-        if let Some(instance) = &answer.instance {
+        if let Some(instance) =
+            answer.instance.as_ref().filter(|_| answer.verdict != Verdict::Unsat)
+        {
             text += "\n---INSTANCE---\nrelations: {";
             let (names, mut separator) = (kki::names(problem), "");
             for (id, (_, tuples)) in problem.relations.ids().zip(&instance.relations) {

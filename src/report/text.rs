@@ -56,6 +56,11 @@ pub(super) fn outcome(heading: &Heading, answer: &Answer) -> String {
         None => ("instance", "bounds"),
     };
     let mut verdict = match (answer.verdict, heading.earlier) {
+        (Verdict::Unsat, _) if answer.unbounded == Some(Unbounded::Sat) => {
+            let is_named = answer.instance.as_ref().and_then(Instance::scope).is_some();
+            let place = if is_named { "" } else { " with more atoms" };
+            format!("unsat, no {noun} within the {bounds}, but there is one{place}")
+        }
         (Verdict::Unsat, _) if answer.unbounded.is_some() => {
             format!("unsat, no {noun} at any scope")
         }
@@ -116,10 +121,22 @@ pub(super) fn core_remarks(core: &Core) -> impl Iterator<Item = &'static str> {
     (core.is_vacuous == Some(true)).then_some(vacuous).into_iter().chain([title])
 }
 
-/// What a proof for every scope leaves open.
-pub(super) fn any_size(heading: &Heading, proof: &Unbounded) -> Vec<String> {
-    let Unbounded::Unsat { unrolls, bit_width, any_integer, longest_sequence, .. } = proof else {
-        return Vec::new();
+/// What a proof for every scope leaves open and what it uses, or else how far the scope was raised.
+pub(super) fn other_scopes(heading: &Heading, answer: &Answer) -> Vec<String> {
+    let Some(Unbounded::Unsat {
+        unrolls,
+        bit_width,
+        any_integer,
+        longest_sequence,
+        lemmas,
+        checks,
+        ..
+    }) = &answer.unbounded
+    else {
+        let raised = |scope| {
+            format!("not proved for every scope, but there is none for {} either", printable(scope))
+        };
+        return Vec::from_iter(answer.raised_to.as_deref().map(raised));
     };
     let sort = if heading.command.is_some() { "signature" } else { "sort" };
     let sizes = match any_integer {
@@ -131,7 +148,10 @@ pub(super) fn any_size(heading: &Heading, proof: &Unbounded) -> Vec<String> {
     let sequences =
         longest_sequence.map(|most| format!("so a sequence has {most} elements at most"));
     let recursion = unrolls.map(|depth| format!("recursion stays cut off at a depth of {depth}"));
-    [sizes].into_iter().chain(sequences).chain(recursion).collect()
+    let checks =
+        checks.iter().map(|label| format!("the proof uses the check {}", printable(label)));
+    let lemmas = lemmas.iter().map(|text| format!("lemma: {}", printable(text)));
+    [sizes].into_iter().chain(sequences).chain(recursion).chain(checks).chain(lemmas).collect()
 }
 
 fn core(core: &Core) -> String {
@@ -150,8 +170,8 @@ fn core(core: &Core) -> String {
 
 pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> String {
     let mut text = verdict(heading, answer);
-    if let Some(proof @ Unbounded::Unsat { names, .. }) = &answer.unbounded {
-        text.extend(any_size(heading, proof).iter().map(|line| format!("  {line}\n")));
+    text.extend(other_scopes(heading, answer).iter().map(|line| format!("  {line}\n")));
+    if let Some(Unbounded::Unsat { names, .. }) = &answer.unbounded {
         text.extend(
             (!names.is_empty())
                 .then(|| set("atoms that stay", names.iter().map(|name| printable(name)))),

@@ -22,7 +22,7 @@ pub enum Verdict {
     Unknown(Reason),
 }
 
-/// What an unscoped encoding learned about scopes other than the problem's own.
+/// What was learned about scopes other than the problem's own.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Unbounded {
@@ -42,6 +42,10 @@ pub enum Unbounded {
         any_integer: bool,
         /// Of a model that has sequences, the most elements that the bit width lets one have.
         longest_sequence: Option<u32>,
+        /// What the proof had to find and prove first, as Alloy that can be pasted into the model.
+        lemmas: Vec<String>,
+        /// The labels of the model's other checks that it proved first, and used.
+        checks: Vec<String>,
     },
     /// The answer's instance lies outside the bounds. It was evaluated against bounds that fit it.
     Sat,
@@ -89,7 +93,11 @@ pub struct Answer {
     pub instance: Option<Instance>,
     /// What is known beyond the bounds.
     pub unbounded: Option<Unbounded>,
-    /// More about a verdict of [`Verdict::Unknown`], such as the quantifier that would not fit.
+    /// If [`Options::prove`](crate::Options::prove) settled nothing, the largest scope that it found
+    /// no instance at, as it would be written after `for`.
+    pub raised_to: Option<String>,
+    /// More about a verdict of [`Verdict::Unknown`], such as the quantifier that would not fit; or a
+    /// warning that an instance outside the bounds is one only because an integer wraps.
     pub explanation: Option<Error>,
     /// Why there is no instance, if [`Options::core`](crate::Options::core) asked.
     pub core: Option<Core>,
@@ -118,7 +126,16 @@ impl Answer {
             Err(Halt::Crashed(why)) => unknown(Reason::Incomplete, Some(why)),
             Err(Halt::Failed(error)) => return Err(error),
         };
-        Ok(Self { verdict, instance, unbounded, explanation, core: None, engine, stats })
+        Ok(Self {
+            verdict,
+            instance,
+            unbounded,
+            raised_to: None,
+            explanation,
+            core: None,
+            engine,
+            stats,
+        })
     }
 
     /// Logs the end of a search that began at `start`.
@@ -138,6 +155,7 @@ impl Answer {
             verdict: Verdict::Unknown(reason),
             instance: None,
             unbounded: None,
+            raised_to: None,
             explanation: None,
             core: None,
             engine,

@@ -98,7 +98,7 @@ impl Contender {
         let mut translate = || {
             Ok(match &self.choice {
                 Choice::Smt { encoding, solver } if !encoding.is_bounded() => Running::Unscoped(
-                    Box::new(Prover::new(problem, blocks, *encoding, solver, stats, budget)?),
+                    Box::new(Prover::new(1, problem, blocks, *encoding, solver, stats, budget)?),
                 ),
                 choice => {
                     let analysis = self.analysis(problem, budget)?;

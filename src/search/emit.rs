@@ -22,6 +22,9 @@ pub enum Target {
     Cnf,
     /// Kodkodi's input language.
     Kki,
+    /// The SMT-LIB queries of a proof for every scope, which is first sought for as long as
+    /// [`Options::prove`] says, or for ten seconds. Each query is `unsat`.
+    Proof,
 }
 
 /// [`crate::emit`], on this thread.
@@ -31,8 +34,11 @@ pub(crate) fn emit(
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    problem.require_one_size("a translation")?;
     let (_span, budget) = (problem.log_span().entered(), options.budget());
+    if target == Target::Proof {
+        return Ok(super::proof::write(problem, options, &budget, out)??);
+    }
+    problem.require_one_size("a translation")?;
     let problem = &*problem.at_longest(Lassos::All, &budget)?;
     let problem = &*match target {
         Target::Kki => problem
@@ -44,14 +50,14 @@ pub(crate) fn emit(
             );
             error.help("give a smaller bit width, or pass `--to smt2`")
         })??,
-        Target::Smt2 | Target::Cnf => problem.lowered(&budget)?,
+        _ => problem.lowered(&budget)?,
     };
     let mut out = Limited { out, budget: &budget };
     let analysis = || Analysis::new(problem, options.symmetry(problem), Keep::Verdict, &budget);
     let mut write = || -> Result<io::Result<()>, Halt> {
         Ok(match target {
             Target::Kki => kki::write(problem, &mut out),
-            Target::Smt2 => {
+            Target::Smt2 | Target::Proof => {
                 let translation = match options.encoding.unwrap_or_default() {
                     encoding if encoding.is_bounded() => {
                         smt::Translation::new(problem, &analysis()?, encoding, &[], &budget)?

@@ -14,6 +14,7 @@ mod growth;
 pub(crate) mod interim;
 pub(crate) mod options;
 pub(crate) mod portfolio;
+mod proof;
 mod prover;
 pub(crate) mod ranges;
 pub(crate) mod select;

@@ -37,7 +37,8 @@ pub struct Options {
     pub interrupt: Interrupt,
     /// The cores that may be kept busy.
     pub cores: Cores,
-    /// How long to go on after a bounded `unsat`, to prove it for every scope.
+    /// How long to go on after a bounded `unsat`, to prove it for every scope or to find an
+    /// instance at another.
     pub prove: Option<Duration>,
     /// Whether an enumeration gives just one instance of each isomorphism class.
     pub distinct: bool,

@@ -8,12 +8,15 @@ use super::answer::Stats;
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::base::solvers::Solver;
+use crate::base::source::Source;
 use crate::logic::graph::RelId;
 use crate::logic::problem::Problem;
 use crate::smt::attempts::Attempt;
 use crate::smt::encoding::Encoding;
 use crate::smt::solver::Tuning;
 use crate::smt::{self, Translation};
+use std::io::{self, Write};
+use std::time::Duration;
 
 /// The effort of each call of the solver in the first round, as [`Tuning`] counts it.
 pub(super) const FIRST_EFFORT: Effort = 60;
@@ -57,8 +60,8 @@ pub(super) fn attempt(
     tracing::debug!(effort, "trying for a proof from {attempt}");
     match call(translation, solver, attempt.tuning(effort), budget)? {
         Outcome::Unsat => return Ok(true),
-        Outcome::Sat(_) if attempt.has_induction => attempts.clear(),
-        Outcome::Sat(_) | Outcome::GaveUp => {}
+        Outcome::Sat(_) => attempts.retain(|&other| !attempt.includes(other)),
+        Outcome::GaveUp => {}
         Outcome::Unfinished => attempts.push(attempt),
     }
     Ok(false)
@@ -70,11 +73,14 @@ pub(super) struct Prover {
     attempts: Vec<Attempt>,
     /// The attempts left in this round, and the effort of each.
     round: (usize, Effort),
+    turns: usize,
 }
 
 impl Prover {
-    /// Takes a generalized problem, and the relations for its `blocks`.
+    /// Takes a generalized problem, and the relations for its `blocks`. Quantifiers over `unrolled`
+    /// fixed atoms or fewer are unrolled.
     pub fn new(
+        unrolled: u64,
         problem: &Problem,
         blocks: &[RelId],
         encoding: Encoding,
@@ -83,11 +89,29 @@ impl Prover {
         budget: &Budget,
     ) -> Result<Self, Halt> {
         let analysis = Analysis::new(problem, 0, Keep::Verdict, budget)?;
-        let translation = Translation::new(problem, &analysis, encoding, blocks, budget)?;
+        let translation =
+            Translation::unrolling(unrolled, problem, &analysis, encoding, blocks, budget)?;
         (stats.assertions, stats.terms) =
             (Some(translation.assertions()), Some(translation.terms()));
         let (attempts, solver) = (translation.attempts(), solver.clone());
-        Ok(Self { round: (attempts.len(), FIRST_EFFORT), translation, solver, attempts })
+        // A program's effort is time, some of which goes on starting it.
+        let effort = if solver.is_linked() { FIRST_EFFORT } else { 3 * FIRST_EFFORT };
+        Ok(Self { round: (attempts.len(), effort), translation, solver, attempts, turns: 0 })
+    }
+
+    /// How many attempts it has made.
+    pub fn turns(&self) -> usize {
+        self.turns
+    }
+
+    /// A time that the next attempt passes only if its solver has lost count of its effort.
+    pub fn patience(&self) -> Duration {
+        Duration::from_millis(500 + 8 * u64::from(self.round.1))
+    }
+
+    /// Writes the script of the last attempt.
+    pub fn write(&self, source: Option<&Source>, out: &mut dyn Write) -> io::Result<()> {
+        smt::script::write(&self.translation, source, out)
     }
 
     /// Makes attempts until `effort` is spent, and says whether one found a proof.
@@ -97,6 +121,7 @@ impl Prover {
                 return Err(Reason::Incomplete.into());
             }
             let (left, each) = self.round;
+            self.turns += 1;
             if attempt(&mut self.translation, &mut self.attempts, &self.solver, each, budget)? {
                 return Ok(true);
             }

@@ -96,7 +96,7 @@ impl Selection {
     }
 
     /// The contenders that look for a proof for every scope.
-    pub fn provers(options: &Options) -> Vec<Contender> {
+    fn provers(options: &Options) -> Vec<Contender> {
         vec![contender(
             smt_choice(options, Typing::Typed, Scoping::Unscoped),
             0,

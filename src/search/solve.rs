@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
-use super::answer::{Answer, Stats};
-use super::core;
+use super::answer::{Answer, Stats, Verdict};
 use super::engine::Choice;
 use super::options::Options;
 use super::portfolio::Search;
 use super::unscoped::Unscoped;
+use super::{core, proof};
 use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::logic::problem::Problem;
@@ -26,6 +26,12 @@ pub(super) fn solve_at_own_size(problem: &Problem, options: &Options) -> Result<
     let answer = match &problem.time {
         Some(time) => super::traces::solve(problem, time, options, budget)?,
         None => solve_static(problem, options, budget)?,
+    };
+    let answer = match options.prove {
+        Some(time) if answer.verdict == Verdict::Unsat && answer.unbounded.is_none() => {
+            proof::settle(problem, answer, time, options, budget)
+        }
+        _ => answer,
     };
     core::explained(answer, problem, options, budget)
 }

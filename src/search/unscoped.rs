@@ -280,6 +280,8 @@ fn proof_on(scopes: &Scopes) -> Unbounded {
         bit_width: vocabulary.map_or(stated, |words| words.bit_width),
         any_integer: stated == UNBOUNDED,
         longest_sequence: vocabulary.filter(|_| has_sequences).map(|words| words.sequence),
+        lemmas: Vec::new(),
+        checks: Vec::new(),
     }
 }
 

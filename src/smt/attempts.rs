@@ -1,7 +1,7 @@
 //! The ways to put one unscoped encoding to a solver. Each proves what the others miss.
 //!
 //! The formulas go as they were written, as flat clauses, or as clauses with some instances; first
-//! without the axioms of induction, then with them. Each form has a model if the encoding has one,
+//! with the plain axioms alone, then with those of comparison and of induction. Each form has a model if the encoding has one,
 //! so an `unsat` from any is a proof.
 
 use super::clauses::Clausifier;
@@ -23,8 +23,9 @@ enum Form {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Attempt {
     form: Form,
-    /// Without the inductive axioms a proof that needs none comes sooner.
-    pub has_induction: bool,
+    /// Without these axioms a proof that needs none comes sooner.
+    has_comparisons: bool,
+    has_induction: bool,
     is_shallow: bool,
 }
 
@@ -35,11 +36,22 @@ impl std::fmt::Display for Attempt {
             Form::Clauses => "clauses",
             Form::Seeded => "clauses and their instances",
         };
-        write!(f, "{form}{}", if self.has_induction { "" } else { ", without induction" })
+        let without = match (self.has_comparisons, self.has_induction) {
+            (true, true) => "",
+            (true, false) => ", without induction",
+            (false, true) => ", without comparisons",
+            (false, false) => ", without comparisons or induction",
+        };
+        write!(f, "{form}{without}")
     }
 }
 
 impl Attempt {
+    /// Whether it has every axiom of `other`, so that a model of it leaves that no hope.
+    pub fn includes(self, other: Self) -> bool {
+        self.has_comparisons >= other.has_comparisons && self.has_induction >= other.has_induction
+    }
+
     pub fn tuning(self, effort: u32) -> Tuning {
         Tuning { effort: Some(effort), is_shallow: self.is_shallow }
     }
@@ -48,13 +60,29 @@ impl Attempt {
 impl Translation {
     /// The attempts that are worth making, the likeliest first.
     pub fn attempts(&self) -> Vec<Attempt> {
-        let is_inductive = self.nested.iter().any(|&(origin, _)| origin == Origin::Induction);
-        let plain = [(Form::Clauses, false), (Form::Seeded, true), (Form::Nested, false)];
-        let inductive = [(Form::Seeded, true), (Form::Nested, false)];
-        let attempt =
-            |has_induction| move |(form, is_shallow)| Attempt { form, has_induction, is_shallow };
-        let inductive = inductive.into_iter().filter(|_| is_inductive).map(attempt(true));
-        plain.into_iter().map(attempt(!is_inductive)).chain(inductive).collect()
+        let lacks = |wanted| self.nested.iter().all(|&(origin, _)| origin != wanted);
+        let all = [(Form::Clauses, false), (Form::Seeded, true), (Form::Nested, false)];
+        let (mut attempts, mut seen) = (Vec::new(), Vec::new());
+        for (compares, inducts, forms) in [
+            (false, false, &all[..]),
+            (true, false, &all),
+            (false, true, &all[1..]),
+            (true, true, &all[1..2]),
+        ] {
+            let (has_comparisons, has_induction) =
+                (compares || lacks(Origin::Comparison), inducts || lacks(Origin::Induction));
+            if !seen.contains(&(has_comparisons, has_induction)) {
+                seen.push((has_comparisons, has_induction));
+                let attempt = |&(form, is_shallow)| Attempt {
+                    form,
+                    has_comparisons,
+                    has_induction,
+                    is_shallow,
+                };
+                attempts.extend(forms.iter().map(attempt));
+            }
+        }
+        attempts
     }
 
     /// Whether triggers make every instance of every clause, which they cannot for an integer.
@@ -65,7 +93,11 @@ impl Translation {
     /// Makes the assertions those of `attempt`.
     pub fn prepare(&mut self, attempt: Attempt, budget: &Budget) -> Limited<()> {
         let mut formulas = self.nested.clone();
-        formulas.retain(|&(origin, _)| attempt.has_induction || origin != Origin::Induction);
+        formulas.retain(|(origin, _)| match origin {
+            Origin::Comparison => attempt.has_comparisons,
+            Origin::Induction => attempt.has_induction,
+            _ => true,
+        });
         if attempt.form != Form::Nested {
             let roots: Vec<_> = formulas.iter().map(|&(_, formula)| formula).collect();
             let mut clausifier = Clausifier::new(
@@ -106,6 +138,8 @@ impl Translation {
     pub(super) fn prepare_in_full(&mut self, budget: &Budget) -> Limited<()> {
         let is_flat = self.has_markers() || !self.encoding.is_bounded();
         let form = if is_flat { Form::Clauses } else { Form::Nested };
-        self.prepare(Attempt { form, has_induction: true, is_shallow: false }, budget)
+        let attempt =
+            Attempt { form, has_comparisons: true, has_induction: true, is_shallow: false };
+        self.prepare(attempt, budget)
     }
 }

@@ -2,9 +2,10 @@
 //!
 //! The passes are `signature`, `lower`, `expand`, `scope` with `domains`, and `split`. Typing decides
 //! the sorts that they are given, style the signature, and scoping what is expanded and asserted.
-//! What keeps its quantifiers then goes through `clauses` and, over closed sorts, `triggers`.
+//! An unscoped encoding adds `axioms`. What keeps its quantifiers then goes through `clauses` and, over closed sorts, `triggers`.
 
 pub(crate) mod attempts;
+mod axioms;
 mod clauses;
 mod domains;
 pub(crate) mod encoding;
@@ -20,6 +21,7 @@ mod term;
 mod triggers;
 
 use crate::logic::numbers::UNBOUNDED;
+use axioms::Axioms;
 use num_bigint::BigInt;
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -51,6 +53,7 @@ enum Origin {
     Other,
     Helpers,
     Approximation,
+    Comparison,
     Induction,
     Symmetry,
 }
@@ -72,7 +75,8 @@ pub(crate) struct Translation {
     quantifies_numbers: bool,
     /// The assertions before they are made clauses.
     nested: Vec<(Origin, TermId)>,
-    /// In an unscoped encoding, the assertions with no sort split, no symbol eliminated and no induction.
+    /// In an unscoped encoding, the assertions with no sort split, no symbol eliminated and only
+    /// the plain axioms.
     whole: Vec<TermId>,
     /// Whether the assertions make each sort finite.
     is_closed: bool,
@@ -81,6 +85,18 @@ pub(crate) struct Translation {
 impl Translation {
     /// An unscoped encoding takes a generalized problem, and the relations for its `blocks`.
     pub fn new(
+        problem: &Problem,
+        analysis: &Analysis,
+        encoding: Encoding,
+        blocks: &[RelId],
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
+        Self::unrolling(1, problem, analysis, encoding, blocks, budget)
+    }
+
+    /// The same, with every quantifier unrolled that is over `most` fixed atoms or fewer.
+    pub fn unrolling(
+        most: u64,
         problem: &Problem,
         analysis: &Analysis,
         encoding: Encoding,
@@ -100,6 +116,7 @@ impl Translation {
         let mut domains = Domains::new(&terms, &signature, &roots, blocks, sorts.sorts.len());
         let mut expander =
             Expander::new(&mut terms, &mut domains, encoding.scoping, &roots, budget);
+        expander.most_unrolled = most;
         let constraints =
             expander.formulas(&lowered.constraints).map_err(|reason| match expander.refusal() {
                 Some(refusal) => Halt::TooLarge(explain(&refusal, problem, analysis, encoding)),
@@ -107,7 +124,8 @@ impl Translation {
             })?;
         let (helpers, whole) =
             (expander.formulas(&lowered.helpers)?, expander.formulas(&lowered.eliminated)?);
-        let induction = expander.inductive_axioms(&constraints)?;
+        let templates = expander.templates;
+        let axioms = Axioms::of(&templates, &constraints, &mut terms, &domains, budget)?;
         let places = analysis
             .normal
             .places
@@ -115,9 +133,9 @@ impl Translation {
             .map(|place| place.map_or(Origin::Other, Origin::Constraint));
         let mut formulas: Vec<_> =
             places.zip(constraints).chain(from(Origin::Helpers, helpers)).collect();
-        formulas.extend(
-            from(Origin::Approximation, expander.axioms).chain(from(Origin::Induction, induction)),
-        );
+        formulas.extend(from(Origin::Approximation, axioms.plain));
+        formulas.extend(from(Origin::Comparison, axioms.comparisons));
+        formulas.extend(from(Origin::Induction, axioms.induction));
 
         let (assertions, origins, questions, is_closed) =
             (Vec::new(), BTreeMap::new(), Vec::new(), encoding.is_bounded());
@@ -166,7 +184,7 @@ impl Translation {
             this.whole.extend(
                 formulas
                     .iter()
-                    .filter(|&&(origin, _)| origin != Origin::Induction)
+                    .filter(|(origin, _)| !matches!(origin, Origin::Comparison | Origin::Induction))
                     .map(|&(_, formula)| formula),
             );
         }

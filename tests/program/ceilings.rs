@@ -66,7 +66,7 @@ fn a_model_past_a_limit_is_refused_by_its_name() {
         ("sig A {} run {} for 20000000".to_owned(), "16777216"),
         ("sig A { r: A -> A } run {} for 1000".to_owned(), "the limit at arity"),
         (format!("sig A {{ r: A{} }} run {{}} for 1", " -> A".repeat(45)), "40"),
-        ("run {} for 65 Int".to_owned(), "30"),
+        ("run {} for 65 Int".to_owned(), "64"),
         ("sig A { s: String } run {} for 1 but exactly 20000 String".to_owned(), "10000"),
     ];
     assert_refused(".als", &cases);

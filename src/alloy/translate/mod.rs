@@ -22,7 +22,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use scopes::Scopes;
 
 use super::Settings;
-use super::model::{self, Checked, Command, ExprId, Field, FunctionId, STRING, Sig, Var};
+use super::model::{self, Checked, Command, ExprId, Field, FunctionId, SEQ_INT, STRING, Sig, Var};
 use super::syntax::{Operator, Quantifier};
 use crate::base::budget::Budget;
 use crate::base::error::Error;
@@ -42,6 +42,7 @@ pub(super) enum Extent {
     Any,
 }
 
+const MOST_OTHER_CHECKS: usize = 24;
 const MOST_STRINGS: u32 = 10_000;
 
 type Made = Result<NodeId, Error>;
@@ -81,6 +82,7 @@ pub(super) fn translate(
     command: &Command,
     extent: Extent,
     settings: Settings,
+    has_other_checks: bool,
 ) -> Result<Problem, Error> {
     if let Some(span) = command.chain {
         return Err(model.error("commands that are chained with `=>` are not supported", span));
@@ -98,6 +100,9 @@ pub(super) fn translate(
     this.problem.origin.facts = command.is_check.then_some(this.problem.constraints.len());
     this.require_parts(command.formula, &|_, formula| Ok(formula))?;
     this.settle_time(declared)?;
+    if has_other_checks {
+        this.other_checks();
+    }
     this.problem.origin.warnings = this.warnings();
     let roots: Vec<_> =
         this.problem.constraints.iter().map(|constraint| constraint.formula).collect();
@@ -231,6 +236,34 @@ impl<'a> Translator<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Adds those that have a meaning among this command's atoms, and need no more of its facts.
+    fn other_checks(&mut self) {
+        let (model, own) = (self.model, self.command);
+        let is_other = |it: &&Command| it.is_check && it.formula != own.formula;
+        for command in model.commands.iter().filter(is_other).take(MOST_OTHER_CHECKS) {
+            if !strings(model, command, 0).iter().all(|text| self.strings.contains_key(text)) {
+                continue;
+            }
+            let (before, indices, successor) =
+                (self.problem.clone(), self.sigs[SEQ_INT], self.successor);
+            match self.value(command.formula) {
+                Ok(formula)
+                    if self.problem.is_temporal() == before.is_temporal()
+                        && self.problem.constraints.len() == before.constraints.len()
+                        && (self.sigs[SEQ_INT], self.successor) == (indices, successor) =>
+                {
+                    self.require(formula, command.span);
+                    self.problem.origin.other_checks.push(command.label.clone());
+                }
+                // What has been remembered of its nodes is now wrong, so no other can follow.
+                _ => {
+                    (self.problem, self.successor) = (before, successor);
+                    return;
+                }
+            }
+        }
     }
 
     /// Keeps the integers' atoms only if `roots` or a relation needs them.

@@ -76,6 +76,8 @@ impl Rewriter {
         use IntBinary::*;
         let wide = self.problem.bit_width;
         match self.problem.graph.op(node) {
+            Op::IntAtom if wide == UNBOUNDED => self.wider_than(self.width, &operands[..1]),
+            _ if wide == UNBOUNDED => Ok(Vec::new()),
             Op::Number(number) => self.literal(number, wide),
             Op::Unary(IntUnary::Negate | IntUnary::Abs) | Op::Binary(Plus | Minus | Divide) => {
                 self.wider_than(wide - 1, operands)

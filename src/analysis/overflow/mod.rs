@@ -10,13 +10,15 @@
 mod integers;
 mod sets;
 
+use crate::logic::graph::IntBinary::{Divide, Minus, Plus, Remainder, Times};
+use crate::logic::numbers::UNBOUNDED;
 use std::sync::Arc;
 
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::base::id::IdVec;
-use crate::logic::graph::{Binder, IntBinary, NodeId, Op, Type};
-use crate::logic::origin::Scope;
+use crate::logic::graph::{Binder, IntBinary, IntUnary, NodeId, Op, Type};
+use crate::logic::origin::{Rescope, Scope};
 use crate::logic::problem::Problem;
 use crate::logic::time::Temporal;
 use sets::Partial;
@@ -65,6 +67,11 @@ impl Problem {
     /// # Errors
     /// If the problem is too large to rewrite.
     pub fn forbidding_overflow(&self) -> Result<Problem, Error> {
+        self.without_overflow(false)
+    }
+
+    /// The wide integers grow with the scope. So for a proof they have no bound, unless bits are used.
+    fn without_overflow(&self, is_for_proof: bool) -> Result<Problem, Error> {
         let (graph, width) = (&self.graph, self.bit_width);
         if self.forbidden_past.is_some() {
             return Ok(self.clone());
@@ -86,6 +93,13 @@ impl Problem {
         let mut problem = self.clone();
         let wide = factor_bits.saturating_add(factor_bits.max(count_bits));
         problem.bit_width = if width <= NARROW { wide.min(32) } else { wide };
+        let is_bitwise = |&node: &NodeId| match graph.op(node) {
+            Op::Binary(op) => !matches!(op, Plus | Minus | Times | Divide | Remainder),
+            op => matches!(op, Op::BitAtoms | Op::Unary(IntUnary::Complement)),
+        };
+        if is_for_proof && !reached.iter().any(is_bitwise) {
+            problem.bit_width = UNBOUNDED;
+        }
         let meanings = IdVec::filled(graph.len(), [None; 2]);
         let mut this = Rewriter { problem, width, reading: Reading::Strict, meanings };
         reached.iter().try_for_each(|&node| this.meaning(node).map(drop))?;
@@ -104,8 +118,9 @@ impl Problem {
         }
         let mut problem = this.problem;
         problem.forbidden_past = Some(width);
-        if let Scope::Stated(open) = self.origin.scope.clone() {
-            problem.origin.scope = Scope::Stated(Arc::new(move || open()?.forbidding_overflow()));
+        if let Scope::Stated(rescope) = self.origin.scope.clone() {
+            let rescope = move |scope| rescope(scope)?.without_overflow(scope == Rescope::ForProof);
+            problem.origin.scope = Scope::Stated(Arc::new(rescope));
         }
         if let Some(growth) = &mut problem.origin.growth {
             let lax = growth.at_step.clone();

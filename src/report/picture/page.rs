@@ -91,8 +91,8 @@ impl Entry {
         let earlier = heading.earlier.filter(|_| answer.verdict != Verdict::Sat);
         self.outcome = text::outcome(&Heading { earlier, ..heading.clone() }, answer);
         self.engine = printable(&answer.engine);
-        if let Some(proof @ Unbounded::Unsat { names, .. }) = &answer.unbounded {
-            self.notes.extend(text::any_size(heading, proof));
+        self.notes.extend(text::other_scopes(heading, answer));
+        if let Some(Unbounded::Unsat { names, .. }) = &answer.unbounded {
             let staying = format!("atoms that stay: {}", printable(&names.join(", ")));
             self.notes.extend((!names.is_empty()).then_some(staying));
         }

@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 use race::Race;
 use tracing::{info, info_span};
 
-use super::answer::{Answer, Finding, Stats};
+use super::answer::{Finding, Stats};
 use super::backend::{self, Backend, Sat};
 use super::contender::{self, Claim, Contender, Running};
 use super::engine::Choice;
@@ -70,29 +70,20 @@ impl Search<'_> {
         let favourite = &contenders[0];
         info!("chose {favourite}: {reason}");
         *self.choice = favourite.choice.clone();
-        let found = match &favourite.choice {
-            _ if !is_race => self.in_turn(contenders, analysis)?,
+        match &favourite.choice {
+            _ if !is_race => self.in_turn(contenders, analysis),
             choice @ Choice::Sat { .. } if *is_small && choice.is_linked() => {
                 match self.open(choice, analysis) {
-                    Ok(Ok(found)) => found,
-                    Ok(Err(opened)) => {
-                        return self.race(contenders, analysis, Opening::Unfinished(opened));
-                    }
+                    Ok(Ok(found)) => Ok(found),
+                    Ok(Err(opened)) => self.race(contenders, analysis, Opening::Unfinished(opened)),
                     Err(why @ (Halt::Stopped(Reason::Memory) | Halt::Crashed(_))) => {
-                        return self.race(contenders, analysis, Opening::Failed(why));
+                        self.race(contenders, analysis, Opening::Failed(why))
                     }
-                    Err(halt) => return Err(halt),
+                    Err(halt) => Err(halt),
                 }
             }
-            _ => return self.race(contenders, analysis, Opening::Skipped),
-        };
-        if found != (None, None) || options.prove.is_none() {
-            return Ok(found);
+            _ => self.race(contenders, analysis, Opening::Skipped),
         }
-        let provers = Selection::provers(options);
-        std::thread::scope(|scope| {
-            Ok(self.upgrade(Race::new(scope, problem, options, &provers, None), &provers, analysis))
-        })
     }
 
     /// The favourite's first turn: an answer, or its work so far.
@@ -164,33 +155,9 @@ impl Search<'_> {
                 race.fail(0, why);
             }
             let (winner, claim, stats) = race.run(self.budget)?;
-            if !matches!(claim, Claim::Unsat) || options.prove.is_none() {
-                drop(race);
-                return self.accept(&contenders[winner], claim, stats, analysis);
-            }
-            self.accept(&contenders[winner], claim, stats, analysis)?;
-            race.retire_bounded();
-            Ok(self.upgrade(race, contenders, analysis))
-        })
-    }
-
-    /// After a bounded `unsat`, a proof if one comes in time. However that ends, `unsat` stands.
-    fn upgrade(
-        &mut self,
-        mut race: Race,
-        contenders: &[Contender],
-        analysis: &Analysis,
-    ) -> Finding {
-        let stats = self.stats.ended(self.start, self.problem.origin.preparation);
-        if let Ok(unsat) = Answer::of(Ok((None, None)), self.choice.to_string(), stats) {
-            self.options.interim.keep(move || unsat.clone());
-        }
-        let claim = race.run(&self.budget.within(self.options.prove));
-        drop(race);
-        let accept = |(winner, claim, stats): (usize, _, _)| {
+            drop(race);
             self.accept(&contenders[winner], claim, stats, analysis)
-        };
-        claim.and_then(accept).unwrap_or((None, None))
+        })
     }
 
     /// `analysis` is the selector's, which is that of every contender that keeps only the verdict.

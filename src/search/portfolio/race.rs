@@ -125,15 +125,6 @@ impl<'scope, 'env> Race<'scope, 'env> {
         }
     }
 
-    /// Leaves only those that look for a proof.
-    pub fn retire_bounded(&mut self) {
-        for (index, contender) in self.contenders.iter().enumerate() {
-            if contender.choice.is_bounded() {
-                self.retire(index, format_args!("stopped"));
-            }
-        }
-    }
-
     fn retire(&mut self, index: usize, why: std::fmt::Arguments) {
         self.schedule.retire(index);
         if let Some(mut active) = self.active[index].take() {

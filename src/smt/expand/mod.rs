@@ -8,7 +8,6 @@
 
 mod approximate;
 mod estimate;
-mod paths;
 mod quantified;
 
 use std::collections::BTreeMap;
@@ -18,9 +17,9 @@ pub(super) use estimate::TooLarge;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::axioms::Templates;
 use super::domains::Domains;
 use super::encoding::Scoping;
-use super::signature::SymbolId;
 use super::term::{Binder, NUMBERS, Op, TermId, Terms, Var, VarId};
 use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
@@ -41,10 +40,10 @@ pub(super) struct Expander<'a> {
     domains: &'a mut Domains,
     scoping: Scoping,
     budget: &'a Budget,
-    /// The symbol for each closure or sum that is approximated, and all their axioms.
-    helpers: FxHashMap<TermId, SymbolId>,
-    pub axioms: Vec<TermId>,
-    approximated: Vec<paths::Closure>,
+    /// Unless all are grounded, a quantifier over more atoms than this stays.
+    pub most_unrolled: u64,
+    pub templates: Templates,
+    approximations: FxHashMap<CacheKey, approximate::Approximation>,
     values: IdVec<Var, TermId>,
     worth_caching: IdVec<Op, bool>,
     /// For each term with four free variables at most, what it came to at their values. A
@@ -72,9 +71,9 @@ impl<'a> Expander<'a> {
             domains,
             scoping,
             budget,
-            helpers: FxHashMap::default(),
-            axioms: Vec::new(),
-            approximated: Vec::new(),
+            most_unrolled: 1,
+            templates: Templates::default(),
+            approximations: FxHashMap::default(),
             cache: FxHashMap::default(),
             closures: FxHashMap::default(),
         }
@@ -134,10 +133,11 @@ impl<'a> Expander<'a> {
         let (op, mut args) = (self.terms.op(term), self.terms.args_copied(term));
         match op {
             Op::Bind(Binder::Sum, var) if self.has_stand_ins(var) => {
-                return self.approximate_sum(term, var, args[0]);
+                return self.approximate_sum(term, var);
             }
             Op::Bind(binder, var) => {
-                let has_choice = binder != Binder::Sum && self.terms.vars[var].range.len() > 1;
+                let is_many = self.terms.vars[var].range.len() > self.most_unrolled;
+                let has_choice = binder != Binder::Sum && (is_many || self.has_stand_ins(var));
                 if (self.scoping != Scoping::Grounded && has_choice)
                     || self.terms.vars[var].sort == NUMBERS
                 {

@@ -9,12 +9,7 @@ use crate::smt::term::{Binder, TermId, VarId};
 
 impl Expander<'_> {
     /// That `value` is in the range of `var`, and `body` with `value` for `var`.
-    pub(super) fn guarded(
-        &mut self,
-        var: VarId,
-        value: TermId,
-        body: TermId,
-    ) -> Limited<(TermId, TermId)> {
+    fn guarded(&mut self, var: VarId, value: TermId, body: TermId) -> Limited<(TermId, TermId)> {
         let range = self.terms.vars[var].range.clone();
         let guard = self.domains.member(self.terms, value, &range);
         Ok((guard, self.with(var, value, |this| this.term(body))?))

@@ -132,6 +132,7 @@ impl<'a> Script<'a> {
                 Some(Origin::Helpers) => {
                     writeln!(out, "; Helper relations, for shared expressions.")?
                 }
+                Some(Origin::Comparison) => writeln!(out, "; How closures, and sums, compare.")?,
                 Some(Origin::Induction) => writeln!(out, "; Induction on paths.")?,
                 Some(Origin::Symmetry) => writeln!(out, "; Symmetry breaking.")?,
                 Some(&Origin::Constraint(span)) => {

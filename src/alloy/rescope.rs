@@ -1,0 +1,81 @@
+//! A command at other scopes than it states, for `--prove` to look for an instance there.
+
+use super::model::{Checked, Command, STRING};
+use crate::logic::graph::Multiplicity;
+use crate::logic::numbers::integers_of;
+
+/// Alloy's, for a signature and for a sequence.
+const DEFAULT_SCOPE: u32 = 3;
+const DEFAULT_SEQUENCE: u32 = 4;
+
+impl Command {
+    /// With `more` atoms for each signature that can have more, and sequences as much longer.
+    pub(super) fn raised(&self, model: &Checked, more: u32) -> Self {
+        let mut command = self.clone();
+        let overall = self.sizes.overall.or(self.scopes.is_empty().then_some(DEFAULT_SCOPE));
+        let longest = match self.sizes.bit_width.unwrap_or(4) {
+            0 => 0,
+            width => *integers_of(width.min(32)).end() as u32,
+        };
+        // With no overall scope, a sequence would not grow with the rest.
+        let sequence = self
+            .sizes
+            .sequence
+            .or((overall.is_none() && model.has_sequences()).then_some(DEFAULT_SEQUENCE));
+        command.sizes.overall = overall.map(|size| size.saturating_add(more));
+        command.sizes.sequence = sequence.map(|size| {
+            size.saturating_add(more).min(longest.max(size.min(self.sizes.sequence.unwrap_or(0))))
+        });
+        for scope in &mut command.scopes {
+            let qualifiers = &model.sigs[scope.of].qualifiers;
+            let is_single =
+                matches!(qualifiers.multiplicity, Some(Multiplicity::One | Multiplicity::Lone));
+            scope.growth = None;
+            if !is_single || qualifiers.is_mutable {
+                scope.size = scope.size.saturating_add(more);
+            }
+        }
+        command
+    }
+
+    /// With one scope for all, if some signature's is exact and so leaves out the smaller sizes.
+    pub(super) fn overall(&self, model: &Checked, size: u32) -> Option<Self> {
+        let is_exact = self.scopes.iter().any(|scope| scope.is_exact)
+            || model.sigs.iter().any(|sig| sig.is_exact);
+        let mut command = self.clone();
+        command.scopes.retain(|scope| scope.of == STRING);
+        (command.sizes.overall, command.sizes.sequence) = (Some(size), None);
+        is_exact.then_some(command)
+    }
+
+    /// What would follow `for`.
+    pub(super) fn scope_text(&self, model: &Checked) -> String {
+        let own = self.scopes.iter().map(|scope| {
+            format!(
+                "{}{} {}",
+                if scope.is_exact { "exactly " } else { "" },
+                scope.size,
+                model.sigs[scope.of].name
+            )
+        });
+        let steps = self.sizes.steps.map(|steps| model.source.excerpt(steps.span).to_owned());
+        let others = [(self.sizes.bit_width, "Int"), (self.sizes.sequence, "seq")];
+        let others =
+            others.into_iter().filter_map(|(size, name)| Some(format!("{} {name}", size?)));
+        let parts = Vec::from_iter(own.chain(others).chain(steps)).join(", ");
+        match self.sizes.overall {
+            Some(overall) if parts.is_empty() => overall.to_string(),
+            Some(overall) => format!("{overall} but {parts}"),
+            None => parts,
+        }
+    }
+}
+
+impl Checked {
+    fn has_sequences(&self) -> bool {
+        self.fields
+            .iter()
+            .flat_map(|field| &field.ty.rows)
+            .any(|row| row.contains(&super::model::SEQ_INT))
+    }
+}

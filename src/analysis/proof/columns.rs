@@ -1,0 +1,85 @@
+//! Roughly which atoms each column of an expression holds. This only chooses what is worth trying.
+
+use roaring::RoaringBitmap;
+
+use super::Theory;
+use crate::analysis::normal::{Atoms, columns_of};
+use crate::base::deep;
+use crate::logic::graph::{Binder, NodeId, Op, RelId};
+use crate::logic::numbers::ANY_NUMBER;
+
+impl Theory {
+    /// With [`ANY_NUMBER`] for every integer that is held as a number.
+    pub(super) fn columns(&mut self, node: NodeId) -> Vec<Atoms> {
+        if let Some(known) = self.columns.get(&node) {
+            return known.clone();
+        }
+        let columns = deep(|| self.infer_columns(node));
+        self.columns.insert(node, columns.clone());
+        columns
+    }
+
+    fn infer_columns(&mut self, node: NodeId) -> Vec<Atoms> {
+        let (args, arity) = (self.args(node), self.arity(node));
+        let set = |atoms: RoaringBitmap| Atoms::new(atoms);
+        match self.op(node) {
+            _ if arity == 0 => Vec::new(),
+            Op::Relation(id) => {
+                let column =
+                    |atoms: &Atoms| set(atoms.iter().map(|atom| atom.min(ANY_NUMBER)).collect());
+                columns_of(&self.problem.relations[id].upper).iter().map(column).collect()
+            }
+            Op::Variable(var) if self.domains.contains_key(&var) => {
+                self.columns(self.domains[&var])
+            }
+            Op::Atoms { start, len } => vec![set((start..start + len).collect())],
+            Op::None => vec![Atoms::default()],
+            Op::Ints | Op::IntAtom | Op::BitAtoms => {
+                vec![set(self.problem.ints.values().copied().chain([ANY_NUMBER]).collect())]
+            }
+            Op::Union | Op::Override => self.combined(&args, |a, b| a | b),
+            Op::If => self.combined(&args[1..], |a, b| a | b),
+            Op::Intersect => self.combined(&args, |a, b| a & b),
+            Op::Difference | Op::Closure => self.columns(args[0]),
+            Op::ReflexiveClosure => {
+                let ends = self.columns(args[0]);
+                vec![set(&*ends[0] | &*ends[1]); 2]
+            }
+            Op::Transpose => self.columns(args[0]).into_iter().rev().collect(),
+            Op::Product | Op::Bind(Binder::Gather, ..) => {
+                [self.columns(args[0]), self.columns(args[1])].concat()
+            }
+            Op::Join => {
+                let (left, right) = (self.columns(args[0]), self.columns(args[1]));
+                [&left[..left.len() - 1], &right[1..]].concat()
+            }
+            _ => vec![set((0..self.problem.universe).chain([ANY_NUMBER]).collect()); arity],
+        }
+    }
+
+    fn combined(
+        &mut self,
+        parts: &[NodeId],
+        with: fn(&RoaringBitmap, &RoaringBitmap) -> RoaringBitmap,
+    ) -> Vec<Atoms> {
+        let first = self.columns(parts[0]);
+        parts[1..].iter().fold(first, |all, &part| {
+            all.iter().zip(self.columns(part)).map(|(a, b)| Atoms::new(with(a, &b))).collect()
+        })
+    }
+
+    /// Whether a column of one may share an atom with a column of the other.
+    pub(super) fn meet(&mut self, (a, of_a): (NodeId, usize), (b, of_b): (NodeId, usize)) -> bool {
+        !self.columns(a)[of_a].is_disjoint(&self.columns(b)[of_b])
+    }
+
+    pub(super) fn has_numbers(&mut self, node: NodeId, column: usize) -> bool {
+        self.columns(node)[column].contains(ANY_NUMBER)
+    }
+
+    /// Whether it could not be lowered without its declarations.
+    pub(super) fn holds_numbers(&self, relation: RelId) -> bool {
+        self.problem.numbers.is_some()
+            && self.problem.relations[relation].upper.largest_atom() >= Some(ANY_NUMBER)
+    }
+}

@@ -1,0 +1,122 @@
+//! Settling a bounded `unsat` for every scope: by a proof, or by an instance at another scope.
+//!
+//! Three kinds of work share the cores, a turn at a time. The `planner` thinks of arguments and
+//! lemmas, the `plan` holds the queries that they come to, and the `refuter` raises the scope. Only
+//! a query's `unsat` counts towards a proof, and only an evaluated instance against one.
+
+mod lemmas;
+mod oracle;
+mod plan;
+mod planner;
+mod query;
+mod refuter;
+mod schedule;
+mod workers;
+
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use plan::Proof;
+use schedule::{Schedule, Settled};
+
+use super::answer::{Answer, Unbounded};
+use super::options::Options;
+use super::unscoped;
+use crate::base::budget::{Budget, Halt};
+use crate::base::error::Error;
+use crate::base::source::printable;
+use crate::logic::problem::Problem;
+
+/// How long a proof is sought for its script, unless the options say.
+const USUAL_TIME: Duration = Duration::from_secs(10);
+
+/// `unsat`, with what can be learned of other scopes in `time`. However that ends, the verdict stands.
+pub(super) fn settle(
+    problem: &Problem,
+    unsat: Answer,
+    time: Duration,
+    options: &Options,
+    budget: &Budget,
+) -> Answer {
+    let (start, interim) = (Instant::now(), unsat.clone());
+    options.interim.keep(move || interim.clone());
+    let mut answer = match Schedule::new(problem, options, false).run(&budget.within(Some(time))) {
+        Settled::Proved(proof) => proved(problem, &proof, &unsat, budget).unwrap_or(unsat),
+        Settled::Refuted(found) => Answer {
+            instance: found.instance,
+            explanation: found.explanation,
+            unbounded: Some(Unbounded::Sat),
+            ..unsat
+        },
+        Settled::Neither(raised_to) => Answer { raised_to, ..unsat },
+    };
+    answer.stats.solve += start.elapsed();
+    answer
+}
+
+fn proved(
+    problem: &Problem,
+    proof: &Proof,
+    unsat: &Answer,
+    budget: &Budget,
+) -> Result<Answer, Halt> {
+    let mut unbounded = unscoped::proof(problem, &budget.without_deadline())?;
+    if let Unbounded::Unsat { lemmas, checks, .. } = &mut unbounded {
+        (*lemmas, *checks) = (proof.lemmas.clone(), proof.checks.clone());
+    }
+    let last = proof.steps.last().expect("a proof has a step");
+    let stats = super::answer::Stats {
+        translate: unsat.stats.translate,
+        solve: unsat.stats.solve,
+        ..last.stats
+    };
+    Ok(Answer { unbounded: Some(unbounded), engine: last.engine.clone(), stats, ..unsat.clone() })
+}
+
+/// Finds a proof and writes its queries, each of which is `unsat`.
+pub(super) fn write(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+    out: &mut dyn Write,
+) -> Result<std::io::Result<()>, Halt> {
+    let time = options.prove.unwrap_or(USUAL_TIME);
+    let proof = match Schedule::new(problem, options, true).run(&budget.within(Some(time))) {
+        Settled::Proved(proof) => proof,
+        Settled::Refuted(found) => {
+            let scope = found.instance.as_ref().and_then(|it| it.scope()).map(printable);
+            let scope =
+                scope.map_or_else(|| "at another scope".to_owned(), |it| format!("for {it}"));
+            let error =
+                Error::input(format!("there is no proof to write: there is an instance {scope}"));
+            return Err(error.help("`solve --prove` shows it").into());
+        }
+        Settled::Neither(_) => {
+            budget.check()?;
+            let error = Error::limit("no proof for every scope was found");
+            return Err(error
+                .help("allow more time, as in `--prove=60`, or state a lemma as a check of its own")
+                .into());
+        }
+    };
+    let (count, mut text) = (proof.steps.len(), String::new());
+    text += &format!(
+        "; A proof for every scope. It holds if each of the {count} queries here is `unsat`.\n"
+    );
+    text.extend(
+        proof.checks.iter().map(|label| format!("; It uses the check {}.\n", printable(label))),
+    );
+    text.extend(
+        proof.lemmas.iter().map(|lemma| format!("; It uses the lemma {}.\n", printable(lemma))),
+    );
+    for (number, step) in (1..).zip(&proof.steps) {
+        text += if number > 1 { "(reset)\n" } else { "" };
+        text += &format!(
+            "; Query {number}: {}. Found `unsat` by {}.\n{}",
+            printable(&step.title),
+            printable(&step.engine),
+            step.script
+        );
+    }
+    Ok(out.write_all(text.as_bytes()))
+}

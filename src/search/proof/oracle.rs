@@ -1,0 +1,116 @@
+//! The bounded engine as a quick judge of which formulas can hold together at a small scope.
+//!
+//! Each formula has a switch, so one solver answers every question. Its answers only steer the
+//! search: no proof rests on them.
+
+use crate::analysis::proof::Theory;
+use crate::analysis::scopes::Scopes;
+use crate::analysis::{Analysis, Keep};
+use crate::base::budget::{Budget, Effort, Halt, Reason};
+use crate::base::solvers::Solver;
+use crate::cnf::solver::{Incremental, linked};
+use crate::cnf::{Presence, Translation};
+use crate::logic::graph::{Multiplicity, NodeId, Op};
+use crate::logic::problem::{Constraint, Relation};
+use crate::logic::tuples::TupleSet;
+
+/// What one question may take.
+const EFFORT: Effort = 100;
+const SYMMETRY: u32 = 20;
+
+pub(super) struct Oracle<'a> {
+    solver: Box<dyn Incremental>,
+    switches: Vec<Presence>,
+    budget: &'a Budget,
+}
+
+impl<'a> Oracle<'a> {
+    /// For `formulas` beside the theory's declarations and orders, with `size` atoms at most of each kind.
+    pub fn new(
+        theory: &Theory,
+        formulas: &[NodeId],
+        size: u32,
+        budget: &'a Budget,
+    ) -> Result<Self, Halt> {
+        let switched = formulas.iter().map(|&formula| Constraint { formula, span: None });
+        let mut problem =
+            theory.problem_of(&Vec::from_iter(theory.declarations().chain(switched)), true);
+        // What a formula says is not to be read as a declaration, since it may be switched off.
+        let first = problem.constraints.len() - formulas.len();
+        for position in first..problem.constraints.len() {
+            problem.constraints[position].formula =
+                problem.node(Op::Or, &[problem.constraints[position].formula])?;
+        }
+        let mut problem =
+            Scopes::of(&*problem.lowered(budget)?, budget)?.with_stand_ins(size)?.problem;
+        let (first, mut switches) = (problem.constraints.len() - formulas.len(), Vec::new());
+        for position in first..problem.constraints.len() {
+            let (name, lower, upper) =
+                (format!("$switch{position}"), TupleSet::empty(1), TupleSet::atoms([0]));
+            let id = problem.bound(Relation { name, label: None, lower, upper })?;
+            let switch = problem.node(Op::Relation(id), &[])?;
+            let cases = [
+                problem.node(Op::Has(Multiplicity::No), &[switch])?,
+                problem.constraints[position].formula,
+            ];
+            problem.constraints[position].formula = problem.node(Op::Or, &cases)?;
+            switches.push(id);
+        }
+        let analysis = Analysis::new(&problem, SYMMETRY, Keep::Shapes, budget)?;
+        let translation = Translation::new(&problem, &analysis, budget)?;
+        let switches = Vec::from_iter(switches.into_iter().map(|id| translation.presence((id, 0))));
+        let variable = |switch: &Presence| {
+            if let Presence::Literal(it) = switch { Some(it.abs()) } else { None }
+        };
+        let mut solver = linked(&Solver::Cadical).expect("it is linked in");
+        solver.begin(
+            &translation.clauses,
+            &Vec::from_iter(switches.iter().filter_map(variable)),
+            budget,
+        )?;
+        Ok(Self { solver, switches, budget })
+    }
+
+    /// Whether the formulas at these positions are found to have no instance together.
+    pub fn refutes(&mut self, on: impl IntoIterator<Item = usize>) -> Result<bool, Halt> {
+        let mut assumed = Vec::new();
+        for position in on {
+            match self.switches[position] {
+                Presence::Known(false) => return Ok(true),
+                Presence::Known(true) => {}
+                Presence::Literal(literal) => assumed.push(literal),
+            }
+        }
+        self.budget.check()?;
+        match self.solver.solve_assuming(&assumed, 0, Some(EFFORT), self.budget) {
+            Err(Halt::Stopped(Reason::Timeout)) => Ok(false),
+            found => Ok(found?.is_none()),
+        }
+    }
+
+    /// Those of `optional` that are needed for no instance with the `given`, if all together have
+    /// none. The later ones are dropped first.
+    pub fn core(
+        &mut self,
+        given: &[usize],
+        optional: &[usize],
+    ) -> Result<Option<Vec<usize>>, Halt> {
+        let mut kept = optional.to_vec();
+        if !self.refutes([given, &kept].concat())? {
+            return Ok(None);
+        }
+        let (mut end, mut stride) = (kept.len(), 1);
+        while end > 0 {
+            let start = end.saturating_sub(stride);
+            if self.refutes([given, &kept[..start], &kept[end..]].concat())? {
+                kept.drain(start..end);
+                (end, stride) = (start, stride * 2);
+            } else if end - start > 1 {
+                stride = 1;
+            } else {
+                end = start;
+            }
+        }
+        Ok(Some(kept))
+    }
+}

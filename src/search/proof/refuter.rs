@@ -1,0 +1,116 @@
+//! Looking for an instance at other scopes, the nearest first.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::analysis::scopes::Scopes;
+use crate::base::budget::{Budget, Halt, Interrupt, Reason};
+use crate::base::cores::Cores;
+use crate::logic::origin::{Rescope, Scope};
+use crate::logic::problem::Problem;
+use crate::search::answer::{Answer, Verdict};
+use crate::search::check::wrap_warning;
+use crate::search::engine::Engine;
+use crate::search::options::Options;
+use crate::search::solve::solve_at_own_size;
+
+/// No scope is raised by more than this, which is enough for a count of five bits to wrap.
+const MOST_ADDED: u32 = 32;
+
+/// An exact scope leaves out the smaller sizes, so those up to this are tried too.
+const MOST_OVERALL: u32 = 4;
+
+/// The time that a scope first gets. A search cannot go on, so each new one has three times as much.
+const FIRST_TIME: Duration = Duration::from_millis(400);
+
+pub(super) struct Refuter {
+    problem: Arc<Problem>,
+    /// The next comes last.
+    scopes: Vec<Rescope>,
+    time: Duration,
+    /// The largest scope that is known to have no instance, if one was raised.
+    pub raised_to: Option<String>,
+}
+
+impl Refuter {
+    pub fn new(problem: Arc<Problem>) -> Self {
+        let mut scopes = Vec::new();
+        for size in 1..=MOST_ADDED {
+            scopes.push(Rescope::Raised(size));
+            if size == 2 {
+                scopes.extend((1..=MOST_OVERALL).map(Rescope::Overall));
+            }
+        }
+        scopes.reverse();
+        Self { problem, scopes, time: FIRST_TIME, raised_to: None }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.scopes.is_empty()
+    }
+
+    /// The problem at another scope, and that scope in words.
+    fn rescoped(&self, scope: Rescope, budget: &Budget) -> Result<(Problem, String), Halt> {
+        let problem = match (&self.problem.origin.scope, scope) {
+            (Scope::Stated(rescope), _) => rescope(scope)?,
+            (_, Rescope::Raised(more)) => {
+                let scopes = Scopes::of(&self.problem, budget)?;
+                if scopes.blocks.is_empty() || !scopes.keeps_every_bound() {
+                    return Err(Reason::Incomplete.into());
+                }
+                let sizes = Vec::from_iter(
+                    scopes.blocks.iter().map(|it| it.len() as usize + more as usize),
+                );
+                scopes.rescaled(&scopes.layout(&sizes))?
+            }
+            _ => return Err(Reason::Incomplete.into()),
+        };
+        let stated = problem.vocabulary.as_ref().and_then(|words| words.sizes.as_ref());
+        let text = stated
+            .map_or_else(|| format!("{} atoms", problem.universe), |sizes| sizes.text.clone());
+        Ok((problem, text))
+    }
+
+    /// Tries the next scope, and gives its answer if that has an instance.
+    pub fn turn(&mut self, budget: &Budget, interrupt: &Interrupt) -> Option<Answer> {
+        let scope = self.scopes.pop()?;
+        let (problem, text) = self.rescoped(scope, budget).ok()?;
+        let options = Options {
+            engine: if problem.numbers.is_some() || problem.is_temporal() {
+                Engine::Auto
+            } else {
+                Engine::Sat
+            },
+            timeout: budget.within(Some(self.time)).time_left(),
+            memory: Some(budget.memory()),
+            interrupt: interrupt.clone(),
+            cores: Cores::new(std::num::NonZeroUsize::MIN),
+            ..Options::default()
+        };
+        let answer = solve_at_own_size(&problem, &options).ok()?;
+        match (answer.verdict, &answer.instance) {
+            (Verdict::Sat, Some(instance)) => {
+                return Some(Answer {
+                    explanation: wrap_warning(&problem, instance, &options),
+                    ..answer
+                });
+            }
+            (Verdict::Unsat, _) if matches!(scope, Rescope::Raised(_)) => {
+                self.raised_to = Some(text)
+            }
+            (Verdict::Unknown(Reason::Timeout), _) => {
+                self.time *= 3;
+                // The small ones cost little, so they need not wait for a hard one.
+                let is_small = |it: &&Rescope| matches!(it, Rescope::Overall(_));
+                let waiting = self.scopes.iter().rev().take_while(is_small).count();
+                self.scopes.insert(self.scopes.len() - waiting, scope);
+            }
+            (Verdict::Unknown(Reason::Memory), _) => {
+                self.scopes.retain(|it| matches!(it, Rescope::Overall(_)))
+            }
+            _ => {}
+        }
+        self.time = self.time.max(3 * (answer.stats.translate + answer.stats.solve));
+        None
+    }
+}
