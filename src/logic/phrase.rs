@@ -98,7 +98,11 @@ impl Writer<'_> {
 
     /// The variable's own name, or one like it that hides nothing.
     fn name(&mut self, var: VarId) -> String {
-        let stem = self.problem.variables[var].name.trim_start_matches('$').replace("this", "it");
+        // A witness is named after its paragraph too, as in `Acyclic_n`.
+        let whole = self.problem.variables[var].name.trim_start_matches('$');
+        let own =
+            whole.split_once('_').map(|it| it.1).filter(|it| it.starts_with(char::is_alphabetic));
+        let stem = own.unwrap_or(whole).replace("this", "it");
         let Vocabulary { signatures, fields, .. } = self.vocabulary;
         let taken = signatures.iter().map(|it| &it.name).chain(fields.iter().map(|it| &it.name));
         let taken = Vec::from_iter(taken.chain(self.names.values()));

@@ -10,7 +10,7 @@ use super::answer::Stats;
 use super::backend::{self, Backend, Model};
 use super::engine::Choice;
 use super::portfolio::schedule::Share;
-use super::prover::Prover;
+use super::prover::{Manner, Prover};
 use crate::analysis::scopes::{Generalized, Scopes};
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
@@ -97,9 +97,17 @@ impl Contender {
         let start = Instant::now();
         let mut translate = || {
             Ok(match &self.choice {
-                Choice::Smt { encoding, solver } if !encoding.is_bounded() => Running::Unscoped(
-                    Box::new(Prover::new(1, problem, blocks, *encoding, solver, stats, budget)?),
-                ),
+                Choice::Smt { encoding, solver } if !encoding.is_bounded() => {
+                    Running::Unscoped(Box::new(Prover::new(
+                        Manner::WHOLE,
+                        problem,
+                        blocks,
+                        *encoding,
+                        solver,
+                        stats,
+                        budget,
+                    )?))
+                }
                 choice => {
                     let analysis = self.analysis(problem, budget)?;
                     let backend =

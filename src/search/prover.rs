@@ -67,6 +67,20 @@ pub(super) fn attempt(
     Ok(false)
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Manner {
+    /// A quantifier over this many fixed atoms at most, such as the indices of a sequence, is unrolled.
+    most_unrolled: u64,
+    first_effort: Effort,
+}
+
+impl Manner {
+    /// For a problem as it was written.
+    pub const WHOLE: Self = Self { most_unrolled: 1, first_effort: FIRST_EFFORT };
+    /// For one of many goals, most of which lead nowhere.
+    pub const PART: Self = Self { most_unrolled: 8, first_effort: 30 };
+}
+
 pub(super) struct Prover {
     translation: Translation,
     solver: Solver,
@@ -77,10 +91,9 @@ pub(super) struct Prover {
 }
 
 impl Prover {
-    /// Takes a generalized problem, and the relations for its `blocks`. Quantifiers over `unrolled`
-    /// fixed atoms or fewer are unrolled.
+    /// Takes a generalized problem, and the relations for its `blocks`.
     pub fn new(
-        unrolled: u64,
+        Manner { most_unrolled, first_effort }: Manner,
         problem: &Problem,
         blocks: &[RelId],
         encoding: Encoding,
@@ -90,12 +103,13 @@ impl Prover {
     ) -> Result<Self, Halt> {
         let analysis = Analysis::new(problem, 0, Keep::Verdict, budget)?;
         let translation =
-            Translation::unrolling(unrolled, problem, &analysis, encoding, blocks, budget)?;
+            Translation::unrolling(most_unrolled, problem, &analysis, encoding, blocks, budget)?;
         (stats.assertions, stats.terms) =
             (Some(translation.assertions()), Some(translation.terms()));
         let (attempts, solver) = (translation.attempts(), solver.clone());
         // A program's effort is time, some of which goes on starting it.
-        let effort = if solver.is_linked() { FIRST_EFFORT } else { 3 * FIRST_EFFORT };
+        let effort =
+            if solver.is_linked() { first_effort } else { first_effort + 2 * FIRST_EFFORT };
         Ok(Self { round: (attempts.len(), effort), translation, solver, attempts, turns: 0 })
     }
 

@@ -1,15 +1,17 @@
 //! The ways to put one unscoped encoding to a solver. Each proves what the others miss.
 //!
-//! The formulas go as they were written, as flat clauses, or as clauses with some instances; first
-//! with the plain axioms alone, then with those of comparison and of induction. Each form has a model if the encoding has one,
+//! The formulas go as they were written, as flat clauses, or as clauses with some instances; each time
+//! with only some groups of the axioms. Each form has a model if the encoding has one,
 //! so an `unsat` from any is a proof.
 
+use super::axioms::Group;
 use super::clauses::Clausifier;
 use super::encoding::Scoping;
 use super::solver::Tuning;
 use super::triggers::Markers;
 use super::{Origin, Translation, conjuncts, from};
 use crate::base::budget::{Budget, Limited};
+use strum::IntoEnumIterator;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Form {
@@ -23,9 +25,8 @@ enum Form {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Attempt {
     form: Form,
-    /// Without these axioms a proof that needs none comes sooner.
-    has_comparisons: bool,
-    has_induction: bool,
+    /// A bit for each [`Group`] of axioms that it has.
+    groups: u8,
     is_shallow: bool,
 }
 
@@ -36,20 +37,19 @@ impl std::fmt::Display for Attempt {
             Form::Clauses => "clauses",
             Form::Seeded => "clauses and their instances",
         };
-        let without = match (self.has_comparisons, self.has_induction) {
-            (true, true) => "",
-            (true, false) => ", without induction",
-            (false, true) => ", without comparisons",
-            (false, false) => ", without comparisons or induction",
-        };
-        write!(f, "{form}{without}")
+        write!(f, "{form}")?;
+        Group::iter().filter(|&group| self.has(group)).try_for_each(|group| write!(f, "; {group}"))
     }
 }
 
 impl Attempt {
     /// Whether it has every axiom of `other`, so that a model of it leaves that no hope.
     pub fn includes(self, other: Self) -> bool {
-        self.has_comparisons >= other.has_comparisons && self.has_induction >= other.has_induction
+        other.groups & !self.groups == 0
+    }
+
+    fn has(self, group: Group) -> bool {
+        self.groups & bits([group]) != 0
     }
 
     pub fn tuning(self, effort: u32) -> Tuning {
@@ -57,30 +57,34 @@ impl Attempt {
     }
 }
 
+fn bits(groups: impl IntoIterator<Item = Group>) -> u8 {
+    groups.into_iter().fold(0, |bits, group| bits | 1 << group as u8)
+}
+
 impl Translation {
     /// The attempts that are worth making, the likeliest first.
     pub fn attempts(&self) -> Vec<Attempt> {
-        let lacks = |wanted| self.nested.iter().all(|&(origin, _)| origin != wanted);
-        let all = [(Form::Clauses, false), (Form::Seeded, true), (Form::Nested, false)];
-        let (mut attempts, mut seen) = (Vec::new(), Vec::new());
-        for (compares, inducts, forms) in [
-            (false, false, &all[..]),
-            (true, false, &all),
-            (false, true, &all[1..]),
-            (true, true, &all[1..2]),
-        ] {
-            let (has_comparisons, has_induction) =
-                (compares || lacks(Origin::Comparison), inducts || lacks(Origin::Induction));
-            if !seen.contains(&(has_comparisons, has_induction)) {
-                seen.push((has_comparisons, has_induction));
-                let attempt = |&(form, is_shallow)| Attempt {
-                    form,
-                    has_comparisons,
-                    has_induction,
-                    is_shallow,
-                };
-                attempts.extend(forms.iter().map(attempt));
-            }
+        use Form::{Clauses, Nested, Seeded};
+        use Group::{Differences, Induction, Matchings, NewSteps, Order, Parts, Paths, SmallSums};
+        let group =
+            |&(origin, _): &_| if let Origin::Axioms(group) = origin { Some(group) } else { None };
+        let (present, mut attempts) = (bits(self.nested.iter().filter_map(group)), Vec::new());
+        let choices: [(&[Group], &[Form]); 9] = [
+            (&[SmallSums], &[Clauses, Seeded, Nested]),
+            (&[Order], &[Clauses, Seeded]),
+            (&[SmallSums, Differences], &[Clauses]),
+            (&[SmallSums, NewSteps], &[Clauses, Seeded]),
+            (&[SmallSums, Induction], &[Seeded, Nested]),
+            (&[Order, Parts], &[Clauses]),
+            (&[Order, Matchings], &[Clauses]),
+            (&[Order, Differences], &[Clauses]),
+            (&Vec::from_iter(Group::iter()), &[Seeded]),
+        ];
+        for (groups, forms) in choices {
+            let groups = present & bits(groups.iter().copied().chain([Paths]));
+            let each =
+                forms.iter().map(|&form| Attempt { form, groups, is_shallow: form == Seeded });
+            attempts.extend(Vec::from_iter(each.filter(|attempt| !attempts.contains(attempt))));
         }
         attempts
     }
@@ -93,11 +97,8 @@ impl Translation {
     /// Makes the assertions those of `attempt`.
     pub fn prepare(&mut self, attempt: Attempt, budget: &Budget) -> Limited<()> {
         let mut formulas = self.nested.clone();
-        formulas.retain(|(origin, _)| match origin {
-            Origin::Comparison => attempt.has_comparisons,
-            Origin::Induction => attempt.has_induction,
-            _ => true,
-        });
+        formulas
+            .retain(|&(origin, _)| !matches!(origin, Origin::Axioms(group) if !attempt.has(group)));
         if attempt.form != Form::Nested {
             let roots: Vec<_> = formulas.iter().map(|&(_, formula)| formula).collect();
             let mut clausifier = Clausifier::new(
@@ -112,7 +113,8 @@ impl Translation {
             }
             formulas.splice(0..0, from(Origin::Other, clausifier.granted()));
             // A second round reaches the ends of paths, which the first only names.
-            let is_inductive = formulas.iter().any(|&(origin, _)| origin == Origin::Induction);
+            let is_inductive =
+                formulas.iter().any(|&(origin, _)| origin == Origin::Axioms(Group::Induction));
             let rounds =
                 if attempt.form == Form::Seeded { 1 + usize::from(is_inductive) } else { 0 };
             for most_variables in [usize::MAX, 1].into_iter().take(rounds) {
@@ -138,8 +140,7 @@ impl Translation {
     pub(super) fn prepare_in_full(&mut self, budget: &Budget) -> Limited<()> {
         let is_flat = self.has_markers() || !self.encoding.is_bounded();
         let form = if is_flat { Form::Clauses } else { Form::Nested };
-        let attempt =
-            Attempt { form, has_comparisons: true, has_induction: true, is_shallow: false };
+        let attempt = Attempt { form, groups: u8::MAX, is_shallow: false };
         self.prepare(attempt, budget)
     }
 }

@@ -21,7 +21,7 @@ mod term;
 mod triggers;
 
 use crate::logic::numbers::UNBOUNDED;
-use axioms::Axioms;
+use axioms::Group;
 use num_bigint::BigInt;
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -52,9 +52,7 @@ enum Origin {
     /// Skolem functions, fixed orders, and constraints that have no text.
     Other,
     Helpers,
-    Approximation,
-    Comparison,
-    Induction,
+    Axioms(Group),
     Symmetry,
 }
 
@@ -125,7 +123,7 @@ impl Translation {
         let (helpers, whole) =
             (expander.formulas(&lowered.helpers)?, expander.formulas(&lowered.eliminated)?);
         let templates = expander.templates;
-        let axioms = Axioms::of(&templates, &constraints, &mut terms, &domains, budget)?;
+        let axioms = axioms::of(&templates, &constraints, &mut terms, &domains, budget)?;
         let places = analysis
             .normal
             .places
@@ -133,9 +131,7 @@ impl Translation {
             .map(|place| place.map_or(Origin::Other, Origin::Constraint));
         let mut formulas: Vec<_> =
             places.zip(constraints).chain(from(Origin::Helpers, helpers)).collect();
-        formulas.extend(from(Origin::Approximation, axioms.plain));
-        formulas.extend(from(Origin::Comparison, axioms.comparisons));
-        formulas.extend(from(Origin::Induction, axioms.induction));
+        formulas.extend(axioms.into_iter().map(|(group, axiom)| (Origin::Axioms(group), axiom)));
 
         let (assertions, origins, questions, is_closed) =
             (Vec::new(), BTreeMap::new(), Vec::new(), encoding.is_bounded());
@@ -184,7 +180,7 @@ impl Translation {
             this.whole.extend(
                 formulas
                     .iter()
-                    .filter(|(origin, _)| !matches!(origin, Origin::Comparison | Origin::Induction))
+                    .filter(|(origin, _)| !matches!(origin, Origin::Axioms(group) if *group > Group::SmallSums))
                     .map(|&(_, formula)| formula),
             );
         }

@@ -101,7 +101,7 @@ impl Theory {
         let measure = |number: NodeId| {
             let free = self.problem.graph.free(number);
             let bound = Vec::from_iter(free.iter().filter(|var| !known.contains(var)));
-            let var = if bound.len() > 1 { None } else { bound.first().copied().or(free.last()) };
+            let var = bound.first().copied().filter(|_| bound.len() == 1);
             let var = var.filter(|&&var| self.problem.variables[var].arity == 1)?;
             (self.problem.graph.ty(number) == Type::Int).then_some(Preorder::Numbers(number, *var))
         };
@@ -112,7 +112,7 @@ impl Theory {
         let images = images.flat_map(|it| {
             [(Preorder::Images(it, true), 0.25), (Preorder::Images(it, false), 0.2)]
         });
-        paths.chain(numbers.take(MOST_OF_A_KIND).map(|it| (it, 0.3))).chain(images).collect()
+        paths.chain(numbers.take(MOST_OF_A_KIND).map(|it| (it, 0.2))).chain(images).collect()
     }
 
     /// The sets among `terms` of all of whose members the literals say something.

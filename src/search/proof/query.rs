@@ -11,11 +11,8 @@ use crate::logic::graph::NodeId;
 use crate::logic::problem::{Constraint, Problem};
 use crate::search::answer::Stats;
 use crate::search::engine::Choice;
-use crate::search::prover::Prover;
+use crate::search::prover::{Manner, Prover};
 use crate::smt::encoding::{Encoding, Scoping};
-
-/// A quantifier over this many fixed atoms at most, such as the indices of a sequence, is unrolled.
-const MOST_UNROLLED: u64 = 8;
 
 #[derive(Clone)]
 pub(super) enum Question {
@@ -71,9 +68,13 @@ impl Query {
             None => {
                 let (Generalized { problem, members }, mut stats) =
                     (self.question.generalized(budget)?, Stats::default());
-                let most = if let Question::Whole(_) = self.question { 1 } else { MOST_UNROLLED };
+                let manner = if let Question::Whole(_) = self.question {
+                    Manner::WHOLE
+                } else {
+                    Manner::PART
+                };
                 let prover = Prover::new(
-                    most,
+                    manner,
                     &problem,
                     &members,
                     encoding(),

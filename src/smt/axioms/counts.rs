@@ -3,11 +3,11 @@
 //! A count wraps, so `#a <= #b` does not follow from `a in b`. It does if the count of `b` *fits*:
 //! if the true one is no more than the greatest integer. Unbounded counts always fit.
 
-use super::{Axioms, Instance, Kind, Writer};
+use super::{Group, Instance, Kind, Writer};
 use crate::base::budget::Limited;
 use crate::logic::numbers::{UNBOUNDED, integers_of};
 use crate::smt::signature::SymbolId;
-use crate::smt::term::{Arithmetic, TermId, Terms, Type};
+use crate::smt::term::{Arithmetic, Op, TermId, Terms, Type};
 
 /// The most cases of the pigeonhole principle in one problem.
 const MOST_MATCHINGS: usize = 12;
@@ -16,20 +16,16 @@ const MOST_MATCHINGS: usize = 12;
 type Link = (SymbolId, bool);
 
 impl Writer<'_> {
-    pub(super) fn counts(&mut self, axioms: &mut Axioms) -> Limited<()> {
-        let counts = self.each(|kind| kind == Kind::Count);
-        let (mut compared, mut matchings) = (Vec::new(), Vec::new());
+    pub(super) fn counts(&mut self) -> Limited<()> {
+        let (counts, mut matchings) = (self.each(|kind| kind == Kind::Count), Vec::new());
         for count in &counts {
-            let axiom = self.members_count(count);
-            axioms.plain.push(self.closed(axiom));
+            self.add(Group::Order, |this| [this.is_natural(count)])?;
         }
         for [part, whole] in self.pairs(&counts) {
-            self.budget.check()?;
-            compared.push(self.subset(&part, &whole));
+            self.add(Group::Order, |this| [this.subset(&part, &whole)])?;
         }
         for [whole, a, b] in self.triples(&counts) {
-            self.budget.check()?;
-            compared.extend(self.two_parts(&whole, &a, &b));
+            self.add(Group::Parts, |this| this.two_parts(&whole, &a, &b))?;
         }
         for (position, a) in counts.iter().enumerate().rev() {
             for b in counts[..=position].iter().rev() {
@@ -42,9 +38,8 @@ impl Writer<'_> {
         }
         for (a, b, link) in matchings {
             let b = self.twin(b);
-            compared.extend(self.pigeonhole(a, &b, link));
+            self.add(Group::Matchings, |this| this.pigeonhole(a, &b, link))?;
         }
-        axioms.comparisons.extend(compared.into_iter().map(|axiom| self.closed(axiom)));
         Ok(())
     }
 
@@ -81,21 +76,32 @@ impl Writer<'_> {
         self.terms.rule(&[], &premises, fits)
     }
 
-    /// A count that fits is at least 0, and at least 1, 2 or 3 with so many members.
-    fn members_count(&mut self, count: &Instance) -> TermId {
-        let (atoms, total) = (self.any::<3>(count.sort()), count.value(self.terms, &[]));
-        let zero = self.terms.number(0);
-        let (mut premises, mut cases) = (Vec::new(), vec![self.at_most(zero, total)]);
-        for (position, &atom) in atoms.iter().enumerate() {
-            premises.push(count.holds(self.terms, &[atom]));
-            premises.extend(atoms[..position].iter().map(|&other| self.differ(atom, other)));
-            // If this number wraps, so many members would not have fitted.
-            let fewer = self.terms.number(position as i64);
-            let is_more = self.terms.arithmetic(Arithmetic::Slt, &[fewer, total]);
-            cases.push(self.terms.rule(&atoms[..=position], &premises, is_more));
-        }
-        let (fits, all) = (self.fits(count), self.all(&cases));
-        self.terms.implies(fits, all)
+    /// What follows if `count` has more than `fewer` members. If that wraps, so many would not fit.
+    pub(super) fn exceeds(&mut self, count: &Instance, fewer: usize) -> TermId {
+        let sides = [self.terms.number(fewer as i64), count.value(self.terms, &[])];
+        let (fits, is_more) = (self.fits(count), self.terms.arithmetic(Arithmetic::Slt, &sides));
+        self.terms.implies(fits, is_more)
+    }
+
+    /// What follows for the `total` of a count that has `most` members at most.
+    pub(super) fn is_within(&mut self, total: TermId, most: usize) -> TermId {
+        let [zero, end] = [0, most as i64].map(|value| self.terms.number(value));
+        let both = [self.at_most(zero, total), self.at_most(total, end)];
+        if self.terms.op(end) == Op::Number(most as i64) { self.all(&both) } else { Terms::TRUE }
+    }
+
+    /// A count that fits is not negative, and is 0 just if it has no member.
+    fn is_natural(&mut self, count: &Instance) -> TermId {
+        let ([x], total, zero) =
+            (self.any(count.sort()), count.value(self.terms, &[]), self.terms.number(0));
+        let is_member = count.holds(self.terms, &[x]);
+        let (has_member, is_zero) =
+            (self.exists(&[x], &[is_member]), self.terms.equal(total, zero));
+        let (is_positive, fits) = (self.exceeds(count, 0), self.fits(count));
+        let both =
+            [self.terms.rule(&[x], &[is_member], is_positive), self.terms.and(is_zero, fits)];
+        let is_empty_or_not = self.terms.or(has_member, both[1]);
+        self.terms.and(both[0], is_empty_or_not)
     }
 
     /// That the true count of `a` is no more than that of `b`, as far as numbers can say so.

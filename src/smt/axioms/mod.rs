@@ -20,14 +20,26 @@ use super::term::{Binder, TermId, Terms};
 use crate::analysis::sorts::SortId;
 use crate::base::budget::{Budget, Limited};
 
-/// The axioms, by how readily a solver can do without them.
-#[derive(Default)]
-pub(super) struct Axioms {
-    /// Of one closure or sum alone.
-    pub plain: Vec<TermId>,
-    /// Of two or more together.
-    pub comparisons: Vec<TermId>,
-    pub induction: Vec<TermId>,
+/// Axioms that a proof tends to need together. Each gives a solver terms to lose itself in, so most
+/// attempts leave most of them out.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display, strum::EnumIter)]
+pub(super) enum Group {
+    #[strum(to_string = "what a path is made of")]
+    Paths,
+    #[strum(to_string = "sums of few addends")]
+    SmallSums,
+    #[strum(to_string = "which sum is the greater")]
+    Order,
+    #[strum(to_string = "sums that differ in few addends")]
+    Differences,
+    #[strum(to_string = "sums of two parts")]
+    Parts,
+    #[strum(to_string = "the pigeonhole principle")]
+    Matchings,
+    #[strum(to_string = "the first step that another closure lacks")]
+    NewSteps,
+    #[strum(to_string = "induction on paths")]
+    Induction,
 }
 
 struct Writer<'a> {
@@ -38,31 +50,31 @@ struct Writer<'a> {
     /// Every term of the formulas, and the relations that they apply.
     used: Vec<TermId>,
     relations: Vec<SymbolId>,
+    axioms: Vec<(Group, TermId)>,
 }
 
-impl Axioms {
-    /// For the closures and sums of `templates`, which stand in `formulas`.
-    pub fn of(
-        templates: &Templates,
-        formulas: &[TermId],
-        terms: &mut Terms,
-        domains: &Domains,
-        budget: &Budget,
-    ) -> Limited<Self> {
-        let mut axioms = Self::default();
-        if templates.iter().next().is_none() {
-            return Ok(axioms);
-        }
-        let roots = Vec::from_iter(formulas.iter().copied().chain(templates.bodies()));
-        let (used, mut relations) =
-            (terms.reachable(formulas.iter().copied()), terms.applied(&roots));
-        relations.retain(|&id| !terms.symbols[id].is_helper);
-        let mut writer = Writer { terms, domains, templates, budget, used, relations };
-        writer.paths(&mut axioms)?;
-        writer.sums(&mut axioms)?;
-        writer.counts(&mut axioms)?;
-        Ok(axioms)
+/// The axioms of the closures and sums of `templates`, which stand in `formulas`.
+pub(super) fn of(
+    templates: &Templates,
+    formulas: &[TermId],
+    terms: &mut Terms,
+    domains: &Domains,
+    budget: &Budget,
+) -> Limited<Vec<(Group, TermId)>> {
+    if templates.iter().next().is_none() {
+        return Ok(Vec::new());
     }
+    let roots = Vec::from_iter(formulas.iter().copied().chain(templates.bodies()));
+    let (used, mut relations) = (terms.reachable(formulas.iter().copied()), terms.applied(&roots));
+    relations.retain(|&id| !terms.symbols[id].is_helper);
+    let mut writer =
+        Writer { terms, domains, templates, budget, used, relations, axioms: Vec::new() };
+    writer.paths()?;
+    writer.sums()?;
+    writer.counts()?;
+    writer.axioms.retain(|&(_, axiom)| axiom != Terms::TRUE);
+    writer.axioms.sort_by_key(|&(group, _)| group);
+    Ok(writer.axioms)
 }
 
 impl Writer<'_> {
@@ -81,11 +93,18 @@ impl Writer<'_> {
         instance.template.at_variables(self.terms)
     }
 
-    /// `formula` for all values of its free variables.
-    fn closed(&mut self, formula: TermId) -> TermId {
-        let vars = self.terms.free(formula).to_vec();
-        let vars: Vec<_> = vars.into_iter().map(|var| self.terms.var(var)).collect();
-        self.terms.bind(Binder::Forall, &vars, formula)
+    /// Adds the formulas that `make` gives, for all values of their free variables.
+    fn add<I: IntoIterator<Item = TermId>>(
+        &mut self,
+        group: Group,
+        make: impl FnOnce(&mut Self) -> I,
+    ) -> Limited<()> {
+        for formula in make(self) {
+            let vars = self.terms.free(formula).to_vec();
+            let vars: Vec<_> = vars.into_iter().map(|var| self.terms.var(var)).collect();
+            self.axioms.push((group, self.terms.bind(Binder::Forall, &vars, formula)));
+        }
+        self.budget.check()
     }
 
     fn all(&mut self, parts: &[TermId]) -> TermId {

@@ -4,7 +4,7 @@
 //! path that everyday arguments use: over the problem's own sets, relations and other closures. One
 //! says that what no step leaves, no path leaves: from `A.r in A` follows `A.^r in A`.
 
-use super::{Axioms, Instance, Kind, Writer};
+use super::{Group, Instance, Kind, Writer};
 use crate::base::budget::Limited;
 use crate::smt::signature::SymbolId;
 use crate::smt::term::{Binder, Op, TermId, Type};
@@ -20,21 +20,19 @@ fn turned([a, b]: [TermId; 2], is_forwards: bool) -> [TermId; 2] {
 }
 
 impl Writer<'_> {
-    pub(super) fn paths(&mut self, axioms: &mut Axioms) -> Limited<()> {
+    pub(super) fn paths(&mut self) -> Limited<()> {
         let closures = self.each(|kind| kind == Kind::Closure);
         for closure in &closures {
-            self.budget.check()?;
-            let (plain, inductive) =
-                (self.plain_axioms(closure), self.induction(closure, &closures));
-            axioms.plain.extend(plain.into_iter().map(|axiom| self.closed(axiom)));
-            axioms.induction.extend(inductive.into_iter().map(|axiom| self.closed(axiom)));
+            self.add(Group::Paths, |this| this.plain_axioms(closure))?;
+            self.add(Group::Induction, |this| this.induction(closure, &closures))?;
         }
         let ground = self.ground_closures(&closures);
         for (position, closure) in ground.iter().enumerate() {
             for other in ground[..position].iter().filter(|other| other.sort() == closure.sort()) {
-                for is_forwards in [true, false] {
-                    axioms.comparisons.push(self.first_new_step(closure, other, is_forwards));
-                    axioms.comparisons.push(self.first_new_step(other, closure, is_forwards));
+                for [a, b] in [[closure, other], [other, closure]] {
+                    self.add(Group::NewSteps, |this| {
+                        [true, false].map(|way| this.first_new_step(a, b, way))
+                    })?;
                 }
             }
         }

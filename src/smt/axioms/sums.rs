@@ -3,11 +3,11 @@
 //! Two sums whose addends differ at a few atoms differ by just those addends. So a transfer between
 //! two accounts keeps the total, and one more member adds one to a count.
 
-use super::{Axioms, Instance, Kind, Writer};
+use super::{Group, Instance, Kind, Writer};
 use crate::analysis::sorts::SortId;
 use crate::base::budget::Limited;
 use crate::logic::numbers::UNBOUNDED;
-use crate::smt::term::{Arithmetic, Binder, Op, TermId};
+use crate::smt::term::{Arithmetic, Binder, Op, TermId, Terms};
 
 /// The most sums of one sort that are compared in pairs, and in threes and fours.
 const MOST_PAIRED: usize = 6;
@@ -20,50 +20,43 @@ const MOST_DIFFERENCES: usize = 2;
 const LONGEST_LIST: usize = 16;
 const MOST_LISTS: usize = 3;
 
+/// Atoms, each after the condition on which it is listed.
+type List = Vec<[TermId; 2]>;
+
 impl Writer<'_> {
-    pub(super) fn sums(&mut self, axioms: &mut Axioms) -> Limited<()> {
-        let sums = self.each(|kind| kind != Kind::Closure);
-        let (mut plain, mut compared) = (Vec::new(), Vec::new());
+    pub(super) fn sums(&mut self) -> Limited<()> {
+        let (sums, is_exact) =
+            (self.each(|kind| kind != Kind::Closure), self.terms.bit_width == UNBOUNDED);
         for sum in &sums {
-            self.budget.check()?;
-            plain.push(self.difference(sum, None, &[]));
-            compared.extend(self.lists(sum).iter().map(|list| self.spelled_out(sum, list)));
-            if sum.template.kind == Kind::Sum && self.terms.bit_width == UNBOUNDED {
-                compared.push(self.no_addend_is_more(sum));
+            self.add(Group::SmallSums, |this| [this.difference(sum, None, &[])])?;
+            for (is_own, list) in self.lists(sum) {
+                let is_spelled_out = is_own || sum.template.kind == Kind::Sum;
+                self.add(Group::Order, |this| [this.listed(sum, &list, is_spelled_out)])?;
+            }
+            if sum.template.kind == Kind::Sum && is_exact {
+                self.add(Group::Order, |this| [this.no_addend_is_more(sum)])?;
             }
         }
         for [a, b] in self.pairs(&sums) {
-            self.budget.check()?;
             if a.template.symbol <= b.template.symbol {
-                compared.push(self.difference(&a, Some(&b), &[]));
+                self.add(Group::Differences, |this| [this.difference(&a, Some(&b), &[])])?;
             }
-            let is_counts = [&a, &b].iter().all(|it| it.template.kind == Kind::Count);
-            if !is_counts && self.terms.bit_width == UNBOUNDED {
-                compared.push(self.monotone(&a, &b));
+            if is_exact && [&a, &b].iter().any(|it| it.template.kind == Kind::Sum) {
+                self.add(Group::Order, |this| [this.monotone(&a, &b)])?;
             }
         }
         for [whole, a, b] in self.triples(&sums) {
-            self.budget.check()?;
-            compared.push(self.linear(&[&whole], &[&a, &b]));
-            if self
-                .terms
-                .flatten(Op::And, whole.template.condition)
-                .iter()
-                .any(|&it| self.terms.op(it) == Op::Or)
-            {
-                let is_other = |it: &&Instance| {
-                    it.sort() == a.sort()
-                        && [&whole, &a, &b]
-                            .iter()
-                            .all(|own| own.template.symbol != it.template.symbol)
-                };
-                for common in sums.iter().filter(is_other).take(MOST_GROUPED) {
-                    compared.push(self.linear(&[&whole, common], &[&a, &b]));
+            self.add(Group::Parts, |this| [this.linear(&[&whole], &[&a, &b])])?;
+            // A union and an intersection count as much as the two sets do.
+            let parts = self.terms.flatten(Op::And, whole.template.condition);
+            let is_union = parts.iter().any(|&part| self.terms.op(part) == Op::Or);
+            let taken = [&whole, &a, &b].map(|it| it.template.symbol);
+            for common in Self::last_of(&sums, whole.sort(), MOST_GROUPED) {
+                if is_union && !taken.contains(&common.template.symbol) {
+                    self.add(Group::Parts, |this| [this.linear(&[&whole, common], &[&a, &b])])?;
                 }
             }
         }
-        axioms.plain.extend(plain.into_iter().map(|axiom| self.closed(axiom)));
-        axioms.comparisons.extend(compared.into_iter().map(|axiom| self.closed(axiom)));
         Ok(())
     }
 
@@ -127,12 +120,16 @@ impl Writer<'_> {
         self.differ(own, other)
     }
 
-    /// That the sums differ by their addends at `atoms`, or else their addends differ at another.
+    /// That the addends differ only at `atoms` and the sums by those, or else the addends differ at another.
     /// The atoms are witnesses, so an instance of this gives no term that would trigger a further one.
     fn difference(&mut self, sum: &Instance, other: Option<&Instance>, atoms: &[TermId]) -> TermId {
         let [next] = self.any(sum.sort());
         let mut is_another = Vec::from_iter(atoms.iter().map(|&atom| self.differ(atom, next)));
         is_another.push(self.differs_at(sum, other, next));
+        let has_no_other = self.terms.rule(&[next], &is_another, Terms::FALSE);
+        if other.is_none() && sum.template.kind == Kind::Count {
+            is_another.push(self.exceeds(sum, atoms.len()));
+        }
         if atoms.len() < MOST_DIFFERENCES {
             is_another.push(self.difference(sum, other, &[atoms, &[next]].concat()));
         }
@@ -145,6 +142,7 @@ impl Writer<'_> {
         let (left, right) = (self.terms.sum(&left), self.terms.sum(&right));
         let mut is_all =
             vec![self.terms.equal(left, right), self.fits_beside(sum, other, atoms.len())];
+        is_all.push(has_no_other);
         is_all.extend(other.map(|other| self.fits_beside(other, Some(sum), atoms.len())));
         let cases = [self.all(&is_all), self.exists(&[next], &is_another)];
         self.terms.junction(false, &cases)
@@ -195,64 +193,89 @@ impl Writer<'_> {
         self.terms.implies(is_natural, both)
     }
 
-    /// The terms that some disjunct of `cases` equates to a variable of `sort`, and that it is free of.
+    /// Of each disjunct of `cases` that equates a variable of `sort` to a known term: that term, and
+    /// its conjuncts that are known.
     fn options(
-        &self,
+        &mut self,
         cases: TermId,
         sort: SortId,
-        is_known: impl Fn(TermId) -> bool,
-    ) -> Vec<TermId> {
-        let terms = &*self.terms;
-        let parts =
-            terms.flatten(Op::Or, cases).into_iter().flat_map(|it| terms.flatten(Op::And, it));
-        let sides = parts.filter(|&part| terms.op(part) == Op::Equal).map(|part| terms.args(part));
-        let option = |sides: &[TermId]| {
-            let is_variable = |side: TermId| {
-                matches!(terms.op(side), Op::Var(var) if terms.vars[var].sort == sort)
-                    && !is_known(side)
-            };
-            (0..2)
-                .find(|&at| is_variable(sides[at]) && is_known(sides[1 - at]))
-                .map(|at| sides[1 - at])
-        };
-        sides.filter_map(option).collect()
+        is_known: impl Fn(&Terms, TermId) -> bool,
+    ) -> List {
+        let mut list = Vec::new();
+        for case in self.terms.flatten(Op::Or, cases) {
+            let terms = &*self.terms;
+            let (guards, others): (Vec<_>, Vec<_>) =
+                terms.flatten(Op::And, case).into_iter().partition(|&part| is_known(terms, part));
+            let equations = others.into_iter().filter(|&part| terms.op(part) == Op::Equal);
+            let mut sides = equations
+                .flat_map(|part| [0, 1].map(|at| [at, 1 - at].map(|at| terms.args(part)[at])));
+            let is_variable =
+                |side| matches!(terms.op(side), Op::Var(var) if terms.vars[var].sort == sort);
+            let found =
+                sides.find(|&[variable, term]| is_variable(variable) && is_known(terms, term));
+            list.extend(found.map(|[_, term]| [self.all(&guards), term]));
+        }
+        list
     }
 
-    /// Lists of terms that may well have every atom with an addend: as in `#(a + b)`, or where a
-    /// formula says `A in a + b`.
-    fn lists(&mut self, sum: &Instance) -> Vec<Vec<TermId>> {
-        let (template, terms) = (&sum.template, &*self.terms);
-        let is_outer = |term| !terms.mentions(term, terms.var_id(template.bound[0]));
-        let own = terms.flatten(Op::And, template.condition).into_iter();
-        let own = own.map(|cases| self.options(cases, sum.sort(), is_outer));
-        let stated = self.used.iter().filter(|&&term| terms.op(term) == Op::Or);
-        let stated = stated.map(|&cases| self.options(cases, sum.sort(), |it| terms.is_closed(it)));
-        let mut lists: Vec<_> = own.chain(stated).collect();
-        lists.retain(|list| (MOST_DIFFERENCES + 1..=LONGEST_LIST).contains(&list.len()));
+    /// Lists that may well have every atom with an addend: the sum's own, as in `#(a + b + c)`; and
+    /// others, as where a formula says `A in a + b + c`.
+    fn lists(&mut self, sum: &Instance) -> Vec<(bool, List)> {
+        let (var, mut lists) = (self.terms.var_id(sum.template.bound[0]), Vec::new());
+        for cases in self.terms.flatten(Op::And, sum.template.condition) {
+            let list = self.options(cases, sum.sort(), |terms, term| !terms.mentions(term, var));
+            lists.push((
+                true,
+                list.into_iter().map(|it| it.map(|term| sum.part(self.terms, term, &[]))).collect(),
+            ));
+        }
+        for cases in
+            Vec::from_iter(self.used.iter().copied().filter(|&it| self.terms.op(it) == Op::Or))
+        {
+            lists.push((
+                false,
+                self.options(cases, sum.sort(), |terms, term| terms.is_closed(term)),
+            ));
+        }
+        lists.retain(|(_, list): &(_, List)| {
+            (MOST_DIFFERENCES + 1..=LONGEST_LIST).contains(&list.len())
+        });
         lists.dedup();
         lists.truncate(MOST_LISTS);
-        lists.iter_mut().flatten().for_each(|term| *term = sum.part(self.terms, *term, &[]));
         lists
     }
 
-    /// If only the atoms of `list` have addends, the sum is of those, each taken once.
-    fn spelled_out(&mut self, sum: &Instance, list: &[TermId]) -> TermId {
+    fn is_among(&mut self, atom: TermId, list: &[[TermId; 2]]) -> TermId {
+        let option = |&[guard, other]: &[TermId; 2]| {
+            let is_same = self.terms.equal(atom, other);
+            self.terms.and(guard, is_same)
+        };
+        let options = Vec::from_iter(list.iter().map(option));
+        self.terms.junction(false, &options)
+    }
+
+    /// If only the atoms of `list` have addends, the sum is of those, each taken once. Unless it is
+    /// to be spelled out, a count is only said to be no longer than the list.
+    fn listed(&mut self, sum: &Instance, list: &[[TermId; 2]], is_spelled_out: bool) -> TermId {
         let ([x], zero) = (self.any(sum.sort()), self.terms.number(0));
-        let among = |this: &mut Self, atom, list: &[TermId]| {
-            let options = Vec::from_iter(list.iter().map(|&other| this.terms.equal(atom, other)));
-            this.terms.junction(false, &options)
-        };
-        let addend = |(position, &atom): (usize, &TermId)| {
-            let (is_repeated, addend) =
-                (among(self, atom, &list[..position]), self.addend(sum, atom));
-            self.terms.choose(is_repeated, zero, addend)
-        };
-        let addends = Vec::from_iter(list.iter().enumerate().map(addend));
-        let (has_addend, is_listed) = (self.differs_at(sum, None, x), among(self, x, list));
+        let (has_addend, is_listed) = (self.differs_at(sum, None, x), self.is_among(x, list));
         let (is_covered, total) =
-            (self.terms.rule(&[x], &[has_addend], is_listed), self.terms.sum(&addends));
-        let own = sum.value(self.terms, &[]);
-        let both = [self.terms.equal(own, total), self.fits_beside(sum, None, list.len())];
+            (self.terms.rule(&[x], &[has_addend], is_listed), sum.value(self.terms, &[]));
+        let value = if is_spelled_out {
+            let addend = |(position, &[guard, atom]): (usize, &[TermId; 2])| {
+                let is_repeated = self.is_among(atom, &list[..position]);
+                let is_first = [guard, self.terms.not(is_repeated), sum.holds(self.terms, &[atom])];
+                let (is_first, addend) =
+                    (self.all(&is_first), sum.part(self.terms, sum.template.addend, &[atom]));
+                self.terms.choose(is_first, addend, zero)
+            };
+            let addends = Vec::from_iter(list.iter().enumerate().map(addend));
+            let spelled_out = self.terms.sum(&addends);
+            self.terms.equal(total, spelled_out)
+        } else {
+            self.is_within(total, list.len())
+        };
+        let both = [value, self.fits_beside(sum, None, list.len())];
         let both = self.all(&both);
         self.terms.implies(is_covered, both)
     }

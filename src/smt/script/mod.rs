@@ -126,14 +126,12 @@ impl<'a> Script<'a> {
             match self.translation.origins.get(&position) {
                 Some(Origin::Bounds) => writeln!(out, "; The bounds.")?,
                 Some(Origin::Other) => writeln!(out, "; Constraints with no text of their own.")?,
-                Some(Origin::Approximation) => {
-                    writeln!(out, "; What holds of closures and sums in every finite structure.")?
+                Some(Origin::Axioms(group)) => {
+                    writeln!(out, "; True of every finite structure: {group}.")?
                 }
                 Some(Origin::Helpers) => {
                     writeln!(out, "; Helper relations, for shared expressions.")?
                 }
-                Some(Origin::Comparison) => writeln!(out, "; How closures, and sums, compare.")?,
-                Some(Origin::Induction) => writeln!(out, "; Induction on paths.")?,
                 Some(Origin::Symmetry) => writeln!(out, "; Symmetry breaking.")?,
                 Some(&Origin::Constraint(span)) => {
                     if let Some((root, (file, within))) =
