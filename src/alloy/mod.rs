@@ -212,9 +212,9 @@ fn rescoped(
             return translate::translate(model, command, Extent::Any, settings, true);
         }
         Rescope::Raised(more) => command.raised(model, more),
-        Rescope::Overall(size) => {
-            command.overall(model, size).ok_or_else(|| Error::input("no scope is exact"))?
-        }
+        Rescope::Lowered(which, size) => command
+            .lowered(model, which, size)
+            .ok_or_else(|| Error::input("no such scope is exact"))?,
     };
     let mut problem =
         translate::translate(model, &command, Extent::Stated { step: 0 }, settings, false)?;

@@ -1,6 +1,7 @@
 //! A command at other scopes than it states, for `--prove` to look for an instance there.
 
-use super::model::{Checked, Command, STRING};
+use super::model::{Checked, Command, SEQ_INT, Sig, SigId};
+use super::syntax::Scope;
 use crate::logic::graph::Multiplicity;
 use crate::logic::numbers::integers_of;
 
@@ -38,14 +39,27 @@ impl Command {
         command
     }
 
-    /// With one scope for all, if some signature's is exact and so leaves out the smaller sizes.
-    pub(super) fn overall(&self, model: &Checked, size: u32) -> Option<Self> {
-        let is_exact = self.scopes.iter().any(|scope| scope.is_exact)
-            || model.sigs.iter().any(|sig| sig.is_exact);
-        let mut command = self.clone();
-        command.scopes.retain(|scope| scope.of == STRING);
-        (command.sizes.overall, command.sizes.sequence) = (Some(size), None);
-        is_exact.then_some(command)
+    /// With `size` for one of the signatures whose scope is exact, or for all of several.
+    pub(super) fn lowered(&self, model: &Checked, which: Option<usize>, size: u32) -> Option<Self> {
+        let stated = |sig| self.scopes.iter().find(|scope| scope.of == sig);
+        let is_exact = |&sig: &SigId| {
+            let Sig { is_exact, qualifiers, .. } = &model.sigs[sig];
+            (*is_exact || stated(sig).is_some_and(|scope| scope.is_exact))
+                && !qualifiers.is_enum
+                && qualifiers.multiplicity != Some(Multiplicity::One)
+        };
+        let exact = Vec::from_iter(model.declared().filter(is_exact));
+        let chosen = match which {
+            Some(position) => exact.get(position..=position)?,
+            None => Some(&exact[..]).filter(|all| all.len() > 1)?,
+        };
+        let mut command = self.raised(model, 0);
+        for &of in chosen {
+            let (is_exact, span) = (stated(of).is_some_and(|scope| scope.is_exact), self.span);
+            command.scopes.retain(|scope| scope.of != of);
+            command.scopes.push(Scope { of, size, growth: None, is_exact, span });
+        }
+        Some(command)
     }
 
     /// What would follow `for`.
@@ -73,9 +87,6 @@ impl Command {
 
 impl Checked {
     fn has_sequences(&self) -> bool {
-        self.fields
-            .iter()
-            .flat_map(|field| &field.ty.rows)
-            .any(|row| row.contains(&super::model::SEQ_INT))
+        self.fields.iter().flat_map(|field| &field.ty.rows).any(|row| row.contains(&SEQ_INT))
     }
 }

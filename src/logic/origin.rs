@@ -78,8 +78,9 @@ pub(crate) enum Rescope {
     ForProof,
     /// Its own, each larger by this much.
     Raised(u32),
-    /// This for every signature. It is an error unless a scope is exact, for else it adds nothing.
-    Overall(u32),
+    /// Its own, but this size for the exact scope at this position among those, or for all of them.
+    /// It is an error if there is none. A scope that is not exact has the smaller sizes already.
+    Lowered(Option<usize>, u32),
 }
 
 impl std::fmt::Debug for Scope {

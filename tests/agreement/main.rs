@@ -8,6 +8,7 @@ mod counts;
 mod generator;
 mod numbers;
 mod overflow;
+mod proofs;
 mod ranges;
 mod scopes;
 mod traces;

@@ -20,6 +20,7 @@ mod nitpick;
 mod numbers;
 mod portfolio;
 mod processes;
+mod proofs;
 mod ranges;
 mod scopes;
 mod server;

@@ -7,7 +7,7 @@ use super::Theory;
 use crate::logic::graph::{Binder, Multiplicity, NodeId, Op, Type, VarId};
 
 /// Past this many cases, a disjunction is left whole.
-const MOST_CASES: usize = 8;
+const MOST_CASES: usize = 24;
 const MOST_WITNESSES: usize = 24;
 
 #[derive(Clone, Copy)]
@@ -28,6 +28,15 @@ pub(crate) struct Case {
 impl Case {
     pub(super) fn with(&self, literals: &[NodeId]) -> Self {
         Self { literals: [&self.literals, literals].concat(), ..self.clone() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.literals.len()
+    }
+
+    /// A case that this one implies.
+    pub fn keeping(&self, literals: &[usize]) -> Self {
+        Self { literals: literals.iter().map(|&at| self.literals[at]).collect(), ..self.clone() }
     }
 
     /// The domains, then the literals.
@@ -56,7 +65,8 @@ impl Theory {
                     );
                     pending.push((ways[0], false));
                 } else {
-                    case.literals.push(if holds { formula } else { self.not(formula) });
+                    let literal = if holds { formula } else { self.not(formula) };
+                    case.literals.extend(self.conjuncts(literal, &mut Default::default()));
                 }
             }
             cases.push(case);
@@ -146,6 +156,24 @@ impl Theory {
         })
     }
 
+    pub fn goal_without(&mut self, case: &Case, literals: &[NodeId]) -> NodeId {
+        let kept =
+            Vec::from_iter((0..case.len()).filter(|&at| !literals.contains(&case.literals[at])));
+        self.goal_of(&case.keeping(&kept))
+    }
+
+    /// The literals that have no witness in them and are in every case: what the claim assumes.
+    pub fn assumptions(&self, cases: &[Case]) -> Vec<NodeId> {
+        let is_shared = |literal: &NodeId| {
+            self.problem.graph.is_closed(*literal)
+                && cases.iter().all(|case| case.literals.contains(literal))
+        };
+        // With no witness, the last is what the claim concludes.
+        let own = &cases[0].literals
+            [..cases[0].len().saturating_sub(cases[0].witnesses.is_empty().into())];
+        own.iter().copied().filter(is_shared).collect()
+    }
+
     /// The positions of the witnesses that are one atom each.
     pub(super) fn atoms_of(&self, case: &Case) -> Vec<usize> {
         let is_atom = |it: &Witness| it.each == Multiplicity::One && self.arity(it.domain) == 1;
@@ -171,7 +199,15 @@ impl Theory {
                 rest.literals.push(self.subset(witness.variable, witness.domain));
             }
         }
-        let fails = self.goal_of(&rest.with(&case.literals));
+        // A literal of the fixed witnesses alone is known to hold.
+        let varying = Vec::from_iter(
+            rest.witnesses.iter().chain([&case.witnesses[at]]).map(|it| self.var(it.variable)),
+        );
+        let varies = |&&literal: &&NodeId| {
+            self.problem.graph.free(literal).iter().any(|var| varying.contains(var))
+        };
+        rest.literals.extend(case.literals.iter().filter(varies));
+        let fails = self.goal_of(&rest);
         let fails = self.substituted(fails, self.var(case.witnesses[at].variable), atom);
         self.not(fails)
     }

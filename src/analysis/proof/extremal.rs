@@ -228,6 +228,9 @@ impl Theory {
             for &back in &relations {
                 if self.meet((there, 1), (back, 0)) && self.meet((back, 1), (there, 0)) {
                     round_trips.push(self.join(there, back));
+                } else if there != back && self.are_alike(there, back) {
+                    let back = self.node(Op::Transpose, &[back]);
+                    round_trips.push(self.join(there, back));
                 }
             }
         }

@@ -119,11 +119,11 @@ impl Theory {
         }
     }
 
-    pub(super) fn and(&mut self, parts: &[NodeId]) -> NodeId {
+    pub fn and(&mut self, parts: &[NodeId]) -> NodeId {
         self.junction(Op::And, parts)
     }
 
-    pub(super) fn or(&mut self, parts: &[NodeId]) -> NodeId {
+    pub fn or(&mut self, parts: &[NodeId]) -> NodeId {
         self.junction(Op::Or, parts)
     }
 

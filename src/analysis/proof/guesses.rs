@@ -7,7 +7,7 @@ use super::{Argument, Case, Order, Theory};
 use crate::logic::graph::{Binder, Multiplicity, NodeId, Op};
 
 const MOST_TERMS: usize = 48;
-const MOST_GUESSES: usize = 1000;
+const MOST_GUESSES: usize = 1200;
 
 /// A formula of one state.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ impl Theory {
         terms
     }
 
-    fn are_alike(&mut self, a: NodeId, b: NodeId) -> bool {
+    pub(super) fn are_alike(&mut self, a: NodeId, b: NodeId) -> bool {
         a != b
             && self.arity(a) == self.arity(b)
             && (0..self.arity(a)).all(|at| self.meet((a, at), (b, at)))
@@ -150,6 +150,20 @@ impl Theory {
         found
     }
 
+    /// That `term` is empty or has one of the single atoms among `fixed`, and the opposites.
+    fn conditions(&mut self, term: NodeId, fixed: &[NodeId]) -> Vec<NodeId> {
+        let mut conditions = vec![self.has(Multiplicity::Some, term)];
+        for &atom in fixed {
+            if self.are_alike(term, atom)
+                && self.arity(atom) == 1
+                && self.columns(atom)[0].len() == 1
+            {
+                conditions.push(self.subset(atom, term));
+            }
+        }
+        conditions.into_iter().flat_map(|holds| [holds, self.not(holds)]).collect()
+    }
+
     /// The simplest first.
     pub fn guesses(&mut self, order: &Order) -> Vec<Invariant> {
         let state = self.variable("s", order.set);
@@ -161,16 +175,6 @@ impl Theory {
         }
         for (position, &a) in plain.iter().enumerate() {
             for &b in &short[position + 1..] {
-                let is_state = plain.contains(&b);
-                for sides in [[false, false], [false, true], [true, false], [true, true]]
-                    .into_iter()
-                    .filter(|_| is_state)
-                {
-                    let many = sides
-                        .map(|is_some| if is_some { Multiplicity::Some } else { Multiplicity::No });
-                    let cases = [self.has(many[0], a), self.has(many[1], b)];
-                    bodies.push(self.or(&cases));
-                }
                 for &c in &short {
                     if self.are_alike(a, c)
                         && self.are_alike(b, c)
@@ -183,7 +187,14 @@ impl Theory {
                 }
             }
         }
-        bodies.truncate(MOST_GUESSES / 2);
+        bodies.truncate(MOST_GUESSES / 3);
+        let conditions = Vec::from_iter(plain.iter().map(|&term| self.conditions(term, &fixed)));
+        for (position, own) in conditions.iter().enumerate() {
+            for &other in conditions[..position].iter().flatten() {
+                bodies.extend(own.iter().map(|&own| self.or(&[other, own])));
+            }
+        }
+        bodies.truncate(2 * MOST_GUESSES / 3);
         for (position, &a) in longer.iter().enumerate() {
             bodies.extend(self.properties(a));
             short

@@ -16,7 +16,7 @@ struct Path {
 }
 
 impl Theory {
-    pub(super) fn inductions(&mut self, case: &Case) -> Vec<Argument> {
+    pub(super) fn inductions(&mut self, case: &Case, terms: &[NodeId]) -> Vec<Argument> {
         let mut arguments = Vec::new();
         for at in self.atoms_of(case) {
             let atom = case.witnesses[at].variable;
@@ -35,20 +35,69 @@ impl Theory {
                 }
             }
         }
-        for Path { at, start, step, is_forwards } in self.paths(case) {
-            let (atom, any_steps) =
-                (case.witnesses[at].variable, self.node(Op::ReflexiveClosure, &[step]));
-            let reached = self.image(start, any_steps, is_forwards);
-            let both = [self.image(atom, step, !is_forwards), reached];
-            let (earlier, is_start) = (self.node(Op::Intersect, &both), self.subset(atom, start));
-            let fixed = self.problem.graph.free(reached).to_vec();
-            let promise = if is_forwards { 0.8 } else { 0.5 };
-            arguments.push(Argument {
-                promise,
-                goals: self.base_and_step(case, at, is_start, earlier, &fixed),
-            });
+        for path in self.paths(case) {
+            let promise = if path.is_forwards { 0.8 } else { 0.5 };
+            arguments.push(Argument { promise, goals: self.along(case, path).0 });
+        }
+        for path in self.paths_from_ends(case, terms) {
+            let atom = case.witnesses[path.at].variable;
+            let (mut goals, reached) = self.along(case, path);
+            let is_reached = self.subset(atom, reached);
+            let is_apart = case.with(&[self.not(is_reached)]);
+            goals.insert(0, ("what an induction does not reach", self.goal_of(&is_apart)));
+            arguments.push(Argument { promise: 0.35, goals });
         }
         arguments
+    }
+
+    /// The goals for a witness that is reached, and the set of what is.
+    fn along(
+        &mut self,
+        case: &Case,
+        Path { at, start, step, is_forwards }: Path,
+    ) -> (Vec<(&'static str, NodeId)>, NodeId) {
+        let (atom, any_steps) =
+            (case.witnesses[at].variable, self.node(Op::ReflexiveClosure, &[step]));
+        let reached = self.image(start, any_steps, is_forwards);
+        let both = [self.image(atom, step, !is_forwards), reached];
+        let (earlier, is_start) = (self.node(Op::Intersect, &both), self.subset(atom, start));
+        let fixed = self.problem.graph.free(reached).to_vec();
+        (self.base_and_step(case, at, is_start, earlier, &fixed), reached)
+    }
+
+    /// For the first closures among `terms`: from the atoms with no step in, and back from those with none out.
+    fn paths_from_ends(&mut self, case: &Case, terms: &[NodeId]) -> Vec<Path> {
+        let steps = indexmap::IndexSet::<_>::from_iter(
+            terms.iter().filter_map(|&it| Some(self.closure_of(it)?.0)),
+        );
+        let mut paths = Vec::new();
+        for step in steps.into_iter().take(2) {
+            let ends = [true, false].map(|is_forwards| self.whole_image(step, is_forwards));
+            for at in self.atoms_of(case) {
+                let atom = case.witnesses[at].variable;
+                let is_fit = !self.problem.graph.mentions(step, self.var(atom))
+                    && !self.has_numbers(atom, 0);
+                if is_fit
+                    && self.meet((atom, 0), (step, 0))
+                    && self.orders.iter().all(|it| it.next != step)
+                {
+                    let domain = case.witnesses[at].domain;
+                    let own = Some(domain).filter(|&it| self.problem.graph.is_closed(it));
+                    for (inner, outer, is_forwards) in
+                        [(ends[1], ends[0], false), (ends[0], ends[1], true)]
+                    {
+                        let all = own.map_or(outer, |own| self.node(Op::Union, &[outer, own]));
+                        paths.push(Path {
+                            at,
+                            start: self.node(Op::Difference, &[all, inner]),
+                            step,
+                            is_forwards,
+                        });
+                    }
+                }
+            }
+        }
+        paths
     }
 
     fn base_and_step(

@@ -224,7 +224,7 @@ impl Theory {
     /// What may refute `case` from `facts`, the likeliest first.
     pub fn arguments(&mut self, case: &Case, facts: &[Constraint]) -> Vec<Argument> {
         let terms = self.ground_terms(case, facts);
-        let mut arguments = self.inductions(case);
+        let mut arguments = self.inductions(case, &terms);
         arguments.extend(self.extremal_arguments(case, &terms));
         arguments.extend(self.pigeonholes(case, &terms));
         arguments.sort_by(|a, b| b.promise.total_cmp(&a.promise));

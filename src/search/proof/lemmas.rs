@@ -16,6 +16,8 @@ const STEP_SIZE: u32 = 3;
 /// Invariants that seem to be inductive together, and to refute the goal.
 pub(super) struct Strengthening {
     pub invariants: Vec<Invariant>,
+    /// What the claim assumes, which they may too.
+    pub assumptions: Vec<NodeId>,
     /// Those of them that are not the claim's own parts, as Alloy.
     pub texts: Vec<String>,
 }
@@ -41,6 +43,8 @@ pub(super) fn strengthening(
     budget: &Budget,
 ) -> Result<Option<Strengthening>, Halt> {
     let cases = theory.cases(goal);
+    let assumptions = theory.assumptions(&cases);
+    let facts = &[facts, &assumptions].concat();
     let mut candidates = Vec::from_iter(
         cases.iter().filter_map(|case| Some((theory.claim_as_invariant(case, order)?, None))),
     );
@@ -59,7 +63,9 @@ pub(super) fn strengthening(
     let mut formulas =
         Vec::from_iter(facts.iter().copied().filter(|&fact| !theory.is_initial(fact, order)));
     let (steps, goal_at) = (Vec::from_iter(0..formulas.len()), formulas.len());
-    formulas.push(goal);
+    let conclusions =
+        Vec::from_iter(cases.iter().map(|case| theory.goal_without(case, &assumptions)));
+    formulas.push(theory.or(&conclusions));
     for &(invariant, _) in &candidates {
         formulas.push(theory.always(order, invariant));
         formulas.extend(theory.fails_only_at_last(order, invariant));
@@ -98,7 +104,12 @@ pub(super) fn strengthening(
     }
     let (invariants, texts): (Vec<_>, Vec<_>) =
         needed.into_iter().map(|it| candidates[it].clone()).unzip();
-    let texts = Vec::from_iter(texts.into_iter().flatten());
+    let remark = if assumptions.is_empty() { "" } else { " // given what the check assumes" };
+    let texts = Vec::from_iter(texts.into_iter().flatten().map(|text| text + remark));
     // One part of the claim, alone, is the plain induction that is tried in any case.
-    Ok((invariants.len() > 1 || !texts.is_empty()).then_some(Strengthening { invariants, texts }))
+    Ok((invariants.len() > 1 || !texts.is_empty()).then_some(Strengthening {
+        invariants,
+        assumptions,
+        texts,
+    }))
 }

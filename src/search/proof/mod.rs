@@ -81,23 +81,12 @@ pub(super) fn write(
     out: &mut dyn Write,
 ) -> Result<std::io::Result<()>, Halt> {
     let time = options.prove.unwrap_or(USUAL_TIME);
-    let proof = match Schedule::new(problem, options, true).run(&budget.within(Some(time))) {
-        Settled::Proved(proof) => proof,
-        Settled::Refuted(found) => {
-            let scope = found.instance.as_ref().and_then(|it| it.scope()).map(printable);
-            let scope =
-                scope.map_or_else(|| "at another scope".to_owned(), |it| format!("for {it}"));
-            let error =
-                Error::input(format!("there is no proof to write: there is an instance {scope}"));
-            return Err(error.help("`solve --prove` shows it").into());
-        }
-        Settled::Neither(_) => {
-            budget.check()?;
-            let error = Error::limit("no proof for every scope was found");
-            return Err(error
-                .help("allow more time, as in `--prove=60`, or state a lemma as a check of its own")
-                .into());
-        }
+    let Settled::Proved(proof) =
+        Schedule::new(problem, options, true).run(&budget.within(Some(time)))
+    else {
+        budget.check()?;
+        let help = "`solve --prove` also looks for a counterexample; or allow more time, as in `--prove=60`";
+        return Err(Error::limit("no proof for every scope was found").help(help).into());
     };
     let (count, mut text) = (proof.steps.len(), String::new());
     text += &format!(

@@ -95,22 +95,29 @@ impl<'a> Oracle<'a> {
         given: &[usize],
         optional: &[usize],
     ) -> Result<Option<Vec<usize>>, Halt> {
-        let mut kept = optional.to_vec();
-        if !self.refutes([given, &kept].concat())? {
+        if !self.refutes([given, optional].concat())? {
             return Ok(None);
         }
-        let (mut end, mut stride) = (kept.len(), 1);
-        while end > 0 {
-            let start = end.saturating_sub(stride);
-            if self.refutes([given, &kept[..start], &kept[end..]].concat())? {
-                kept.drain(start..end);
-                (end, stride) = (start, stride * 2);
-            } else if end - start > 1 {
-                stride = 1;
-            } else {
-                end = start;
-            }
-        }
-        Ok(Some(kept))
+        shrunk(optional, |fewer| self.refutes([given, fewer].concat())).map(Some)
     }
+}
+
+/// Those of `all` that cannot be left out if `is_enough` is to hold. The later ones go first.
+pub(super) fn shrunk(
+    all: &[usize],
+    mut is_enough: impl FnMut(&[usize]) -> Result<bool, Halt>,
+) -> Result<Vec<usize>, Halt> {
+    let (mut kept, mut end, mut stride) = (all.to_vec(), all.len(), 1);
+    while end > 0 {
+        let start = end.saturating_sub(stride);
+        if is_enough(&[&kept[..start], &kept[end..]].concat())? {
+            kept.drain(start..end);
+            (end, stride) = (start, stride * 2);
+        } else if end - start > 1 {
+            stride = 1;
+        } else {
+            end = start;
+        }
+    }
+    Ok(kept)
 }

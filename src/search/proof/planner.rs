@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::lemmas::{self, Strengthening};
-use super::oracle::Oracle;
+use super::oracle::{Oracle, shrunk};
 use super::plan::{Lemma, Plan, Proof};
 use super::query::{Query, Question};
-use crate::analysis::proof::Theory;
+use crate::analysis::proof::{Case, Theory};
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::solvers::Solver;
 use crate::logic::graph::NodeId;
@@ -34,8 +34,8 @@ struct Target {
     name: String,
     credit: Proof,
     is_proved: bool,
-    /// The sets of facts that it has plans for.
-    cores: Vec<Arc<[Constraint]>>,
+    /// The positions of the facts and literals in each core that it has a plan for.
+    cores: Vec<Vec<usize>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,9 +67,27 @@ pub(super) struct Planner {
 
 /// A plan whose goals are known, but whose queries must wait for a theory that has them all.
 enum Draft {
-    Goal(&'static str, NodeId),
+    Goal(&'static str, NodeId, Facts),
     All(Vec<Draft>, Vec<String>),
     Any(Vec<(f64, Draft)>),
+}
+
+type Facts = Arc<[Constraint]>;
+
+impl Draft {
+    /// Every argument against a case; and the case itself, if it `is_new`.
+    fn of(theory: &mut Theory, case: &Case, facts: &Facts, is_new: bool) -> Self {
+        let goal = |(name, goal)| Self::Goal(name, goal, facts.clone());
+        let mut ways =
+            Vec::from_iter(is_new.then(|| (1.0, goal(("a case", theory.goal_of(case))))));
+        for argument in theory.arguments(case, facts) {
+            ways.push((
+                argument.promise,
+                Self::All(argument.goals.into_iter().map(goal).collect(), Vec::new()),
+            ));
+        }
+        Self::Any(ways)
+    }
 }
 
 impl Planner {
@@ -126,16 +144,23 @@ impl Planner {
     }
 
     fn add_target(&mut self, goal: NodeId, name: String, credit: Proof) -> Proposal {
-        let (target, theory) = (self.targets.len(), self.theory());
-        let facts: Arc<[_]> = theory.declarations().chain(theory.facts.iter().copied()).collect();
-        self.targets.push(Target {
-            goal,
-            name,
-            credit,
-            is_proved: false,
-            cores: vec![facts.clone()],
-        });
-        self.propose(target, WITH_ALL_FACTS, &facts)
+        self.targets.push(Target { goal, name, credit, is_proved: false, cores: Vec::new() });
+        self.with_all_facts(self.targets.len() - 1, WITH_ALL_FACTS)
+    }
+
+    fn all_facts(&mut self) -> Facts {
+        let theory = self.theory();
+        theory.declarations().chain(theory.facts.iter().copied()).collect()
+    }
+
+    /// The goal as it is, or case by case.
+    fn with_all_facts(&mut self, target: usize, share: f64) -> Proposal {
+        let (goal, facts, theory) = (self.targets[target].goal, self.all_facts(), self.theory());
+        let cases = theory.cases(goal);
+        let parts =
+            cases.iter().map(|case| Draft::of(theory, case, &facts, cases.len() > 1)).collect();
+        let ways = [Draft::Goal("the whole", goal, facts), Draft::All(parts, Vec::new())];
+        self.proposal(target, share, Draft::Any(ways.map(|way| (1.0, way)).into()))
     }
 
     /// The facts but for the declarations, and then the lemmas.
@@ -144,51 +169,67 @@ impl Planner {
         self.theory().facts.iter().map(|fact| fact.formula).chain(lemmas).collect()
     }
 
+    /// Each case with only the facts, and the literals, that it needs at a small size.
     fn with_core(
         &mut self,
         target: usize,
         size: u32,
         budget: &Budget,
     ) -> Result<Vec<Proposal>, Halt> {
-        let goal = self.targets[target].goal;
-        let theory = &**self.theory.as_ref().expect("the first task made it");
-        let formulas = Vec::from_iter(theory.facts.iter().map(|fact| fact.formula).chain([goal]));
-        let (mut oracle, count) =
-            (Oracle::new(theory, &formulas, size, budget)?, theory.facts.len());
-        let core = oracle.core(&[count], &Vec::from_iter(0..count))?.ok_or(Reason::Incomplete)?;
-        let facts: Arc<[_]> = core.into_iter().map(|position| theory.facts[position]).collect();
-        let is_same = |known: &Arc<[Constraint]>| {
-            known.iter().map(|it| it.formula).eq(facts.iter().map(|it| it.formula))
-        };
-        let known = &mut self.targets[target].cores;
-        if known.iter().any(is_same)
-            || (facts.len() == count && !theory.has_unused_declarations(&formulas))
-        {
+        let (goal, theory) = (self.targets[target].goal, self.theory());
+        let (cases, count) = (theory.cases(goal), theory.facts.len());
+        let mut formulas = Vec::from_iter(theory.facts.iter().map(|fact| fact.formula));
+        formulas.extend(cases.iter().map(|case| theory.goal_of(case)));
+        let mut oracle = Oracle::new(theory, &formulas, size, budget)?;
+        let (mut parts, mut used, mut is_smaller) =
+            (Vec::new(), Vec::new(), theory.has_unused_declarations(&formulas));
+        for (position, case) in cases.iter().enumerate() {
+            let all = Vec::from_iter(0..count);
+            let core = oracle.core(&[count + position], &all).ok().flatten().unwrap_or(all);
+            let facts: Facts = core.iter().map(|&position| theory.facts[position]).collect();
+            let premises = Vec::from_iter(facts.iter().map(|fact| fact.formula));
+            let is_enough = |literals: &[usize]| {
+                let formulas = [&premises[..], &[theory.goal_of(&case.keeping(literals))]].concat();
+                let refutes = |mut oracle: Oracle| oracle.refutes(0..formulas.len());
+                Ok(budget.check().is_ok()
+                    && Oracle::new(theory, &formulas, size, budget)
+                        .and_then(refutes)
+                        .unwrap_or(false))
+            };
+            let literals = shrunk(&Vec::from_iter(0..case.len()), is_enough)?;
+            is_smaller |= core.len() < count || literals.len() < case.len();
+            used.extend(
+                core.into_iter().chain([usize::MAX]).chain(literals.clone()).chain([usize::MAX]),
+            );
+            parts.push(Draft::of(theory, &case.keeping(&literals), &facts, true));
+        }
+        if !is_smaller || self.targets[target].cores.contains(&used) {
             return Ok(Vec::new());
         }
-        known.push(facts.clone());
-        Ok(vec![self.propose(target, WITH_CORE, &facts)])
+        self.targets[target].cores.push(used);
+        Ok(vec![self.proposal(target, WITH_CORE, Draft::All(parts, Vec::new()))])
     }
 
     fn guess(&mut self, target: usize, budget: &Budget) -> Result<Vec<Proposal>, Halt> {
-        let (goal, premises, mut drafts) = (self.targets[target].goal, self.premises(), Vec::new());
-        let theory = self.theory();
+        let (goal, premises, facts) =
+            (self.targets[target].goal, self.premises(), self.all_facts());
+        let (theory, mut drafts) = (self.theory(), Vec::new());
         for order in theory.orders.clone() {
-            let Ok(Some(Strengthening { invariants, texts })) =
+            let Ok(Some(Strengthening { invariants, assumptions, texts })) =
                 lemmas::strengthening(theory, &premises, goal, &order, budget)
             else {
                 continue;
             };
-            let steps = theory.joint_induction(&order, &invariants).goals.into_iter();
-            let mut parts = Vec::from_iter(steps.map(|(name, goal)| Draft::Goal(name, goal)));
-            parts.push(Draft::Goal(
-                "the use of the lemmas",
-                theory.assuming(&order, &invariants, goal),
-            ));
-            drafts.push((1.0, Draft::All(parts, texts)));
+            let mut goals = theory.joint_induction(&order, &invariants).goals;
+            goals
+                .iter_mut()
+                .for_each(|(_, goal)| *goal = theory.and(&[&assumptions[..], &[*goal]].concat()));
+            goals.push(("the use of the lemmas", theory.assuming(&order, &invariants, goal)));
+            let parts =
+                goals.into_iter().map(|(name, goal)| Draft::Goal(name, goal, facts.clone()));
+            drafts.push((1.0, Draft::All(parts.collect(), texts)));
         }
-        let facts = self.targets[target].cores[0].clone();
-        Ok(vec![self.proposal(target, WITH_LEMMAS, Draft::Any(drafts), &facts)])
+        Ok(vec![self.proposal(target, WITH_LEMMAS, Draft::Any(drafts))])
     }
 
     fn find_lemmas(&mut self, budget: &Budget) -> Result<Vec<Proposal>, Halt> {
@@ -247,59 +288,25 @@ impl Planner {
         if !self.tasks.contains(&Task::Guess(0)) {
             self.tasks.push_back(Task::Guess(0));
         }
-        let plan = |target: usize| {
-            self.propose(target, WITH_LEMMAS, &self.targets[target].cores[0].clone())
-        };
-        open.into_iter().map(plan).collect()
+        open.into_iter().map(|target| self.with_all_facts(target, WITH_LEMMAS)).collect()
     }
 
-    /// The goal as it is, or case by case, with every argument for each.
-    fn propose(&mut self, target: usize, share: f64, facts: &Arc<[Constraint]>) -> Proposal {
-        let (goal, mut parts) = (self.targets[target].goal, Vec::new());
-        let theory = self.theory();
-        let cases = theory.cases(goal);
-        for case in &cases {
-            let mut ways = Vec::from_iter(
-                (cases.len() > 1).then(|| (1.0, Draft::Goal("a case", theory.goal_of(case)))),
-            );
-            for argument in theory.arguments(case, facts) {
-                let goals = argument.goals.into_iter().map(|(name, goal)| Draft::Goal(name, goal));
-                ways.push((argument.promise, Draft::All(goals.collect(), Vec::new())));
-            }
-            parts.push(Draft::Any(ways));
-        }
-        let draft = Draft::Any(vec![
-            (1.0, Draft::Goal("the whole", goal)),
-            (1.0, Draft::All(parts, Vec::new())),
-        ]);
-        self.proposal(target, share, draft, facts)
-    }
-
-    fn proposal(
-        &self,
-        target: usize,
-        share: f64,
-        draft: Draft,
-        facts: &Arc<[Constraint]>,
-    ) -> Proposal {
+    fn proposal(&self, target: usize, share: f64, draft: Draft) -> Proposal {
         let share = if target == 0 { share } else { share * FOR_A_LEMMA };
-        Proposal { target, share, plan: self.plan(&self.targets[target].name, draft, facts) }
+        Proposal { target, share, plan: self.plan(&self.targets[target].name, draft) }
     }
 
-    fn plan(&self, name: &str, draft: Draft, facts: &Arc<[Constraint]>) -> Plan {
+    fn plan(&self, name: &str, draft: Draft) -> Plan {
         match draft {
             Draft::All(parts, lemmas) => {
-                Plan::All(parts.into_iter().map(|it| self.plan(name, it, facts)).collect(), lemmas)
+                Plan::All(parts.into_iter().map(|it| self.plan(name, it)).collect(), lemmas)
             }
             Draft::Any(parts) => Plan::Any(
-                parts.into_iter().map(|(share, it)| (share, self.plan(name, it, facts))).collect(),
+                parts.into_iter().map(|(share, it)| (share, self.plan(name, it))).collect(),
             ),
-            Draft::Goal(part, goal) => {
-                let (theory, facts, lemmas) = (
-                    self.theory.clone().expect("the first task made it"),
-                    facts.clone(),
-                    self.lemmas.clone(),
-                );
+            Draft::Goal(part, goal, facts) => {
+                let (theory, lemmas) =
+                    (self.theory.clone().expect("the first task made it"), self.lemmas.clone());
                 by_each(
                     &self.solvers,
                     &format!("{part}, for {name}"),

@@ -17,8 +17,9 @@ use crate::search::solve::solve_at_own_size;
 /// No scope is raised by more than this, which is enough for a count of five bits to wrap.
 const MOST_ADDED: u32 = 32;
 
-/// An exact scope leaves out the smaller sizes, so those up to this are tried too.
-const MOST_OVERALL: u32 = 4;
+/// An exact scope leaves out the smaller sizes, so those up to this are tried too, for so many scopes.
+const LARGEST_LOWERED: u32 = 3;
+const MOST_LOWERED: usize = 4;
 
 /// The time that a scope first gets. A search cannot go on, so each new one has three times as much.
 const FIRST_TIME: Duration = Duration::from_millis(400);
@@ -37,8 +38,10 @@ impl Refuter {
         let mut scopes = Vec::new();
         for size in 1..=MOST_ADDED {
             scopes.push(Rescope::Raised(size));
-            if size == 2 {
-                scopes.extend((1..=MOST_OVERALL).map(Rescope::Overall));
+            if size == 1 {
+                let choices = (0..MOST_LOWERED).map(Some).chain([None]);
+                let each = |size| choices.clone().map(move |which| Rescope::Lowered(which, size));
+                scopes.extend((1..=LARGEST_LOWERED).flat_map(each));
             }
         }
         scopes.reverse();
@@ -101,12 +104,12 @@ impl Refuter {
             (Verdict::Unknown(Reason::Timeout), _) => {
                 self.time *= 3;
                 // The small ones cost little, so they need not wait for a hard one.
-                let is_small = |it: &&Rescope| matches!(it, Rescope::Overall(_));
+                let is_small = |it: &&Rescope| matches!(it, Rescope::Lowered(..));
                 let waiting = self.scopes.iter().rev().take_while(is_small).count();
                 self.scopes.insert(self.scopes.len() - waiting, scope);
             }
             (Verdict::Unknown(Reason::Memory), _) => {
-                self.scopes.retain(|it| matches!(it, Rescope::Overall(_)))
+                self.scopes.retain(|it| matches!(it, Rescope::Lowered(..)))
             }
             _ => {}
         }

@@ -77,7 +77,7 @@ impl<'a> Schedule<'a> {
             wants_scripts,
             targets: vec![(Plan::Any(Vec::from_iter(is_static.then_some((1.0, whole)))), false)],
             planner: is_static.then(|| Box::new(Planner::new(problem.clone(), solvers))),
-            refuter: Some(Box::new(Refuter::new(problem))),
+            refuter: (!wants_scripts).then(|| Box::new(Refuter::new(problem))),
             learned: Vec::new(),
             raised_to: None,
             spent: Default::default(),
