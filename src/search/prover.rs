@@ -72,13 +72,16 @@ pub(super) struct Manner {
     /// A quantifier over this many fixed atoms at most, such as the indices of a sequence, is unrolled.
     most_unrolled: u64,
     first_effort: Effort,
+    /// Whether the first attempt is one that leaves paths folded.
+    starts_lean: bool,
 }
 
 impl Manner {
     /// For a problem as it was written.
-    pub const WHOLE: Self = Self { most_unrolled: 1, first_effort: FIRST_EFFORT };
+    pub const WHOLE: Self =
+        Self { most_unrolled: 1, first_effort: FIRST_EFFORT, starts_lean: false };
     /// For one of many goals, most of which lead nowhere.
-    pub const PART: Self = Self { most_unrolled: 8, first_effort: 30 };
+    pub const PART: Self = Self { most_unrolled: 8, first_effort: 30, starts_lean: true };
 }
 
 pub(super) struct Prover {
@@ -93,7 +96,7 @@ pub(super) struct Prover {
 impl Prover {
     /// Takes a generalized problem, and the relations for its `blocks`.
     pub fn new(
-        Manner { most_unrolled, first_effort }: Manner,
+        Manner { most_unrolled, first_effort, starts_lean }: Manner,
         problem: &Problem,
         blocks: &[RelId],
         encoding: Encoding,
@@ -106,7 +109,10 @@ impl Prover {
             Translation::unrolling(most_unrolled, problem, &analysis, encoding, blocks, budget)?;
         (stats.assertions, stats.terms) =
             (Some(translation.assertions()), Some(translation.terms()));
-        let (attempts, solver) = (translation.attempts(), solver.clone());
+        let (mut attempts, solver) = (translation.attempts(), solver.clone());
+        if let Some(lean) = attempts.iter().position(|it| !it.unfolds()).filter(|_| starts_lean) {
+            attempts[..=lean].rotate_right(1);
+        }
         // A program's effort is time, some of which goes on starting it.
         let effort =
             if solver.is_linked() { first_effort } else { first_effort + 2 * FIRST_EFFORT };

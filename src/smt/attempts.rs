@@ -26,7 +26,7 @@ enum Form {
 pub(crate) struct Attempt {
     form: Form,
     /// A bit for each [`Group`] of axioms that it has.
-    groups: u8,
+    groups: u16,
     is_shallow: bool,
 }
 
@@ -48,6 +48,11 @@ impl Attempt {
         other.groups & !self.groups == 0
     }
 
+    /// Whether its axioms of paths let a solver make ever more terms.
+    pub fn unfolds(self) -> bool {
+        self.has(Group::Unfolding)
+    }
+
     fn has(self, group: Group) -> bool {
         self.groups & bits([group]) != 0
     }
@@ -57,7 +62,7 @@ impl Attempt {
     }
 }
 
-fn bits(groups: impl IntoIterator<Item = Group>) -> u8 {
+fn bits(groups: impl IntoIterator<Item = Group>) -> u16 {
     groups.into_iter().fold(0, |bits, group| bits | 1 << group as u8)
 }
 
@@ -65,19 +70,21 @@ impl Translation {
     /// The attempts that are worth making, the likeliest first.
     pub fn attempts(&self) -> Vec<Attempt> {
         use Form::{Clauses, Nested, Seeded};
-        use Group::{Differences, Induction, Matchings, NewSteps, Order, Parts, Paths, SmallSums};
+        use Group::*;
         let group =
             |&(origin, _): &_| if let Origin::Axioms(group) = origin { Some(group) } else { None };
         let (present, mut attempts) = (bits(self.nested.iter().filter_map(group)), Vec::new());
-        let choices: [(&[Group], &[Form]); 9] = [
-            (&[SmallSums], &[Clauses, Seeded, Nested]),
-            (&[Order], &[Clauses, Seeded]),
-            (&[SmallSums, Differences], &[Clauses]),
-            (&[SmallSums, NewSteps], &[Clauses, Seeded]),
-            (&[SmallSums, Induction], &[Seeded, Nested]),
-            (&[Order, Parts], &[Clauses]),
-            (&[Order, Matchings], &[Clauses]),
-            (&[Order, Differences], &[Clauses]),
+        let choices: [(&[Group], &[Form]); 11] = [
+            (&[SmallSums, Unfolding], &[Clauses, Seeded, Nested]),
+            (&[SmallSums, Inclusions], &[Clauses]),
+            (&[Order, Inclusions], &[Clauses, Seeded]),
+            (&[SmallSums, Differences, Inclusions], &[Clauses]),
+            (&[SmallSums, Inclusions, NewSteps], &[Clauses, Seeded]),
+            (&[SmallSums, Unfolding, Induction], &[Seeded, Nested]),
+            (&[Order, Parts, Inclusions], &[Clauses]),
+            (&[Order, Matchings, Inclusions], &[Clauses]),
+            (&[Order, Differences, Inclusions], &[Clauses]),
+            (&[SmallSums, Unfolding, Inclusions, NewSteps], &[Clauses]),
             (&Vec::from_iter(Group::iter()), &[Seeded]),
         ];
         for (groups, forms) in choices {
@@ -140,7 +147,7 @@ impl Translation {
     pub(super) fn prepare_in_full(&mut self, budget: &Budget) -> Limited<()> {
         let is_flat = self.has_markers() || !self.encoding.is_bounded();
         let form = if is_flat { Form::Clauses } else { Form::Nested };
-        let attempt = Attempt { form, groups: u8::MAX, is_shallow: false };
+        let attempt = Attempt { form, groups: u16::MAX, is_shallow: false };
         self.prepare(attempt, budget)
     }
 }

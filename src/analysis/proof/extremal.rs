@@ -107,7 +107,7 @@ impl Theory {
         };
         let compared = self.within(&case.parts()).into_iter().filter(is_comparison);
         let numbers = compared.filter_map(|node| self.args(node).into_iter().find_map(measure));
-        let paths = closures.into_iter().take(MOST_OF_A_KIND).map(|it| (Preorder::Paths(it), 0.5));
+        let paths = closures.into_iter().take(MOST_OF_A_KIND).map(|it| (Preorder::Paths(it), 0.35));
         let images = relations.into_iter().take(MOST_OF_A_KIND);
         let images = images.flat_map(|it| {
             [(Preorder::Images(it, true), 0.25), (Preorder::Images(it, false), 0.2)]
@@ -237,7 +237,7 @@ impl Theory {
         let argument = |map| {
             let axioms = [true, false].map(|is_forwards| self.is_permutation(map, is_forwards));
             Argument {
-                promise: 0.25,
+                promise: 0.35,
                 goals: vec![("the pigeonhole principle", self.goal_of(&case.with(&axioms)))],
             }
         };

@@ -228,6 +228,13 @@ impl Theory {
         arguments.extend(self.extremal_arguments(case, &terms));
         arguments.extend(self.pigeonholes(case, &terms));
         arguments.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+        // Many of one kind are not to crowd out the only one of another.
+        let mut seen = FxHashMap::<_, f64>::default();
+        for argument in &mut arguments {
+            argument.promise /=
+                *seen.entry(argument.goals[0].0).and_modify(|it| *it += 0.5).or_insert(1.0);
+        }
+        arguments.sort_by(|a, b| b.promise.total_cmp(&a.promise));
         arguments.truncate(MOST_ARGUMENTS);
         arguments
     }

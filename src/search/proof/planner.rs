@@ -25,7 +25,7 @@ const WITH_LEMMAS: f64 = 1.5;
 const FOR_A_LEMMA: f64 = 0.5;
 
 /// What one task may take.
-const PATIENCE: Duration = Duration::from_secs(3);
+const PATIENCE: Duration = Duration::from_millis(1500);
 
 /// A goal to refute. The first is the claim's own, and the others' negations may serve as lemmas.
 struct Target {
@@ -79,7 +79,7 @@ impl Draft {
     fn of(theory: &mut Theory, case: &Case, facts: &Facts, is_new: bool) -> Self {
         let goal = |(name, goal)| Self::Goal(name, goal, facts.clone());
         let mut ways =
-            Vec::from_iter(is_new.then(|| (1.0, goal(("a case", theory.goal_of(case))))));
+            Vec::from_iter(is_new.then(|| (2.0, goal(("a case", theory.goal_of(case))))));
         for argument in theory.arguments(case, facts) {
             ways.push((
                 argument.promise,

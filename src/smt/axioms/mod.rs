@@ -24,8 +24,10 @@ use crate::base::budget::{Budget, Limited};
 /// attempts leave most of them out.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display, strum::EnumIter)]
 pub(super) enum Group {
-    #[strum(to_string = "what a path is made of")]
+    #[strum(to_string = "steps make paths")]
     Paths,
+    #[strum(to_string = "a path has a first step and a last")]
+    Unfolding,
     #[strum(to_string = "sums of few addends")]
     SmallSums,
     #[strum(to_string = "which sum is the greater")]
@@ -36,6 +38,8 @@ pub(super) enum Group {
     Parts,
     #[strum(to_string = "the pigeonhole principle")]
     Matchings,
+    #[strum(to_string = "which closure lies in which")]
+    Inclusions,
     #[strum(to_string = "the first step that another closure lacks")]
     NewSteps,
     #[strum(to_string = "induction on paths")]

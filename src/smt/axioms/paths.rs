@@ -13,7 +13,7 @@ use crate::smt::term::{Binder, Op, TermId, Type};
 const MOST_COMPARED: usize = 8;
 
 /// The most closures with no variable in their step that are compared edge by edge.
-const MOST_GROUND: usize = 4;
+const MOST_GROUND: usize = 5;
 
 fn turned([a, b]: [TermId; 2], is_forwards: bool) -> [TermId; 2] {
     if is_forwards { [a, b] } else { [b, a] }
@@ -24,12 +24,16 @@ impl Writer<'_> {
         let closures = self.each(|kind| kind == Kind::Closure);
         for closure in &closures {
             self.add(Group::Paths, |this| this.plain_axioms(closure))?;
+            self.add(Group::Unfolding, |this| this.unfolded(closure))?;
+            self.add(Group::Inclusions, |this| this.ends(closure))?;
             self.add(Group::Induction, |this| this.induction(closure, &closures))?;
         }
         let ground = self.ground_closures(&closures);
         for (position, closure) in ground.iter().enumerate() {
             for other in ground[..position].iter().filter(|other| other.sort() == closure.sort()) {
                 for [a, b] in [[closure, other], [other, closure]] {
+                    let wider = (b.template.symbol, b.arguments.clone());
+                    self.add(Group::Inclusions, |this| [this.least(a, &wider, true)])?;
                     self.add(Group::NewSteps, |this| {
                         [true, false].map(|way| this.first_new_step(a, b, way))
                     })?;
@@ -60,22 +64,40 @@ impl Writer<'_> {
         found
     }
 
-    /// A step is a path; paths compose; and a path has a first step and a last.
-    fn plain_axioms(&mut self, closure: &Instance) -> Vec<TermId> {
-        let [x, y, z] = self.any(closure.sort());
-        let (pairs, terms) = ([[x, y], [x, z], [z, y]], &mut *self.terms);
+    /// A step is a path, and paths compose.
+    fn plain_axioms(&mut self, closure: &Instance) -> [TermId; 2] {
+        let ([x, y, z], terms) = (self.any(closure.sort()), &mut *self.terms);
+        let step = closure.holds(terms, &[x, y]);
+        let [path_xy, path_xz, path_zy] =
+            [[x, y], [x, z], [z, y]].map(|ends| closure.value(terms, &ends));
+        [
+            terms.rule(&[x, y], &[step], path_xy),
+            terms.rule(&[x, y, z], &[path_xz, path_zy], path_xy),
+        ]
+    }
+
+    /// A path is a step, or a step and a path. Each instance gives a path to trigger another.
+    fn unfolded(&mut self, closure: &Instance) -> [TermId; 2] {
+        let ([x, y, z], terms) = (self.any(closure.sort()), &mut *self.terms);
+        let pairs = [[x, y], [x, z], [z, y]];
         let [step_xy, step_xz, step_zy] = pairs.map(|ends| closure.holds(terms, &ends));
         let [path_xy, path_xz, path_zy] = pairs.map(|ends| closure.value(terms, &ends));
-        let mut axioms = vec![
-            terms.rule(&[x, y], &[step_xy], path_xy),
-            terms.rule(&[x, y, z], &[path_xz, path_zy], path_xy),
-        ];
-        for parts in [[step_xz, path_zy], [path_xz, step_zy]] {
+        [[step_xz, path_zy], [path_xz, step_zy]].map(|parts| {
             let longer = self.exists(&[z], &parts);
             let unfolded = self.terms.or(step_xy, longer);
-            axioms.push(self.terms.rule(&[x, y], &[path_xy], unfolded));
-        }
-        axioms
+            self.terms.rule(&[x, y], &[path_xy], unfolded)
+        })
+    }
+
+    /// Some step leaves the start of a path, and some step enters its end.
+    fn ends(&mut self, closure: &Instance) -> [TermId; 2] {
+        let [x, y, z] = self.any(closure.sort());
+        [[x, z], [z, y]].map(|ends| {
+            let (path, step) =
+                (closure.value(self.terms, &[x, y]), closure.holds(self.terms, &ends));
+            let has_step = self.exists(&[z], &[step]);
+            self.terms.rule(&[x, y], &[path], has_step)
+        })
     }
 
     /// A path that `other` lacks has a first step that `other` lacks, or backwards a last.

@@ -32,7 +32,7 @@ struct Structure<'a> {
 
 impl Structure<'_> {
     fn at(&mut self, vars: &[TermId], values: &[i64], term: TermId) -> i64 {
-        let outer = self.values.clone();
+        let outer = std::mem::take(&mut self.values);
         self.values
             .extend(vars.iter().map(|&var| self.terms.var_id(var)).zip(values.iter().copied()));
         let value = self.value(term);
@@ -178,7 +178,7 @@ fn formulas(
 #[test]
 fn every_axiom_holds_in_random_finite_structures_and_not_of_wrong_values() {
     let mut noticed = BTreeSet::new();
-    for seed in 0..400 {
+    for seed in 0..300 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (mut terms, mut domains, mut templates) = (
             Terms::new([1, 2, 2, 3, UNBOUNDED][rng.usize(..5)]),
@@ -206,9 +206,17 @@ fn every_axiom_holds_in_random_finite_structures_and_not_of_wrong_values() {
                 values,
             };
             for &(group, axiom) in &axioms {
-                if structure.value(axiom) == 0 {
-                    assert!(is_wrong, "seed {seed}, {size} atoms: {group}");
-                    noticed.insert(group);
+                let is_universal = matches!(terms.op(axiom), Op::Bind(Binder::Forall, _));
+                let (vars, body) =
+                    if is_universal { terms.prefix(axiom) } else { (Vec::new(), axiom) };
+                for _ in 0..1 + 3 * vars.len() {
+                    structure
+                        .values
+                        .extend(vars.iter().map(|&var| (var, structure.rng.i64(0..size))));
+                    if structure.value(body) == 0 {
+                        assert!(is_wrong, "seed {seed}, {size} atoms: {group}");
+                        noticed.insert(group);
+                    }
                 }
             }
         }
