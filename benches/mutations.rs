@@ -1,4 +1,4 @@
-//! Changes the corpus's proved checks at random. It fails if a change that has a counterexample at
+//! Changes the corpus's proved checks at random. It fails if a check or a change that has a counterexample at
 //! scope 6 is proved for every scope.
 
 use std::num::NonZeroUsize;
@@ -98,13 +98,17 @@ fn mutant(text: &str, rng: &mut fastrand::Rng) -> Option<[String; 2]> {
     pieces[at] = rng
         .choice(words.iter().filter(|&&word| word != pieces[at]).collect::<Vec<_>>())?
         .to_string();
-    let own = pieces.concat();
+    Some([pieces.concat(), at_scope_six(&pieces.concat())])
+}
+
+fn at_scope_six(text: &str) -> String {
+    let mut pieces = pieces(text);
     for at in 2..pieces.len() {
         if pieces[at - 2] == "for" && pieces[at].parse::<u32>().is_ok() {
             pieces[at] = "6".to_owned();
         }
     }
-    Some([own, pieces.concat()])
+    pieces.concat()
 }
 
 fn main() -> ExitCode {
@@ -120,6 +124,17 @@ fn main() -> ExitCode {
             .and_then(|problem| margay::solve(&problem, &proving).ok());
         answer.is_some_and(|answer| matches!(answer.unbounded, Some(Unbounded::Unsat { .. })))
     });
+    let fails = |problem: &Problem| {
+        margay::solve(problem, &bounded).is_ok_and(|it| it.verdict == Verdict::Sat)
+    };
+    for Check { path, text, command } in &checks {
+        let larger = problem(path, &at_scope_six(text), *command);
+        assert!(
+            !larger.as_ref().is_some_and(fails),
+            "{} {command} is false, and was proved",
+            path.display()
+        );
+    }
     let (mut tried, mut refuted, mut wrong) = (0, 0, 0);
     for seed in from.. {
         let mut rng = fastrand::Rng::with_seed(seed);
@@ -129,7 +144,7 @@ fn main() -> ExitCode {
         else {
             continue;
         };
-        if margay::solve(&larger, &bounded).is_ok_and(|answer| answer.verdict == Verdict::Sat) {
+        if fails(&larger) {
             refuted += 1;
             if margay::emit(&own, Target::Proof, &proving, &mut std::io::sink()).is_ok() {
                 wrong += 1;

@@ -31,6 +31,9 @@ pub struct Timing {
     pub verdict: Option<String>,
     pub engine: Option<String>,
     pub is_proof: bool,
+    /// Whether it has an instance at another scope.
+    #[serde(default)]
+    pub is_refuted: bool,
     pub translate: Option<f64>,
     pub total: Option<f64>,
     pub clauses: Option<f64>,
@@ -77,6 +80,7 @@ impl Timing {
         Self {
             verdict: verdict.map(str::to_owned),
             engine: answer["engine"].as_str().map(str::to_owned),
+            is_refuted: answer["unbounded"] == "sat",
             is_proof: answer["unbounded"] == "unsat",
             translate: stat("clauses").and(stat("translate_ms")),
             total: verdict.and(stat("translate_ms")).zip(stat("solve_ms")).map(|(a, b)| a + b),

@@ -113,13 +113,17 @@ pub fn time_outs(bench: &Bench, entries: &[Entry]) {
 pub fn proofs(bench: &Bench, entries: &[Entry]) {
     let checks =
         entries.iter().filter(|it| it.is_check && it.verdict == "unsat" && it.peer_ms.is_some());
-    let proofs: Vec<_> = checks
-        .map(|it| bench.once(it, "--encoding unscoped", bench.short_limit).is_proof)
-        .collect();
+    let (seconds, mut outcomes) = (bench.short_limit.as_secs(), Vec::new());
+    for entry in checks {
+        let timing = bench.once(entry, &format!("--prove={seconds}"), bench.limit);
+        if !(timing.is_proof || timing.is_refuted) {
+            println!("not settled: {} {}", entry.name, entry.command);
+        }
+        outcomes.push([timing.is_proof, timing.is_refuted]);
+    }
+    let [proved, refuted] = [0, 1].map(|kind| outcomes.iter().filter(|it| it[kind]).count());
     println!(
-        "{} of {} checks with no counterexample are proved for every scope within {} s.",
-        proofs.iter().filter(|&&it| it).count(),
-        proofs.len(),
-        bench.short_limit.as_secs()
+        "Of {} checks with no counterexample, within {seconds} s {proved} are proved for every scope, and {refuted} refuted at another.",
+        outcomes.len()
     );
 }

@@ -17,7 +17,7 @@ pub fn is_listed(world: &World, overflow: Overflow, Difference { claim, .. }: &D
 fn scales_past_the_width(claim: &str) -> bool {
     let call = claim.split(" = ").next().unwrap_or_default();
     let has = |parts: &[&str]| parts.iter().any(|part| call.contains(part));
-    (has(&["m/mul[", "m/div["]) && has(&["x4", "x5"])) || has(&["m/mul[x2, x2]"])
+    (has(&["m/mul[", "m/div["]) && has(&["x4", "x5"])) || has(&["m/mul[x2, x2]", "m/div[x0, x0]"])
 }
 
 /// With overflow forbidden, the two check the sum of a set at different points.

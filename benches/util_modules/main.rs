@@ -52,14 +52,13 @@ fn main() -> ExitCode {
             let differences = verdicts::differences(world, &claims, overflow, &peer);
             compared += claims.iter().map(Vec::len).sum::<usize>();
             for (heading, differing) in headings.iter().zip(differences) {
+                let is_listed = |difference| explained::is_listed(world, overflow, difference);
                 let Some(example) =
-                    differing.iter().min_by_key(|difference| difference.claim.len())
+                    differing.iter().min_by_key(|it| (is_listed(it), it.claim.len()))
                 else {
                     continue;
                 };
-                let listed = differing
-                    .iter()
-                    .all(|difference| explained::is_listed(world, overflow, difference));
+                let listed = is_listed(example);
                 unexplained += usize::from(!listed);
                 println!(
                     "util/{}/{} {}, {overflow:?}: {} calls differ ({})\n  {}\n  Margay: {}, Alloy: {}",

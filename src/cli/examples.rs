@@ -9,7 +9,8 @@ pub const SOLVE: &str = "Examples:
 
 pub const EMIT: &str = "Examples:
   margay emit model.als --command Safe --to cnf -o safe.cnf
-  margay emit model.als --to smt2 --encoding typed,functions,unscoped";
+  margay emit model.als --to smt2 --encoding typed,functions,unscoped
+  margay emit model.als --command Safe --to smt2 --prove -o proof.smt2";
 
 pub const ANALYZE: &str = "Examples:
   margay analyze model.als

@@ -130,6 +130,37 @@ fn what_is_not_settled_says_how_far_the_scope_was_raised() {
 }
 
 #[test]
+fn a_claim_that_fails_only_with_many_atoms_or_large_numbers_is_not_proved() {
+    let (forbid, unbounded) = (["--overflow", "forbid"], ["--integers", "unbounded"]);
+    for (model, flags) in [
+        // It fails with 128 atoms of `B`.
+        (
+            "sig A, B {}  check { some A implies some { x: A | #B <= plus[mul[mul[7, 6], 3], 1] } }",
+            forbid,
+        ),
+        (
+            "sig A {}  check { some A implies some z: A + Int.next | all y: A + Int.next | y <= z }",
+            unbounded,
+        ),
+        (
+            "sig A { r: set A }  check { some z: (A + Int).*r | all y: (A + Int).*r | y <= z }",
+            unbounded,
+        ),
+        (
+            "one sig S { v: set Int, w: Int }  fact { all h: S.v | h >= 9223372036854775806 }
+            check { S.w in S.v implies S.w <= 9223372036854775807 }",
+            unbounded,
+        ),
+    ] {
+        let run = margay_on(
+            model,
+            &[&["emit", "-", "--input", "als", "--to", "smt2", "--prove=1"], &flags[..]].concat(),
+        );
+        assert!(run.stderr.contains("no proof"), "{model}: {}", run.stderr);
+    }
+}
+
+#[test]
 fn the_script_of_a_proof_is_checked_again_by_cvc5() {
     let refused = margay(&["emit", &fixture("false"), "--to", "smt2", "--prove=0.5"]);
     assert!(refused.code != 0 && refused.stdout.is_empty() && refused.stderr.contains("no proof"));

@@ -189,9 +189,19 @@ impl Translator<'_> {
         };
         let (ordered, steps) =
             (relation(set), relation(next).filter(|_| relation(first).is_some()));
-        let is_inhabited =
-            |id: &_| self.extent != Extent::Any && !self.problem.relations[*id].lower.is_empty();
-        let mut parts = match ordered.filter(|id| !may_be_empty || is_inhabited(id)).zip(steps) {
+        // The two forms differ only on an empty set, and on steps that are not within it.
+        let is_either = |id: &_| {
+            let members = &self.problem.relations[*id].lower;
+            let is_inside = |steps| {
+                self.problem.relations[steps]
+                    .upper
+                    .iter()
+                    .flatten()
+                    .all(|&atom| members.contains(&[atom]))
+            };
+            self.extent != Extent::Any && !members.is_empty() && steps.is_some_and(is_inside)
+        };
+        let mut parts = match ordered.filter(|id| !may_be_empty || is_either(id)).zip(steps) {
             Some((ordered, steps)) => {
                 let (name, upper) = (
                     format!("$last{}", self.vocabulary.orders.len()),

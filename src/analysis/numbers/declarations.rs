@@ -14,7 +14,7 @@ use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::logic::graph::{Binder, Graph, Multiplicity, NodeId, Op, RelId, VarId};
-use crate::logic::numbers::{ANY_NUMBER, size_of_range, wrapped};
+use crate::logic::numbers::{ANY_NUMBER, UNBOUNDED, size_of_range, wrapped};
 use crate::logic::problem::{Problem, Variable};
 
 /// The most integers between two constants that are listed.
@@ -213,7 +213,7 @@ impl Reader<'_> {
             let known = self.ends.get(&(relation, width)).copied().unwrap_or([i64::MIN, i64::MAX]);
             let ends = self.narrowed(known, var, *body);
             self.ends.insert((relation, width), ends);
-            self.restrict(relation, width, between(ends));
+            self.restrict(relation, width, self.between(ends));
         }
     }
 
@@ -276,10 +276,9 @@ impl Reader<'_> {
             {
                 members(&args[1])
             }
-            Op::Bind(_, var, _) if self.arity(node) == 1 => {
-                between(self.narrowed([i64::MIN, i64::MAX], var, args[1]))
-                    .or_else(|| members(&args[0]))
-            }
+            Op::Bind(_, var, _) if self.arity(node) == 1 => self
+                .between(self.narrowed([i64::MIN, i64::MAX], var, args[1]))
+                .or_else(|| members(&args[0])),
             Op::Relation(id) => {
                 let (numbers, upper) =
                     (self.problem.numbers.as_ref()?, &self.problem.relations[id].upper);
@@ -295,8 +294,12 @@ impl Reader<'_> {
             _ => None,
         }
     }
-}
 
-fn between([least, greatest]: [i64; 2]) -> Option<Values> {
-    (size_of_range(&(least..=greatest)) <= MOST_VALUES).then(|| (least..=greatest).collect())
+    /// With no bit width, an end of `i64` stands for no end at all.
+    fn between(&self, [least, greatest]: [i64; 2]) -> Option<Values> {
+        let is_endless =
+            self.problem.bit_width == UNBOUNDED && (least == i64::MIN || greatest == i64::MAX);
+        let is_few = !is_endless && size_of_range(&(least..=greatest)) <= MOST_VALUES;
+        is_few.then(|| (least..=greatest).collect())
+    }
 }

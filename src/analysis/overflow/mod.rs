@@ -11,7 +11,7 @@ mod integers;
 mod sets;
 
 use crate::logic::graph::IntBinary::{Divide, Minus, Plus, Remainder, Times};
-use crate::logic::numbers::UNBOUNDED;
+use crate::logic::numbers::{UNBOUNDED, wrapped};
 use std::sync::Arc;
 
 use crate::base::deep;
@@ -67,11 +67,12 @@ impl Problem {
     /// # Errors
     /// If the problem is too large to rewrite.
     pub fn forbidding_overflow(&self) -> Result<Problem, Error> {
-        self.without_overflow(false)
+        self.without_overflow(None)
     }
 
-    /// The wide integers grow with the scope. So for a proof they have no bound, unless bits are used.
-    fn without_overflow(&self, is_for_proof: bool) -> Result<Problem, Error> {
+    /// The wide integers grow with the scope, and with them what a comprehension can rule out. So
+    /// where that matters, those of a problem for every scope have no bound.
+    fn without_overflow(&self, scope: Option<Rescope>) -> Result<Problem, Error> {
         let (graph, width) = (&self.graph, self.bit_width);
         if self.forbidden_past.is_some() {
             return Ok(self.clone());
@@ -87,8 +88,7 @@ impl Problem {
         let is_comprehension =
             |&node: &NodeId| matches!(graph.op(node), Op::Bind(Binder::Gather, ..));
         let within = graph.reachable(reached.iter().copied().filter(is_comprehension));
-        let multiplies =
-            within.into_iter().any(|node| graph.op(node) == Op::Binary(IntBinary::Times));
+        let multiplies = within.iter().any(|&node| graph.op(node) == Op::Binary(IntBinary::Times));
         let factor_bits = if multiplies { width.max(count_bits + 1) } else { width };
         let mut problem = self.clone();
         let wide = factor_bits.saturating_add(factor_bits.max(count_bits));
@@ -97,8 +97,20 @@ impl Problem {
             Op::Binary(op) => !matches!(op, Plus | Minus | Times | Divide | Remainder),
             op => matches!(op, Op::BitAtoms | Op::Unary(IntUnary::Complement)),
         };
-        if is_for_proof && !reached.iter().any(is_bitwise) {
-            problem.bit_width = UNBOUNDED;
+        let computes = |&node: &NodeId| {
+            graph.ty(node) == Type::Int
+                && !matches!(graph.op(node), Op::Number(it) if wrapped(it, width) == it)
+        };
+        match (scope, within.iter().any(computes), reached.iter().any(is_bitwise)) {
+            (Some(Rescope::ForProof), _, false) | (Some(Rescope::Open), true, false) => {
+                problem.bit_width = UNBOUNDED
+            }
+            (Some(Rescope::ForProof | Rescope::Open), true, true) => {
+                return Err(Error::input(
+                    "with overflow forbidden, shifts and a comprehension over numbers have no one translation for every scope",
+                ));
+            }
+            _ => {}
         }
         let meanings = IdVec::filled(graph.len(), [None; 2]);
         let mut this = Rewriter { problem, width, reading: Reading::Strict, meanings };
@@ -119,7 +131,7 @@ impl Problem {
         let mut problem = this.problem;
         problem.forbidden_past = Some(width);
         if let Scope::Stated(rescope) = self.origin.scope.clone() {
-            let rescope = move |scope| rescope(scope)?.without_overflow(scope == Rescope::ForProof);
+            let rescope = move |scope| rescope(scope)?.without_overflow(Some(scope));
             problem.origin.scope = Scope::Stated(Arc::new(rescope));
         }
         if let Some(growth) = &mut problem.origin.growth {

@@ -1,4 +1,7 @@
-//! Roughly which atoms each column of an expression holds. This only chooses what is worth trying.
+//! Which atoms each column of an expression may hold.
+//!
+//! The sets may be too large but never too small. A column with no number in it is finite even where
+//! integers are unbounded, and the arguments rest on that.
 
 use roaring::RoaringBitmap;
 
@@ -24,6 +27,11 @@ impl Theory {
         let set = |atoms: RoaringBitmap| Atoms::new(atoms);
         match self.op(node) {
             _ if arity == 0 => Vec::new(),
+            Op::Relation(id)
+                if self.problem.numbers.as_ref().is_some_and(|it| it.successor == Some(id)) =>
+            {
+                vec![set([ANY_NUMBER].into()); 2]
+            }
             Op::Relation(id) => {
                 let column =
                     |atoms: &Atoms| set(atoms.iter().map(|atom| atom.min(ANY_NUMBER)).collect());
@@ -32,7 +40,9 @@ impl Theory {
             Op::Variable(var) if self.domains.contains_key(&var) => {
                 self.columns(self.domains[&var])
             }
-            Op::Atoms { start, len } => vec![set((start..start + len).collect())],
+            Op::Atoms { start, len } => {
+                vec![set((start..start + len).map(|atom| atom.min(ANY_NUMBER)).collect())]
+            }
             Op::None => vec![Atoms::default()],
             Op::Ints | Op::IntAtom | Op::BitAtoms => {
                 vec![set(self.problem.ints.values().copied().chain([ANY_NUMBER]).collect())]
@@ -41,16 +51,18 @@ impl Theory {
             Op::If => self.combined(&args[1..], |a, b| a | b),
             Op::Intersect => self.combined(&args, |a, b| a & b),
             Op::Difference | Op::Closure => self.columns(args[0]),
-            Op::ReflexiveClosure => {
-                let ends = self.columns(args[0]);
-                vec![set(&*ends[0] | &*ends[1]); 2]
-            }
             Op::Transpose => self.columns(args[0]).into_iter().rev().collect(),
             Op::Product | Op::Bind(Binder::Gather, ..) => {
                 [self.columns(args[0]), self.columns(args[1])].concat()
             }
             Op::Join => {
-                let (left, right) = (self.columns(args[0]), self.columns(args[1]));
+                let (mut left, mut right) = (self.columns(args[0]), self.columns(args[1]));
+                // A path of no steps ends where it starts.
+                if let Some((step, true)) = self.closure_of(args[1]) {
+                    right[1] = set(&*self.columns(step)[1] | &*left[left.len() - 1]);
+                } else if let Some((step, true)) = self.closure_of(args[0]) {
+                    left[0] = set(&*self.columns(step)[0] | &*right[0]);
+                }
                 [&left[..left.len() - 1], &right[1..]].concat()
             }
             _ => vec![set((0..self.problem.universe).chain([ANY_NUMBER]).collect()); arity],

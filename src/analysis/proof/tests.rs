@@ -83,7 +83,7 @@ fn every_argument_is_valid_in_random_finite_structures() {
                 cases.iter().filter_map(|case| theory.claim_as_invariant(case, &order)),
             );
             let guesses = theory.guesses(&order);
-            invariants.extend(rng.choose_multiple(guesses.into_iter(), 2));
+            invariants.extend(rng.choose_multiple(guesses, 2));
             let always = Vec::from_iter(invariants.iter().map(|&it| theory.always(&order, it)));
             let always = theory.and(&always);
             claims.push((theory.not(always), theory.joint_induction(&order, &invariants).goals));

@@ -24,6 +24,9 @@ const WITH_ALL_FACTS: f64 = 0.6;
 const WITH_LEMMAS: f64 = 1.5;
 const FOR_A_LEMMA: f64 = 0.5;
 
+/// The atoms of each kind for the first core. One that is too small lacks facts that a proof needs.
+const SMALL: u32 = 3;
+
 /// What one task may take.
 const PATIENCE: Duration = Duration::from_millis(1500);
 
@@ -46,6 +49,12 @@ enum Task {
     Guess(usize),
     FindLemmas,
     UseLemmas,
+}
+
+impl Task {
+    fn is_slow(&self) -> bool {
+        matches!(*self, Self::Core(_, size) if size > SMALL)
+    }
 }
 
 /// A plan for a target, and its share of the time.
@@ -100,6 +109,11 @@ impl Planner {
         self.tasks.is_empty()
     }
 
+    /// What the next task is likely to take, so that quicker work can go first.
+    pub fn outlook(&self) -> Duration {
+        if self.tasks.front().is_some_and(Task::is_slow) { PATIENCE / 2 } else { Duration::ZERO }
+    }
+
     /// Takes note that a target other than the first is refuted.
     pub fn learn(&mut self, target: usize, proof: Proof) {
         let Target { goal, ref credit, .. } = self.targets[target];
@@ -108,8 +122,16 @@ impl Planner {
         let formula = self.theory().not(goal);
         self.lemmas.push(Arc::new(Lemma { formula, proof: Proof { lemmas, checks, ..proof } }));
         self.targets[target].is_proved = true;
-        if !self.tasks.contains(&Task::UseLemmas) {
-            self.tasks.push_back(Task::UseLemmas);
+        self.soon(Task::UseLemmas);
+    }
+
+    /// Adds a task before the slow ones, unless it is already waiting.
+    fn soon(&mut self, task: Task) {
+        if !self.tasks.contains(&task) {
+            self.tasks.insert(
+                self.tasks.iter().position(Task::is_slow).unwrap_or(self.tasks.len()),
+                task,
+            );
         }
     }
 
@@ -139,7 +161,8 @@ impl Planner {
             _ => Problem::clone(&self.problem),
         };
         let goal = self.theory.insert(Arc::new(Theory::new(open))).goal;
-        self.tasks.extend([Task::Core(0, 3), Task::Guess(0), Task::FindLemmas, Task::Core(0, 5)]);
+        self.tasks.extend([Task::Core(0, SMALL), Task::Guess(0), Task::FindLemmas]);
+        self.tasks.extend([1, 2].map(|more| Task::Core(0, SMALL + more)));
         Ok(vec![self.add_target(goal, "the claim".to_owned(), Proof::default())])
     }
 
@@ -274,8 +297,9 @@ impl Planner {
         for (goal, name, credit) in
             checks.into_iter().take(MOST_LEMMAS).chain(variants.into_iter().take(MOST_LEMMAS))
         {
-            self.tasks
-                .extend((!credit.checks.is_empty()).then_some(Task::Guess(self.targets.len())));
+            if !credit.checks.is_empty() {
+                self.soon(Task::Guess(self.targets.len()));
+            }
             proposals.push(self.add_target(goal, name, credit));
         }
         Ok(proposals)
@@ -285,9 +309,7 @@ impl Planner {
     fn use_lemmas(&mut self) -> Vec<Proposal> {
         let open =
             Vec::from_iter((0..self.targets.len()).filter(|&it| !self.targets[it].is_proved));
-        if !self.tasks.contains(&Task::Guess(0)) {
-            self.tasks.push_back(Task::Guess(0));
-        }
+        self.soon(Task::Guess(0));
         open.into_iter().map(|target| self.with_all_facts(target, WITH_LEMMAS)).collect()
     }
 

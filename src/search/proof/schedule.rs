@@ -37,7 +37,7 @@ pub(super) enum Settled {
 }
 
 enum Event {
-    Asked(usize, Address, Box<Query>, Result<Option<Step>, Halt>),
+    Asked(usize, Address, Box<Query>, Result<Option<Box<Step>>, Halt>),
     Planned(Box<Planner>, Result<Vec<Proposal>, Halt>),
     Raised(Box<Refuter>, Option<Box<Answer>>),
 }
@@ -131,8 +131,10 @@ impl<'a> Schedule<'a> {
     }
 
     fn job(&mut self) -> Job<(Event, Duration)> {
-        let (is_ready, time) =
-            (self.is_ready(), |kind: usize| self.spent[kind].as_secs_f64() / SHARES[kind]);
+        let (is_ready, mut spent) = (self.is_ready(), self.spent);
+        let planner = self.planner.as_ref().filter(|_| self.learned.is_empty());
+        spent[1] += planner.map_or(Duration::ZERO, |planner| planner.outlook());
+        let time = |kind: usize| spent[kind].as_secs_f64() / SHARES[kind];
         let kind =
             (0..3).filter(|&kind| is_ready[kind]).min_by(|&a, &b| time(a).total_cmp(&time(b)));
         let job: Job<Event> = match (kind, self.next_query()) {
@@ -170,7 +172,7 @@ impl<'a> Schedule<'a> {
             if matches!(found, Ok(true)) {
                 *query = query.trimmed(budget);
             }
-            let step = found.map(|is_unsat| is_unsat.then(|| query.step(wants_script)));
+            let step = found.map(|is_unsat| is_unsat.then(|| Box::new(query.step(wants_script))));
             Event::Asked(target, address, query, step)
         })
     }
@@ -215,7 +217,7 @@ impl<'a> Schedule<'a> {
         target: usize,
         address: &[usize],
         query: Box<Query>,
-        found: Result<Option<Step>, Halt>,
+        found: Result<Option<Box<Step>>, Halt>,
         time: Duration,
     ) -> Option<Settled> {
         let ((plan, is_proved), title, engine) =
@@ -224,7 +226,7 @@ impl<'a> Schedule<'a> {
         match (found, &mut *own) {
             (Ok(Some(step)), _) => {
                 info!(time = %Time(time), engine, "proved {title}");
-                *own = Plan::Proved(Box::new(step));
+                *own = Plan::Proved(step);
             }
             (Ok(None), Plan::Query { query: slot, spent }) => {
                 debug!(time = %Time(time), engine, ?address, "no answer yet to {title}");

@@ -64,9 +64,8 @@ impl Writer<'_> {
         more: usize,
     ) -> TermId {
         let is_count = |it: &Instance| it.template.fits.is_some();
-        if !(is_count(count) && other.is_none_or(is_count))
-            || !integers_of(self.terms.bit_width.min(64)).contains(&(more as i64))
-        {
+        let is_few = integers_of(self.terms.bit_width.min(64)).contains(&(more as i64));
+        if !(is_count(count) && other.is_none_or(is_count) && is_few) {
             return Terms::TRUE;
         }
         let fits = self.fits(count);

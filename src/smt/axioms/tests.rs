@@ -99,14 +99,11 @@ impl Structure<'_> {
             }
             return reached.contains(&ends[1]).into();
         }
-        let total: i64 = atoms
-            .map(|atom| part(template.condition, &[atom]) * part(template.addend, &[atom]))
-            .sum();
-        if symbol == template.symbol {
-            wrapped(total, width)
-        } else {
-            (wrapped(total, width) == total).into()
+        let members = Vec::from_iter(atoms.filter(|&atom| part(template.condition, &[atom]) == 1));
+        if symbol != template.symbol {
+            return (wrapped(members.len() as i64, width) == members.len() as i64).into();
         }
+        wrapped(members.into_iter().map(|atom| part(template.addend, &[atom])).sum(), width)
     }
 }
 

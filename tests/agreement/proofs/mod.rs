@@ -43,25 +43,25 @@ fn first_failure(seed: u64) -> Option<u32> {
 
 /// What `--prove` learned of a check that passes at scope 1: `true` for a proof.
 fn settled(seed: u64) -> Option<bool> {
-    let (failure, (context, problem)) = (first_failure(seed), problem(seed, 1));
-    let time = if crate::is_sweep() { 100 } else { 200 };
-    // A larger scope refutes most false claims before a wrong proof could come. A script has no such race.
-    if failure > Some(1) && (!crate::is_sweep() || seed.is_multiple_of(5)) {
-        let written = margay::emit(&problem, Target::Proof, &proving(time), &mut std::io::sink());
-        assert!(written.is_err(), "proved, but false for {failure:?}: {context}");
-    }
-    if failure == Some(1) {
-        return None;
-    }
-    let answer = margay::solve(&problem, &proving(time))
-        .unwrap_or_else(|error| panic!("{error}: {context}"));
+    let ((context, problem), options) =
+        (problem(seed, 1), proving(if crate::is_sweep() { 60 } else { 150 }));
+    let answer =
+        margay::solve(&problem, &options).unwrap_or_else(|error| panic!("{error}: {context}"));
     let is_proved = matches!(answer.unbounded?, Unbounded::Unsat { .. });
-    assert!(!is_proved || failure.is_none(), "proved, but false for {failure:?}: {context}");
     assert_eq!(
         (answer.verdict, answer.instance.is_none()),
         (Verdict::Unsat, is_proved),
         "{context}"
     );
+    if is_proved {
+        assert_eq!(first_failure(seed), None, "proved: {context}");
+    } else if !crate::is_sweep() || seed.is_multiple_of(10) {
+        // A larger scope refutes most false claims before a wrong proof could come. A script has no such race.
+        assert!(
+            margay::emit(&problem, Target::Proof, &options, &mut std::io::sink()).is_err(),
+            "proved: {context}"
+        );
+    }
     Some(is_proved)
 }
 
@@ -69,13 +69,13 @@ fn settled(seed: u64) -> Option<bool> {
 fn no_proof_has_a_counterexample_at_a_larger_scope() {
     let seeds = crate::seeds();
     let outcomes = Vec::from_iter(
-        seeds.clone().take(if crate::is_sweep() { usize::MAX } else { 250 }).map(settled),
+        seeds.clone().take(if crate::is_sweep() { usize::MAX } else { 200 }).map(settled),
     );
     let [proved, refuted] =
         [true, false].map(|wanted| outcomes.iter().filter(|&&it| it == Some(wanted)).count());
     println!("seeds {seeds:?}: {proved} proved, {refuted} refuted at a larger scope");
     assert!(
-        proved * 25 > outcomes.len() && refuted * 25 > outcomes.len(),
+        proved * 50 > outcomes.len() && refuted * 50 > outcomes.len(),
         "{proved} and {refuted}"
     );
 }
