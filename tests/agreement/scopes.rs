@@ -1,8 +1,8 @@
-//! What an unscoped encoding claims must hold of the same formula under other bounds.
+//! What an unscoped encoding or `--prove` claims must hold of the same formula under other bounds.
 
 use std::time::Duration;
 
-use margay::{Encoding, Options, Problem, Unbounded, Verdict};
+use margay::{Encoding, Options, Problem, Target, Unbounded, Verdict};
 
 use crate::generator::{Case, Tuples, show};
 use crate::parse;
@@ -42,7 +42,7 @@ fn rescaled(case: &Case, copies: &[u32]) -> Option<String> {
     (universe > 0).then_some(text)
 }
 
-/// Whether the encoding proved that no scope has an instance.
+/// Whether the encoding, or on some seeds `--prove`, proved that no scope has an instance.
 pub fn claims_hold(
     seed: u64,
     case: &Case,
@@ -54,6 +54,11 @@ pub fn claims_hold(
     let mut options = Options::default();
     (options.encoding, options.timeout) =
         (Some(encoding), Some(Duration::from_millis(if crate::is_sweep() { 40 } else { 200 })));
+    if seed.is_multiple_of(7) {
+        (options.encoding, options.prove) = (None, options.timeout.take().map(|time| time / 2));
+        let written = || margay::emit(problem, Target::Proof, &options, &mut std::io::sink());
+        assert!(truth == Verdict::Unsat || written().is_err(), "{context}");
+    }
     let answer =
         margay::solve(problem, &options).unwrap_or_else(|error| panic!("{error}: {context}"));
     assert!(answer.verdict == truth || matches!(answer.verdict, Verdict::Unknown(_)), "{context}");

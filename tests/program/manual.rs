@@ -15,7 +15,8 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
         .collect()
 }
 
-/// Both outputs of a shell's line. On one thread they do not depend on the machine.
+/// Both outputs of a shell's line. On one thread they do not depend on the machine, but for which
+/// solver ends a proof.
 fn output_of(line: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     for name in ["docs", "examples"] {
@@ -26,7 +27,7 @@ fn output_of(line: &str) -> String {
     let output = shell.arg(env!("CARGO_BIN_EXE_margay")).current_dir(&folder).output().unwrap();
     let text = timeless(&String::from_utf8(output.stdout).unwrap());
     assert!(output.status.success(), "{line}: {text}");
-    text
+    text.replace("unscoped/cvc5", "unscoped/z3")
 }
 
 #[test]
