@@ -79,12 +79,12 @@ impl Translation {
             (&[SmallSums, Inclusions], &[Clauses]),
             (&[Order, Inclusions], &[Clauses, Seeded]),
             (&[SmallSums, Differences, Inclusions], &[Clauses]),
-            (&[SmallSums, Inclusions, NewSteps], &[Clauses, Seeded]),
+            (&[SmallSums, Unfolding, NewSteps], &[Clauses]),
             (&[SmallSums, Unfolding, Induction], &[Seeded, Nested]),
             (&[Order, Parts, Inclusions], &[Clauses]),
             (&[Order, Matchings, Inclusions], &[Clauses]),
             (&[Order, Differences, Inclusions], &[Clauses]),
-            (&[SmallSums, Unfolding, Inclusions, NewSteps], &[Clauses]),
+            (&[SmallSums, Inclusions, NewSteps], &[Clauses, Seeded]),
             (&Vec::from_iter(Group::iter()), &[Seeded]),
         ];
         for (groups, forms) in choices {

@@ -25,6 +25,9 @@ const SHARES: [f64; 3] = [3.0, 1.5, 1.0];
 /// That of a solver program, beside 1 for the one that is linked in.
 const SECOND_SOLVER: f64 = 0.4;
 
+/// What it may take to find the lemmas that a query can do without.
+const TRIMMING: Duration = Duration::from_secs(1);
+
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(20);
 
@@ -170,7 +173,7 @@ impl<'a> Schedule<'a> {
         Box::new(move |budget, _| {
             let found = query.turn(budget);
             if matches!(found, Ok(true)) {
-                *query = query.trimmed(budget);
+                *query = query.trimmed(&budget.within(Some(TRIMMING)));
             }
             let step = found.map(|is_unsat| is_unsat.then(|| Box::new(query.step(wants_script))));
             Event::Asked(target, address, query, step)
