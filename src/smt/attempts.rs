@@ -74,12 +74,13 @@ impl Translation {
         let group =
             |&(origin, _): &_| if let Origin::Axioms(group) = origin { Some(group) } else { None };
         let (present, mut attempts) = (bits(self.nested.iter().filter_map(group)), Vec::new());
-        let choices: [(&[Group], &[Form]); 11] = [
+        let choices: [(&[Group], &[Form]); 12] = [
             (&[SmallSums, Unfolding], &[Clauses, Seeded, Nested]),
             (&[SmallSums, Inclusions], &[Clauses]),
             (&[Order, Inclusions], &[Clauses, Seeded]),
             (&[SmallSums, Differences, Inclusions], &[Clauses]),
             (&[SmallSums, Unfolding, NewSteps], &[Clauses]),
+            (&[SmallSums, Inclusions, Induction], &[Clauses]),
             (&[SmallSums, Unfolding, Induction], &[Seeded, Nested]),
             (&[Order, Parts, Inclusions], &[Clauses]),
             (&[Order, Matchings, Inclusions], &[Clauses]),
