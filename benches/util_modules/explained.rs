@@ -16,8 +16,10 @@ pub fn is_listed(world: &World, overflow: Overflow, Difference { claim, .. }: &D
 /// The naturals from `x4` on cannot be counted in three bits, which Alloy's `mul` and `div` overlook.
 fn scales_past_the_width(claim: &str) -> bool {
     let call = claim.split(" = ").next().unwrap_or_default();
-    let has = |parts: &[&str]| parts.iter().any(|part| call.contains(part));
-    (has(&["m/mul[", "m/div["]) && has(&["x4", "x5"])) || has(&["m/mul[x2, x2]", "m/div[x0, x0]"])
+    let is_large = |text: &str| text.contains("x4") || text.contains("x5");
+    (call.contains("m/mul[") && is_large(call))
+        || call.contains("m/mul[x2, x2]")
+        || (call.contains("m/div[") && is_large(claim))
 }
 
 /// With overflow forbidden, the two check the sum of a set at different points.
