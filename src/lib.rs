@@ -61,5 +61,5 @@ pub use search::options::Options;
 pub use search::portfolio::child::enable_child_processes;
 pub use search::ranges::{Cluster, Partition, Ranges, Worker};
 pub use search::supervised::{Instances, count, emit, instances, solve};
-pub use search::traces::vacuity_warning;
+pub use search::traces::vacuity::vacuity_warning;
 pub use smt::encoding::Encoding;

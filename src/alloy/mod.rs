@@ -68,6 +68,8 @@ pub struct Settings {
     /// The widest integers that are each given an atom. Wider ones are held as numbers, which
     /// changes no instance. With `None` that is 5 bits.
     pub widest_atoms: Option<u32>,
+    /// Whether a temporal command's steps have no end, whatever it says.
+    pub any_length: bool,
 }
 
 /// What a command's integers are.

@@ -4,6 +4,7 @@ mod containment;
 mod definitions;
 pub(crate) mod estimates;
 pub(crate) mod features;
+pub(crate) mod formulas;
 pub(crate) mod isomorphism;
 pub(crate) mod multiplicity;
 pub(crate) mod normal;
@@ -12,6 +13,7 @@ mod overflow;
 pub(crate) mod proof;
 pub(crate) mod scopes;
 pub(crate) mod sorts;
+pub(crate) mod step;
 pub(crate) mod summary;
 pub(crate) mod symmetry;
 
@@ -63,6 +65,17 @@ impl Analysis {
         keep: Keep,
         budget: &Budget,
     ) -> Result<Self, Halt> {
+        Self::breaking_only(&|_| true, problem, symmetry, keep, budget)
+    }
+
+    /// With lex-leader constraints only on the relations that are chosen.
+    pub fn breaking_only(
+        is_compared: &dyn Fn(RelId) -> bool,
+        problem: &Problem,
+        symmetry: u32,
+        keep: Keep,
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
         assert!(problem.numbers.is_none(), "it must be lowered first");
         let start = Instant::now();
         // What was seen is ruled out with its renamings, and with nothing else.
@@ -84,7 +97,8 @@ impl Analysis {
         let sorts = Sorts::infer(&normal);
         let apart = (keep == Keep::Verdict).then_some(&sorts);
         let length = symmetry as usize;
-        let order = plan::order(&normal.terms, &multiplicities, &defined);
+        let mut order = plan::order(&normal.terms, &multiplicities, &defined);
+        order.retain(|&id| is_compared(id));
         let plan = plan::plan(
             &normal.terms,
             &multiplicities,

@@ -35,6 +35,8 @@ struct Flag {
     is_raised: AtomicBool,
     /// The latest thread to watch it for a solver.
     watcher: Mutex<Option<Thread>>,
+    /// Another that counts as this one.
+    outer: Option<Interrupt>,
 }
 
 impl Interrupt {
@@ -52,6 +54,7 @@ impl Interrupt {
     /// Whether [`raise`](Self::raise) was called.
     pub fn is_raised(&self) -> bool {
         self.0.is_raised.load(Ordering::Relaxed)
+            || self.0.outer.as_ref().is_some_and(Self::is_raised)
     }
 
     /// Whether there is a clone, through which it may be raised.
@@ -176,6 +179,13 @@ impl Budget {
     /// The same budget, but ended by `interrupt` in place of its own.
     pub fn until(&self, interrupt: Interrupt) -> Self {
         Self { interrupt, ..self.clone() }
+    }
+
+    /// The same budget, and a new interrupt that ends it too.
+    pub fn stoppable(&self) -> (Self, Interrupt) {
+        let own =
+            Interrupt(Arc::new(Flag { outer: Some(self.interrupt.clone()), ..Flag::default() }));
+        (self.until(own.clone()), own)
     }
 
     pub fn with_memory(&self, memory: u64) -> Self {

@@ -20,11 +20,12 @@ pub(crate) enum Solver {
     Program(String),
 }
 
-/// What a solver reads: clauses, or SMT formulas.
+/// What a solver reads: clauses, SMT formulas, or a circuit with latches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Sat,
     Smt,
+    Aiger,
 }
 
 pub(crate) struct Known {
@@ -58,17 +59,24 @@ pub(crate) static KNOWN: &[Known] = &[
     program("cvc5", Kind::Smt),
     program("yices-smt2", Kind::Smt),
     program("mathsat", Kind::Smt),
+    program("berkeley-abc", Kind::Aiger),
+    program("abc", Kind::Aiger),
 ];
 
 impl Known {
     /// An SMT solver is also known by a path, and by another version or suffix, such as `cvc4`.
+    /// ABC is known by a path too.
     fn is_called(&self, name: &str) -> bool {
         let family = match self.linked {
             Some(_) => self.name,
             None => self.name.split(|c: char| !c.is_alphabetic()).next().unwrap_or(self.name),
         };
         let file = Path::new(name).file_name().unwrap_or_default().to_string_lossy();
-        name == self.name || (self.kind == Kind::Smt && file.starts_with(family))
+        match self.kind {
+            Kind::Sat => name == self.name,
+            Kind::Smt => file.starts_with(family),
+            Kind::Aiger => file == self.name,
+        }
     }
 }
 
@@ -83,7 +91,13 @@ impl Solver {
         match kind {
             Kind::Sat => Self::Cadical,
             Kind::Smt => Self::Z3,
+            Kind::Aiger => Self::named("berkeley-abc"),
         }
+    }
+
+    /// The one for a great many questions about the same clauses.
+    pub fn for_short_searches() -> Self {
+        Some(Self::named("minisat-simp")).filter(Self::is_linked).unwrap_or(Self::Cadical)
     }
 
     /// Those that are part of this program, in the table's order.

@@ -24,7 +24,7 @@ pub enum Verb {
         #[command(flatten)]
         common: Common,
         /// The language to write
-        #[arg(long, value_parser = one_of::<Target>(&["smt2", "cnf", "kki"]))]
+        #[arg(long, value_parser = one_of::<Target>(&["smt2", "cnf", "kki", "aiger"]))]
         to: Target,
         /// With `--to smt2`: try this long to find a proof for every scope, and write its queries
         #[arg(long, value_name = "SECONDS", value_parser = seconds, num_args = 0..=1, require_equals = true, default_missing_value = "10", conflicts_with = "encoding")]
@@ -189,6 +189,9 @@ pub struct Common {
     /// How deep a predicate or function may call itself
     #[arg(long, value_name = "N")]
     pub unrolls: Option<u32>,
+    /// Let a trace have any number of steps, whatever its command says
+    #[arg(long)]
+    pub any_length: bool,
     /// Let a `.kki` file run the program that its `solver: "External"` names
     #[arg(long)]
     allow_external: bool,

@@ -76,6 +76,7 @@ impl Input {
     ) {
         let mut settings = alloy::Settings::default();
         (settings.unrolls, settings.limits) = (common.unrolls, common.limits());
+        settings.any_length = common.any_length;
         settings.integers = common.integers;
         if common.integers != alloy::Integers::Bounded && matches!(self, Self::Problems(_)) {
             return terminal.complain("`--integers unbounded` is for Alloy models only: a `.kki` file binds an atom to each of its integers");

@@ -87,6 +87,7 @@ const WIDEST_SEARCHED: usize = 4;
 /// The entries for which a large table keeps room.
 const AHEAD: usize = 1 << 16;
 
+#[derive(Clone)]
 pub(super) struct Circuit {
     gates: Vec<Gate>,
     inputs: Vec<Lit>,

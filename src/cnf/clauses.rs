@@ -62,11 +62,11 @@ struct Writer<'a> {
 type Guard = SmallVec<[i32; 16]>;
 
 /// Clauses that can be satisfied by just the values of the inputs that make all `roots` true.
-/// The inputs must be the circuit's first `primaries` gates; each keeps its number. `count` is
-/// told how many clauses each root added.
+/// The inputs that are `numbered` become the variables from 1 on. `count` is told how many clauses
+/// each root added.
 pub(super) fn write(
     circuit: &Circuit,
-    primaries: usize,
+    numbered: impl ExactSizeIterator<Item = usize>,
     roots: &[Lit],
     mut count: impl FnMut(usize),
     budget: &Budget,
@@ -90,8 +90,8 @@ pub(super) fn write(
             *uses = uses.saturating_add(1 + u8::from(is_repeated));
         }
     }
-    (1..=primaries).for_each(|gate| states[gate].variable = gate as i32);
-    let clauses = Clauses { variables: primaries as i32, ..Clauses::default() };
+    let clauses = Clauses { variables: numbered.len() as i32, ..Clauses::default() };
+    numbered.zip(1..).for_each(|(gate, variable)| states[gate].variable = variable);
     let mut writer = Writer { circuit, budget, states, undefined: Vec::new(), clauses };
     for &root in roots {
         let before = writer.clauses.len;

@@ -42,7 +42,7 @@ impl Conjuncts {
         (bare.origin.scope, bare.vocabulary, bare.origin.preparation) =
             (Scope::Bounds, None, Default::default());
         // Only a verdict is wanted, and the longest length gives that.
-        bare.time.iter_mut().for_each(|time| time.least = time.longest());
+        bare.time.iter_mut().for_each(|time| time.least = time.most.unwrap_or(time.least));
         let mut this = Self { bare, parts: Vec::new(), assumed: Vec::new(), leaves: Vec::new() };
         let (mut parts, mut seen) = (Vec::new(), FxHashSet::default());
         for (position, &constraint) in problem.constraints.iter().enumerate() {

@@ -75,7 +75,7 @@ pub(crate) fn checked_bit_width(bits: i64) -> Result<u32, Error> {
 pub struct Problem {
     pub(crate) universe: u32,
     pub(crate) relations: IdVec<Relation>,
-    pub(super) names: FxHashMap<String, RelId>,
+    pub(crate) names: FxHashMap<String, RelId>,
     /// The atom that stands for each integer that has one.
     pub(crate) ints: BTreeMap<i64, Atom>,
     /// What `Int` is instead, if integers are no atoms of the universe.

@@ -89,6 +89,8 @@ struct Answered<'a> {
     message: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     unbounded: Option<&'static str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    any_length: bool,
     #[serde(flatten)]
     proof: Option<Proof<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -214,6 +216,7 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
             reason,
             message: answer.explanation.as_ref().map(Error::with_help),
             unbounded,
+            any_length: answer.any_length,
             proof,
             scope: answer.instance.as_ref().and_then(Instance::scope),
             raised_to: answer.raised_to.as_deref(),

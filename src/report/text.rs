@@ -77,6 +77,9 @@ pub(super) fn outcome(heading: &Heading, answer: &Answer) -> String {
         (Verdict::Unknown(Reason::Interrupted), _) => "unknown, interrupted".to_owned(),
         (Verdict::Unknown(Reason::Incomplete), _) => "unknown, the solver gave up".to_owned(),
     };
+    if answer.any_length && answer.instance.is_none() {
+        verdict += ", for traces of any length";
+    }
     if let Some(scope) = answer.instance.as_ref().and_then(|instance| instance.scope()) {
         verdict += &format!(" for {}", printable(scope));
     }

@@ -93,6 +93,8 @@ pub struct Answer {
     pub instance: Option<Instance>,
     /// What is known beyond the bounds.
     pub unbounded: Option<Unbounded>,
+    /// Whether an `unsat` of a temporal problem holds for traces of every length.
+    pub any_length: bool,
     /// If [`Options::prove`](crate::Options::prove) settled nothing, the largest scope that it found
     /// no instance at, as it would be written after `for`.
     pub raised_to: Option<String>,
@@ -130,6 +132,7 @@ impl Answer {
             verdict,
             instance,
             unbounded,
+            any_length: false,
             raised_to: None,
             explanation,
             core: None,
@@ -155,6 +158,7 @@ impl Answer {
             verdict: Verdict::Unknown(reason),
             instance: None,
             unbounded: None,
+            any_length: false,
             raised_to: None,
             explanation: None,
             core: None,

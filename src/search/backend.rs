@@ -156,7 +156,7 @@ pub(super) fn verify(
 
 /// The values and witnesses of a model, and the problem that they are for: that with the numbers, if
 /// this one is lowered.
-fn meaning<'a>(
+pub(super) fn meaning<'a>(
     problem: &'a Problem,
     analysis: &Analysis,
     model: &Model,

@@ -173,7 +173,7 @@ fn as_static(
     Ok((unrolled, values))
 }
 
-fn pin(problem: &mut Problem, values: &Values) {
+pub(super) fn pin(problem: &mut Problem, values: &Values) {
     for (relation, value) in problem.relations.iter_mut().zip(values.iter()) {
         (relation.lower, relation.upper) = (value.clone(), value.clone());
     }

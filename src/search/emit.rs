@@ -1,5 +1,6 @@
 //! Writing a translation out, in place of solving it.
 
+use super::traces::system::Translated;
 use std::io::{self, Write};
 
 use super::options::Options;
@@ -25,6 +26,9 @@ pub enum Target {
     /// The SMT-LIB queries of a proof for every scope, which is first sought for as long as
     /// [`Options::prove`] says, or for ten seconds. Each query is `unsat`.
     Proof,
+    /// A circuit in AIGER's binary format, whose one output can be set just if the problem has a
+    /// trace of some length, whatever its steps.
+    Aiger,
 }
 
 /// [`crate::emit`], on this thread.
@@ -39,6 +43,11 @@ pub(crate) fn emit(
         return Ok(super::proof::write(problem, options, &budget, out)??);
     }
     problem.require_one_size("a translation")?;
+    if target == Target::Aiger {
+        let translated = Translated::of(problem, options.symmetry(problem), &budget)?;
+        let written = translated.write_aiger(problem, &mut Limited { out, budget: &budget });
+        return written.map_err(|error| error.downcast().unwrap_or_else(Error::from));
+    }
     let problem = &*problem.at_longest(Lassos::All, &budget)?;
     let problem = &*match target {
         Target::Kki => problem
@@ -57,7 +66,8 @@ pub(crate) fn emit(
     let mut write = || -> Result<io::Result<()>, Halt> {
         Ok(match target {
             Target::Kki => kki::write(problem, &mut out),
-            Target::Smt2 | Target::Proof => {
+            Target::Proof | Target::Aiger => unreachable!("it is written already"),
+            Target::Smt2 => {
                 let translation = match options.encoding.unwrap_or_default() {
                     encoding if encoding.is_bounded() => {
                         smt::Translation::new(problem, &analysis()?, encoding, &[], &budget)?

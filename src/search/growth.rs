@@ -6,7 +6,6 @@ use super::answer::{Answer, Stats, Unbounded, Verdict};
 use super::core;
 use super::options::Options;
 use super::solve::solve_at_own_size;
-use crate::base::budget::Reason;
 use crate::base::error::Error;
 use crate::logic::origin::Growth;
 use crate::logic::problem::Problem;
@@ -32,10 +31,6 @@ pub(super) fn solve(first: &Problem, growth: &Growth, options: &Options) -> Resu
         let may_grow = match answer.unbounded {
             Some(Unbounded::Unsat { .. }) => false,
             Some(Unbounded::Sat) => true,
-            // With no end to its steps, a size is never refuted, and a larger may yet have a trace.
-            None if problem.time.as_ref().is_some_and(|time| time.most.is_none()) => {
-                answer.verdict == Verdict::Unknown(Reason::Incomplete)
-            }
             None => answer.verdict == Verdict::Unsat,
         };
         problem = match next.filter(|_| may_grow) {

@@ -11,7 +11,7 @@ use crate::base::child;
 use crate::base::cores::Cores;
 use crate::base::error::{Error, nearest};
 use crate::base::progress::Progress;
-use crate::base::solvers::{KNOWN, Solver};
+use crate::base::solvers::{KNOWN, Kind, Solver};
 use crate::logic::problem::Problem;
 use crate::smt::encoding::Encoding;
 
@@ -25,6 +25,7 @@ pub struct Options {
     pub encoding: Option<Encoding>,
     /// `cadical`, `minisat`, `minisat-simp` or `z3`, which are linked in, or a solver program by
     /// name or path. A program is given SMT-LIB if the engine is SMT or its name is a known SMT solver's, else DIMACS.
+    /// `berkeley-abc` is given a temporal problem as a circuit, and the usual engines do the rest.
     pub solver: Option<String>,
     /// The time allowed, translation included.
     pub timeout: Option<Duration>,
@@ -74,18 +75,29 @@ impl Options {
     }
 
     /// The one place where the name in [`Self::solver`] is read.
-    pub(crate) fn named_solver(&self) -> Option<Solver> {
+    fn any_solver(&self) -> Option<Solver> {
         self.solver.as_deref().map(Solver::named)
+    }
+
+    /// The SAT or SMT solver that is named.
+    pub(crate) fn named_solver(&self) -> Option<Solver> {
+        self.any_solver().filter(|solver| !solver.is(Kind::Aiger))
+    }
+
+    pub(crate) fn named_model_checker(&self) -> Option<Solver> {
+        self.any_solver().filter(|solver| solver.is(Kind::Aiger))
     }
 
     /// The error, if the solver that is named is neither linked in nor installed.
     pub(crate) fn missing_solver(&self) -> Option<Error> {
-        let solver = self.named_solver()?;
+        let solver = self.any_solver()?;
         if solver.is_linked() || child::is_installed(solver.name()) {
             return None;
         }
         let names = |is_linked: bool| {
-            let rows = KNOWN.iter().filter(|known| known.linked.is_some() == is_linked);
+            let rows = KNOWN
+                .iter()
+                .filter(|known| known.linked.is_some() == is_linked && known.kind != Kind::Aiger);
             Vec::from_iter(rows.map(|known| known.name)).join(", ")
         };
         let error = Error::solver(format!(

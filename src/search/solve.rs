@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::answer::{Answer, Stats, Verdict};
 use super::engine::Choice;
 use super::options::Options;
-use super::portfolio::Search;
+use super::portfolio::{Beside, Search};
 use super::unscoped::Unscoped;
 use super::{core, proof};
 use crate::base::budget::{Budget, Halt};
@@ -25,7 +25,7 @@ pub(super) fn solve_at_own_size(problem: &Problem, options: &Options) -> Result<
     let (_span, budget) = (problem.log_span().entered(), &options.budget());
     let answer = match &problem.time {
         Some(time) => super::traces::solve(problem, time, options, budget)?,
-        None => solve_static(problem, options, budget)?,
+        None => solve_static(problem, options, None, budget)?,
     };
     let answer = match options.prove {
         Some(time) if answer.verdict == Verdict::Unsat && answer.unbounded.is_none() => {
@@ -39,6 +39,7 @@ pub(super) fn solve_at_own_size(problem: &Problem, options: &Options) -> Result<
 pub(super) fn solve_static(
     problem: &Problem,
     options: &Options,
+    beside: Option<&dyn Beside>,
     budget: &Budget,
 ) -> Result<Answer, Error> {
     let (start, core) = (Instant::now(), options.cores.own());
@@ -49,9 +50,16 @@ pub(super) fn solve_static(
         (Choice::Smt { encoding, solver }, Ok(problem)) if !encoding.is_bounded() => {
             Unscoped::solve(problem, *encoding, solver, options, &mut stats, budget)
         }
-        (_, Ok(problem)) => {
-            Search { problem, options, budget, choice: &mut choice, stats: &mut stats, start }.run()
+        (_, Ok(problem)) => Search {
+            problem,
+            options,
+            budget,
+            beside,
+            choice: &mut choice,
+            stats: &mut stats,
+            start,
         }
+        .run(),
     };
     drop(core);
     let stats = stats.ended(start, problem.origin.preparation);

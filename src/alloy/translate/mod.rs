@@ -100,6 +100,7 @@ pub(super) fn translate(
     this.problem.origin.facts = command.is_check.then_some(this.problem.constraints.len());
     this.require_parts(command.formula, &|_, formula| Ok(formula))?;
     this.settle_time(declared)?;
+    this.problem.time.iter_mut().filter(|_| settings.any_length).for_each(|time| time.most = None);
     if has_other_checks {
         this.other_checks();
     }

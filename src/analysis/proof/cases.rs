@@ -111,7 +111,8 @@ impl Theory {
             _ if case.witnesses.len() >= MOST_WITNESSES => return None,
             (Op::Bind(Binder::Exists, var, each), true)
             | (Op::Bind(Binder::All, var, each), false) => {
-                let variable = self.variable(&self.problem.variables[var].name.clone(), args[0]);
+                let name = self.problem.variables[var].name.clone();
+                let variable = self.variable(&name, args[0]);
                 case.witnesses.push(Witness { variable, domain: args[0], each });
                 vec![(self.substituted(args[1], var, variable), holds)]
             }
@@ -139,7 +140,8 @@ impl Theory {
             (Op::Variable(_), _) => None,
             (_, 1) => Some(witness(self, set)),
             (Op::Closure, _) => {
-                let starts = self.whole_image(self.args(set)[0], false);
+                let step = self.args(set)[0];
+                let starts = self.whole_image(step, false);
                 let start = witness(self, starts);
                 let ends = self.join(start, set);
                 let end = witness(self, ends);
@@ -152,7 +154,8 @@ impl Theory {
     pub fn goal_of(&mut self, case: &Case) -> NodeId {
         let body = self.and(&case.literals);
         case.witnesses.iter().rev().fold(body, |body, &Witness { variable, domain, each }| {
-            self.node(Op::Bind(Binder::Exists, self.var(variable), each), &[domain, body])
+            let binder = Op::Bind(Binder::Exists, self.var(variable), each);
+            self.node(binder, &[domain, body])
         })
     }
 
@@ -208,7 +211,7 @@ impl Theory {
         };
         rest.literals.extend(case.literals.iter().filter(varies));
         let fails = self.goal_of(&rest);
-        let fails = self.substituted(fails, self.var(case.witnesses[at].variable), atom);
+        let fails = self.substituted(fails, varying[varying.len() - 1], atom);
         self.not(fails)
     }
 

@@ -176,10 +176,7 @@ impl Theory {
         for (position, &a) in plain.iter().enumerate() {
             for &b in &short[position + 1..] {
                 for &c in &short {
-                    if self.are_alike(a, c)
-                        && self.are_alike(b, c)
-                        && !self.has_numbers(c, self.arity(c) - 1)
-                    {
+                    if self.are_alike(a, c) && self.are_alike(b, c) && !self.ends_in_numbers(c) {
                         let (either, both) =
                             (self.node(Op::Union, &[a, b]), self.node(Op::Intersect, &[a, b]));
                         bodies.extend([self.subset(c, either), self.subset(both, c)]);
@@ -244,8 +241,10 @@ impl Theory {
         let mut goals = Vec::new();
         for &invariant in invariants {
             let goal = self.quantified(Binder::Exists, order.set, |this, earlier| {
-                let at_earlier =
-                    |it: &Invariant| this.substituted(it.body, this.var(it.state), earlier);
+                let at_earlier = |it: &Invariant| {
+                    let state = this.var(it.state);
+                    this.substituted(it.body, state, earlier)
+                };
                 let mut parts = Vec::from_iter(invariants.iter().map(at_earlier));
                 let later = this.join(earlier, order.next);
                 let holds = this.holds_in(later, invariant);

@@ -6,9 +6,7 @@
 //! Nothing here solves, and nothing that is guessed here is assumed.
 
 mod cases;
-mod columns;
 mod extremal;
-mod formulas;
 mod guesses;
 mod induction;
 mod orders;
@@ -16,20 +14,22 @@ mod orders;
 mod tests;
 mod variants;
 
+use std::ops::{Deref, DerefMut};
+
 pub(crate) use cases::Case;
 pub(crate) use guesses::Invariant;
 pub(crate) use orders::Order;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::normal::Atoms;
+use super::formulas::Formulas;
 use crate::base::deep;
-use crate::logic::graph::{Binder, Multiplicity, NodeId, Op, RelId, VarId};
+use crate::logic::graph::{Binder, Multiplicity, NodeId, Op, RelId};
 use crate::logic::problem::{Constraint, Problem};
 
 #[derive(Clone)]
 pub(crate) struct Theory {
     /// Its graph has every formula. Its constraints are none of them.
-    pub problem: Problem,
+    formulas: Formulas,
     /// What says of one relation that it lies in a product, or is a function.
     declarations: Vec<(RelId, Constraint)>,
     pub orders: Vec<Order>,
@@ -38,8 +38,20 @@ pub(crate) struct Theory {
     pub goal: NodeId,
     /// The label and the goal of each other check of the model.
     pub checks: Vec<(String, NodeId)>,
-    domains: FxHashMap<VarId, NodeId>,
-    columns: FxHashMap<NodeId, Vec<Atoms>>,
+}
+
+impl Deref for Theory {
+    type Target = Formulas;
+
+    fn deref(&self) -> &Formulas {
+        &self.formulas
+    }
+}
+
+impl DerefMut for Theory {
+    fn deref_mut(&mut self) -> &mut Formulas {
+        &mut self.formulas
+    }
 }
 
 /// Goals of which one holds if a certain other does.
@@ -63,24 +75,10 @@ impl Theory {
         let facts = problem.origin.facts.take().unwrap_or(constraints.len().saturating_sub(1));
         let goal = Vec::from_iter(constraints.drain(facts..).map(|it| it.formula));
         problem.settings.skolem_depth = problem.settings.skolem_depth.max(0);
-        let graph = &problem.graph;
-        let domain = |node| match graph.op(node) {
-            Op::Bind(_, var, _) => Some((var, graph.args(node)[0])),
-            _ => None,
-        };
-        let domains = (0..graph.len()).map(NodeId::new).filter_map(domain).collect();
         let checks = labels.into_iter().zip(others.iter().map(|it| it.formula)).collect();
-        let (declarations, orders, facts, columns) = Default::default();
-        let mut this = Self {
-            problem,
-            declarations,
-            orders,
-            facts,
-            goal: NodeId::new(0),
-            checks,
-            domains,
-            columns,
-        };
+        let (formulas, (declarations, orders, facts)) =
+            (Formulas::new(problem), Default::default());
+        let mut this = Self { formulas, declarations, orders, facts, goal: NodeId::new(0), checks };
         this.goal = this.and(&goal);
         let mut seen = FxHashSet::default();
         for Constraint { formula, span } in constraints {
@@ -89,6 +87,21 @@ impl Theory {
             }
         }
         this
+    }
+
+    fn quantified(
+        &mut self,
+        binder: Binder,
+        domain: NodeId,
+        body: impl FnOnce(&mut Self, NodeId) -> NodeId,
+    ) -> NodeId {
+        let variable = self.variable("x", domain);
+        let body = body(self, variable);
+        self.bind(binder, variable, domain, body)
+    }
+
+    fn all(&mut self, domain: NodeId, body: impl FnOnce(&mut Self, NodeId) -> NodeId) -> NodeId {
+        self.quantified(Binder::All, domain, body)
     }
 
     /// Those that are not yet `seen`, with each universal quantifier taken into them.

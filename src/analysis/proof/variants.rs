@@ -40,6 +40,7 @@ impl Theory {
         }
         let mut args = self.args(node);
         args.iter_mut().for_each(|arg| *arg = deep(|| self.with_steps(*arg, choice, closures)));
-        self.node(self.op(node), &args)
+        let op = self.op(node);
+        self.node(op, &args)
     }
 }

@@ -113,6 +113,17 @@ impl Incremental for Minisat {
         Ok(())
     }
 
+    fn simplify_once(&mut self, budget: &Budget) {
+        if std::mem::replace(&mut self.elimination, Elimination::Off) == Elimination::On {
+            let this = &*self;
+            // SAFETY: the solver is live.
+            budget.watch(
+                || this.interrupt(),
+                || unsafe { sys::minisat_eliminate(this.raw, true.into()) },
+            );
+        }
+    }
+
     fn learned(&mut self) -> Clauses {
         std::mem::take(&mut self.learned)
     }

@@ -43,9 +43,18 @@ pub(crate) trait Incremental: Solver {
         budget: &Budget,
     ) -> Result<Option<Vec<bool>>, Halt>;
 
+    /// Simplifies the clauses now, and no more later, for a great many short searches are to come.
+    fn simplify_once(&mut self, _: &Budget) {}
+
     /// Short clauses that it has derived since the last call. If a search found no model, one
     /// rules out the assumptions that were to blame.
     fn learned(&mut self) -> Clauses;
+
+    /// After a search that found no model: of the literals that it assumed, enough to have none.
+    fn blamed(&mut self) -> Vec<i32> {
+        let learned = self.learned();
+        learned.iter().last().into_iter().flatten().map(|literal| -literal).collect()
+    }
 
     /// Takes in those that it can use of some clauses that follow from its own.
     fn adopt(&mut self, lemmas: &Clauses, budget: &Budget) -> Limited<()>;

@@ -1,8 +1,8 @@
 //! Time: relations that change, and formulas about the states to come and the states gone by.
 //!
 //! An instance of a temporal problem is a lasso, a few states of which the last is followed by an
-//! earlier one for ever. Its constraints are read in the first state. No engine knows of time: each
-//! is given the problem unrolled to some number of states.
+//! earlier one for ever. Its constraints are read in the first state. No back end knows of time: each
+//! is given the problem unrolled to some number of states, or one step of it.
 
 pub(crate) mod lasso;
 pub(crate) mod onward;
@@ -20,9 +20,9 @@ use crate::base::id::IdVec;
 
 /// Alloy's.
 const DEFAULT_STEPS: u32 = 10;
-/// How far a range of steps with no end is searched.
+/// How far a range of steps with no end is unrolled, where a length is needed.
 const OPEN_STEPS: u32 = 20;
-const MAX_STEPS: u32 = 100_000;
+pub(crate) const MAX_STEPS: u32 = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Temporal {
@@ -97,7 +97,7 @@ impl Time {
         Ok(())
     }
 
-    /// The most states that are tried.
+    /// The most states that it is unrolled to.
     pub fn longest(&self) -> u32 {
         self.most.unwrap_or(OPEN_STEPS.max(self.least))
     }
@@ -142,6 +142,21 @@ impl Problem {
 
     pub(crate) fn is_mutable(&self, relation: RelId) -> bool {
         self.time.as_ref().is_some_and(|time| time.mutable.contains(&relation))
+    }
+
+    /// An operator that speaks of all atoms, on the first `len` alone. The others are helpers.
+    pub(crate) fn among_first(
+        &mut self,
+        len: u32,
+        op: Op,
+        args: &[NodeId],
+    ) -> Result<NodeId, Error> {
+        let atoms = self.node(Op::Atoms { start: 0, len }, &[])?;
+        if op == Op::Univ {
+            return Ok(atoms);
+        }
+        let sides = [self.node(op, args)?, self.node(Op::Product, &[atoms, atoms])?];
+        self.node(Op::Intersect, &sides)
     }
 
     /// Its time, which it has from now on.

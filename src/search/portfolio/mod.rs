@@ -49,11 +49,21 @@ enum Opening {
     Failed(Halt),
 }
 
+/// Other work that shares the cores with a race.
+pub(super) trait Beside: Sync {
+    /// Whether it has more to do, and no core of its own. It takes one if one is idle.
+    fn wants_turns(&self) -> bool;
+
+    /// Works on this thread, for as long as is due after the race has had so much effort.
+    fn take_turn(&self, effort: Effort);
+}
+
 /// One search for a verdict. `choice` and `stats` end as those of the engine that answered.
 pub(super) struct Search<'a> {
     pub problem: &'a Problem,
     pub options: &'a Options,
     pub budget: &'a Budget,
+    pub beside: Option<&'a dyn Beside>,
     pub choice: &'a mut Choice,
     pub stats: &'a mut Stats,
     pub start: Instant,
@@ -150,7 +160,7 @@ impl Search<'_> {
             Opening::Failed(why) => (None, Some(why)),
         };
         std::thread::scope(|scope| {
-            let mut race = Race::new(scope, problem, options, contenders, opened);
+            let mut race = Race::new(scope, problem, options, contenders, opened, self.beside);
             if let Some(why) = failure {
                 race.fail(0, why);
             }

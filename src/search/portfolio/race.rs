@@ -14,7 +14,7 @@ use tracing::{Span, debug, info, info_span};
 use super::host::{Context, Host};
 use super::schedule::Schedule;
 use super::turns::Report;
-use super::{OVERRUN, Opened};
+use super::{Beside, OVERRUN, Opened};
 use crate::base::budget::{Budget, Effort, Halt, Reason, resident_memory};
 use crate::base::cores::{Core, Cores, MOST_THREADS};
 use crate::base::error::Error;
@@ -85,6 +85,9 @@ pub(super) struct Race<'scope, 'env> {
     opened: Option<Opened>,
     /// Why the best-ranked contender that is out went out.
     failure: Option<(usize, Halt)>,
+    beside: Option<&'env dyn Beside>,
+    /// The effort of the turns since that had one.
+    unmatched: Effort,
 }
 
 impl<'scope, 'env> Race<'scope, 'env> {
@@ -94,6 +97,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
         options: &'env Options,
         contenders: &'env [Contender],
         opened: Option<Opened>,
+        beside: Option<&'env dyn Beside>,
     ) -> Self {
         info!(contenders = contenders.len(), cores = options.cores.total(), "the race starts");
         let mut schedule = Schedule::new(contenders.iter().map(|contender| contender.share));
@@ -114,6 +118,8 @@ impl<'scope, 'env> Race<'scope, 'env> {
             lent: Vec::new(),
             opened,
             failure: None,
+            beside,
+            unmatched: super::OPENING,
         }
     }
 
@@ -231,7 +237,11 @@ impl<'scope, 'env> Race<'scope, 'env> {
                 overdue.push(index);
             }
         }
-        while let Some(index) = self.schedule.next() {
+        if let Some(beside) = self.waiting_beside().filter(|_| self.schedule.running() == 0) {
+            overdue.drain(..).for_each(|index| self.suspend(index));
+            beside.take_turn(std::mem::take(&mut self.unmatched));
+        }
+        while let Some(index) = self.schedule.next().filter(|_| budget.check().is_ok()) {
             if self.schedule.running() > self.spares.len() {
                 let Some(core) = self.options.cores.spare() else { break };
                 self.spares.push(core);
@@ -244,21 +254,30 @@ impl<'scope, 'env> Race<'scope, 'env> {
                 }
             }
         }
-        for index in overdue.into_iter().filter(|&index| !self.schedule.is_running(index)) {
-            if let Some(active) = &mut self.active[index] {
-                active.host.suspend();
-                active.end_turn("is suspended");
-            }
-        }
+        overdue.retain(|&index| !self.schedule.is_running(index));
+        overdue.into_iter().for_each(|index| self.suspend(index));
         self.spares.truncate(self.schedule.running().saturating_sub(1));
     }
 
+    fn waiting_beside(&self) -> Option<&'env dyn Beside> {
+        self.beside.filter(|beside| beside.wants_turns())
+    }
+
+    fn suspend(&mut self, index: usize) {
+        if let Some(active) = &mut self.active[index] {
+            active.host.suspend();
+            active.end_turn("is suspended");
+        }
+    }
+
     fn start_turn(&mut self, index: usize) {
-        let is_alone =
-            (0..self.contenders.len()).all(|other| other == index || self.schedule.is_out(other));
+        let is_alone = self.waiting_beside().is_none()
+            && (0..self.contenders.len())
+                .all(|other| other == index || self.schedule.is_out(other));
         let can_be_suspended = self.active[index].iter().any(|it| it.host.can_be_suspended());
         let is_timed = can_be_suspended && self.options.cores.total() > 1;
         let effort = self.schedule.begin(index, if is_timed { SLICE } else { Effort::MAX });
+        self.unmatched = self.unmatched.saturating_add(effort);
         let time = Duration::from_millis(effort.into());
         let time = if is_timed { time } else { 10 * time + OVERRUN };
         let effort = (!is_alone && !is_timed).then_some(effort);

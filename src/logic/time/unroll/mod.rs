@@ -241,7 +241,7 @@ impl Unroller<'_> {
             }
             Op::Bind(..) => self.bind(node, args[0], args[1]),
             Op::Univ | Op::Iden | Op::ReflexiveClosure if hides_states => {
-                self.without_states(op, &args)
+                self.problem.among_first(self.source.universe, op, &args)
             }
             _ => self.node(op, &args),
         }
@@ -254,15 +254,5 @@ impl Unroller<'_> {
         let place = self.source.origin.declarations.get(&binder);
         self.problem.origin.declarations.extend(place.map(|&span| (copy, span)));
         Ok(copy)
-    }
-
-    /// An operator that speaks of all atoms, on the source's alone.
-    fn without_states(&mut self, op: Op, args: &[NodeId]) -> Made {
-        let atoms = self.node(Op::Atoms { start: 0, len: self.source.universe }, &[])?;
-        if op == Op::Univ {
-            return Ok(atoms);
-        }
-        let sides = [self.node(op, args)?, self.node(Op::Product, &[atoms, atoms])?];
-        self.node(Op::Intersect, &sides)
     }
 }

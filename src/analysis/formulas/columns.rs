@@ -5,15 +5,15 @@
 
 use roaring::RoaringBitmap;
 
-use super::Theory;
+use super::Formulas;
 use crate::analysis::normal::{Atoms, columns_of};
 use crate::base::deep;
 use crate::logic::graph::{Binder, NodeId, Op, RelId};
 use crate::logic::numbers::ANY_NUMBER;
 
-impl Theory {
+impl Formulas {
     /// With [`ANY_NUMBER`] for every integer that is held as a number.
-    pub(super) fn columns(&mut self, node: NodeId) -> Vec<Atoms> {
+    pub fn columns(&mut self, node: NodeId) -> Vec<Atoms> {
         if let Some(known) = self.columns.get(&node) {
             return known.clone();
         }
@@ -38,7 +38,10 @@ impl Theory {
                 columns_of(&self.problem.relations[id].upper).iter().map(column).collect()
             }
             Op::Variable(var) if self.domains.contains_key(&var) => {
-                self.columns(self.domains[&var])
+                // A domain may mention an outer variable of the same name.
+                let any = self.any_atoms();
+                self.columns.insert(node, vec![any; arity]);
+                self.combined(&self.domains[&var].clone(), |a, b| a | b)
             }
             Op::Atoms { start, len } => {
                 vec![set((start..start + len).map(|atom| atom.min(ANY_NUMBER)).collect())]
@@ -50,7 +53,7 @@ impl Theory {
             Op::Union | Op::Override => self.combined(&args, |a, b| a | b),
             Op::If => self.combined(&args[1..], |a, b| a | b),
             Op::Intersect => self.combined(&args, |a, b| a & b),
-            Op::Difference | Op::Closure => self.columns(args[0]),
+            Op::Difference | Op::Closure | Op::Temporal(_) => self.columns(args[0]),
             Op::Transpose => self.columns(args[0]).into_iter().rev().collect(),
             Op::Product | Op::Bind(Binder::Gather, ..) => {
                 [self.columns(args[0]), self.columns(args[1])].concat()
@@ -65,8 +68,12 @@ impl Theory {
                 }
                 [&left[..left.len() - 1], &right[1..]].concat()
             }
-            _ => vec![set((0..self.problem.universe).chain([ANY_NUMBER]).collect()); arity],
+            _ => vec![self.any_atoms(); arity],
         }
+    }
+
+    fn any_atoms(&self) -> Atoms {
+        Atoms::new((0..self.problem.universe).chain([ANY_NUMBER]).collect())
     }
 
     fn combined(
@@ -81,16 +88,20 @@ impl Theory {
     }
 
     /// Whether a column of one may share an atom with a column of the other.
-    pub(super) fn meet(&mut self, (a, of_a): (NodeId, usize), (b, of_b): (NodeId, usize)) -> bool {
+    pub fn meet(&mut self, (a, of_a): (NodeId, usize), (b, of_b): (NodeId, usize)) -> bool {
         !self.columns(a)[of_a].is_disjoint(&self.columns(b)[of_b])
     }
 
-    pub(super) fn has_numbers(&mut self, node: NodeId, column: usize) -> bool {
+    pub fn has_numbers(&mut self, node: NodeId, column: usize) -> bool {
         self.columns(node)[column].contains(ANY_NUMBER)
     }
 
+    pub fn ends_in_numbers(&mut self, node: NodeId) -> bool {
+        self.has_numbers(node, self.arity(node) - 1)
+    }
+
     /// Whether it could not be lowered without its declarations.
-    pub(super) fn holds_numbers(&self, relation: RelId) -> bool {
+    pub fn holds_numbers(&self, relation: RelId) -> bool {
         self.problem.numbers.is_some()
             && self.problem.relations[relation].upper.largest_atom() >= Some(ANY_NUMBER)
     }

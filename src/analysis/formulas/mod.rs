@@ -1,35 +1,56 @@
 //! Making formulas and reading them. Callers pass operands whose arities fit.
 
+mod columns;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Theory;
+use super::normal::Atoms;
 use crate::base::dag::{Args, Operator};
 use crate::base::deep;
-use crate::logic::graph::{Binder, Multiplicity, NodeId, Op, VarId};
-use crate::logic::problem::Variable;
+use crate::logic::graph::{Binder, Multiplicity, NodeId, Op, RelId, VarId};
+use crate::logic::problem::{Problem, Variable};
 
 /// A formula with more nodes than this, as a tree, is never walked as one.
 const LARGEST_TREE: usize = 2000;
 
-impl Theory {
-    pub(super) fn op(&self, node: NodeId) -> Op {
+/// A problem whose graph is still growing.
+#[derive(Clone)]
+pub(crate) struct Formulas {
+    pub problem: Problem,
+    /// Every domain that each variable is given.
+    domains: FxHashMap<VarId, Vec<NodeId>>,
+    columns: FxHashMap<NodeId, Vec<Atoms>>,
+}
+
+impl Formulas {
+    pub fn new(problem: Problem) -> Self {
+        let (graph, mut domains) = (&problem.graph, FxHashMap::<_, Vec<_>>::default());
+        for node in (0..graph.len()).map(NodeId::new) {
+            if let Op::Bind(_, var, _) = graph.op(node) {
+                domains.entry(var).or_default().push(graph.args(node)[0]);
+            }
+        }
+        Self { problem, domains, columns: FxHashMap::default() }
+    }
+
+    pub fn op(&self, node: NodeId) -> Op {
         self.problem.graph.op(node)
     }
 
-    pub(super) fn args(&self, node: NodeId) -> Args<Op> {
+    pub fn args(&self, node: NodeId) -> Args<Op> {
         self.problem.graph.args_copied(node)
     }
 
-    pub(super) fn arity(&self, node: NodeId) -> usize {
+    pub fn arity(&self, node: NodeId) -> usize {
         self.problem.graph.ty(node).arity()
     }
 
-    pub(super) fn var(&self, variable: NodeId) -> VarId {
+    pub fn var(&self, variable: NodeId) -> VarId {
         self.op(variable).variable().expect("it is a variable")
     }
 
     /// The nodes of `roots`, each once, parents first.
-    pub(super) fn within(&self, roots: &[NodeId]) -> Vec<NodeId> {
+    pub fn within(&self, roots: &[NodeId]) -> Vec<NodeId> {
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         let mut pending = Vec::from_iter(roots.iter().rev().copied());
         while let Some(node) = pending.pop() {
@@ -41,7 +62,7 @@ impl Theory {
         found
     }
 
-    pub(super) fn is_small(&self, root: NodeId) -> bool {
+    pub fn is_small(&self, root: NodeId) -> bool {
         let mut pending = vec![root];
         let mut nodes = std::iter::from_fn(|| {
             pending.pop().map(|node| pending.extend(self.problem.graph.args(node)))
@@ -57,25 +78,25 @@ impl Theory {
     }
 
     /// The step of a closure, and whether the closure is reflexive.
-    pub(super) fn closure_of(&self, node: NodeId) -> Option<(NodeId, bool)> {
+    pub fn closure_of(&self, node: NodeId) -> Option<(NodeId, bool)> {
         let op = self.op(node);
         matches!(op, Op::Closure | Op::ReflexiveClosure)
             .then(|| (self.args(node)[0], op == Op::ReflexiveClosure))
     }
 
-    pub(super) fn node(&mut self, op: Op, args: &[NodeId]) -> NodeId {
+    pub fn node(&mut self, op: Op, args: &[NodeId]) -> NodeId {
         self.problem.node(op, args).expect("the operands fit")
     }
 
     /// A new variable that is to range over `domain`.
-    pub(super) fn variable(&mut self, name: &str, domain: NodeId) -> NodeId {
+    pub fn variable(&mut self, name: &str, domain: NodeId) -> NodeId {
         let variable = Variable { name: name.to_owned(), arity: self.arity(domain) };
         let var = self.problem.variables.push(variable);
-        self.domains.insert(var, domain);
+        self.domains.insert(var, vec![domain]);
         self.node(Op::Variable(var), &[])
     }
 
-    pub(super) fn bind(
+    pub fn bind(
         &mut self,
         binder: Binder,
         variable: NodeId,
@@ -83,25 +104,6 @@ impl Theory {
         body: NodeId,
     ) -> NodeId {
         self.node(Op::Bind(binder, self.var(variable), Multiplicity::One), &[domain, body])
-    }
-
-    pub(super) fn quantified(
-        &mut self,
-        binder: Binder,
-        domain: NodeId,
-        body: impl FnOnce(&mut Self, NodeId) -> NodeId,
-    ) -> NodeId {
-        let variable = self.variable("x", domain);
-        let body = body(self, variable);
-        self.bind(binder, variable, domain, body)
-    }
-
-    pub(super) fn all(
-        &mut self,
-        domain: NodeId,
-        body: impl FnOnce(&mut Self, NodeId) -> NodeId,
-    ) -> NodeId {
-        self.quantified(Binder::All, domain, body)
     }
 
     pub fn not(&mut self, formula: NodeId) -> NodeId {
@@ -127,31 +129,44 @@ impl Theory {
         self.junction(Op::Or, parts)
     }
 
-    pub(super) fn has(&mut self, multiplicity: Multiplicity, set: NodeId) -> NodeId {
+    pub fn implies(&mut self, premise: NodeId, conclusion: NodeId) -> NodeId {
+        self.node(Op::Implies, &[premise, conclusion])
+    }
+
+    pub fn relation(&mut self, id: RelId) -> NodeId {
+        self.node(Op::Relation(id), &[])
+    }
+
+    /// Of one factor or more.
+    pub fn product(&mut self, factors: &[NodeId]) -> NodeId {
+        factors[1..].iter().fold(factors[0], |all, &it| self.node(Op::Product, &[all, it]))
+    }
+
+    pub fn has(&mut self, multiplicity: Multiplicity, set: NodeId) -> NodeId {
         self.node(Op::Has(multiplicity), &[set])
     }
 
-    pub(super) fn subset(&mut self, part: NodeId, whole: NodeId) -> NodeId {
+    pub fn subset(&mut self, part: NodeId, whole: NodeId) -> NodeId {
         self.node(Op::Subset, &[part, whole])
     }
 
-    pub(super) fn join(&mut self, left: NodeId, right: NodeId) -> NodeId {
+    pub fn join(&mut self, left: NodeId, right: NodeId) -> NodeId {
         self.node(Op::Join, &[left, right])
     }
 
     /// `set.relation`, or backwards `relation.set`.
-    pub(super) fn image(&mut self, set: NodeId, relation: NodeId, is_forwards: bool) -> NodeId {
+    pub fn image(&mut self, set: NodeId, relation: NodeId, is_forwards: bool) -> NodeId {
         if is_forwards { self.join(set, relation) } else { self.join(relation, set) }
     }
 
     /// The relation less its first column, or backwards its last.
-    pub(super) fn whole_image(&mut self, relation: NodeId, is_forwards: bool) -> NodeId {
+    pub fn whole_image(&mut self, relation: NodeId, is_forwards: bool) -> NodeId {
         let any = self.node(Op::Univ, &[]);
         self.image(any, relation, is_forwards)
     }
 
     /// `node` with `value` for each free `var`. No binder in it may bind a variable of `value`.
-    pub(super) fn substituted(&mut self, node: NodeId, var: VarId, value: NodeId) -> NodeId {
+    pub fn substituted(&mut self, node: NodeId, var: VarId, value: NodeId) -> NodeId {
         let own = self.node(Op::Variable(var), &[]);
         self.substitute(node, var, &mut FxHashMap::from_iter([(own, value)]))
     }
