@@ -62,7 +62,7 @@ impl Command {
         Some(command)
     }
 
-    /// What would follow `for`.
+    /// What would follow `for`, but for the steps.
     pub(super) fn scope_text(&self, model: &Checked) -> String {
         let own = self.scopes.iter().map(|scope| {
             format!(
@@ -72,11 +72,10 @@ impl Command {
                 model.sigs[scope.of].name
             )
         });
-        let steps = self.sizes.steps.map(|steps| model.source.excerpt(steps.span).to_owned());
         let others = [(self.sizes.bit_width, "Int"), (self.sizes.sequence, "seq")];
         let others =
             others.into_iter().filter_map(|(size, name)| Some(format!("{} {name}", size?)));
-        let parts = Vec::from_iter(own.chain(others).chain(steps)).join(", ");
+        let parts = Vec::from_iter(own.chain(others)).join(", ");
         match self.sizes.overall {
             Some(overall) if parts.is_empty() => overall.to_string(),
             Some(overall) => format!("{overall} but {parts}"),

@@ -190,6 +190,10 @@ impl<'a> Scopes<'a> {
     /// The problem at the scope of `layout`.
     pub fn rescaled(&self, layout: &Layout) -> Result<Problem, Halt> {
         let mut problem = self.bounds(layout)?;
+        problem.time.clone_from(&self.problem.time);
+        if problem.time.as_ref().is_some_and(|time| !time.exclusions.is_empty()) {
+            return Err(Reason::Incomplete.into());
+        }
         self.copy_constraints(&mut problem, |problem, op, args| match op {
             Op::Atoms { start, len } => {
                 union(problem, self.image(layout, &range(start, len)).iter().map(|it| atom(it[0])))

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Binder, IntBinary, Multiplicity, NodeId, Op, RelId, VarId};
+use super::graph::{Binder, IntBinary, Multiplicity, NodeId, Op, RelId, Type, VarId};
 use super::problem::Problem;
 use super::time::Temporal;
 use super::vocabulary::Vocabulary;
@@ -46,6 +46,14 @@ impl Problem {
         let (vocabulary, names) = (self.vocabulary.as_deref()?, FxHashMap::default());
         Some(Writer { problem: self, vocabulary, names, nodes: 0 }.signed(formula, true)?.0)
     }
+
+    /// That `formula` always holds.
+    pub(crate) fn phrase_always(&self, formula: NodeId) -> Option<String> {
+        let (vocabulary, names) = (self.vocabulary.as_deref()?, FxHashMap::default());
+        let phrase = Writer { problem: self, vocabulary, names, nodes: 0 }.signed(formula, true)?;
+        let least = if phrase.1 == Level::Quantifier { phrase.1 } else { Level::Not };
+        Some(format!("always {}", operand(phrase, least)))
+    }
 }
 
 fn operand((text, own): Phrase, least: Level) -> String {
@@ -83,9 +91,10 @@ impl Writer<'_> {
         };
         let (name, owner) = (&field.name, &signatures[field.owner].name);
         if field.is_private {
-            let is_only_order = orders.len() == 1 && ["Next", "First"].contains(&&**name);
-            let is_free = fields.iter().all(|other| other.name != name.to_lowercase());
-            return (is_only_order && is_free).then(|| (name.to_lowercase(), Level::Atom));
+            let word = ["Next", "First"].contains(&&**name).then(|| name.to_lowercase())?;
+            let is_free = orders.len() == 1 && fields.iter().all(|other| other.name != word);
+            let module = owner.rsplit_once('/').map(|it| it.0);
+            return Some((if is_free { word } else { format!("{}/{word}", module?) }, Level::Atom));
         }
         let is_shared = fields.iter().filter(|other| other.name == *name).count() > 1
             || (!orders.is_empty() && ["next", "prev", "first", "last"].contains(&&**name));
@@ -167,6 +176,10 @@ impl Writer<'_> {
                 let word = if (many == Multiplicity::Some) == holds { "some" } else { "no" };
                 Some((format!("{word} {}", self.at(args[0], Level::Union)?), Level::Multiplicity))
             }
+            Op::Implies if !holds => {
+                let parts = [self.signed(args[0], true)?, self.signed(args[1], false)?];
+                Some((parts.map(|it| operand(it, Level::And)).join(" and "), Level::And))
+            }
             _ if !holds => Some((format!("not {}", self.at(node, Level::Not)?), Level::Not)),
             _ => self.plain(node, op, args),
         }
@@ -174,6 +187,7 @@ impl Writer<'_> {
 
     fn plain(&mut self, node: NodeId, op: Op, args: &[NodeId]) -> Option<Phrase> {
         let word = |text: &str| Some((text.to_owned(), Level::Atom));
+        let is_formula = self.problem.graph.ty(node) == Type::Formula;
         let mut prefix =
             |text: &str, least, level| Some((format!("{text}{}", self.at(args[0], least)?), level));
         match op {
@@ -183,7 +197,17 @@ impl Writer<'_> {
             Op::Transpose => prefix("~", Level::Prefix, Level::Prefix),
             Op::Closure => prefix("^", Level::Prefix, Level::Prefix),
             Op::ReflexiveClosure => prefix("*", Level::Prefix, Level::Prefix),
-            Op::Temporal(Temporal::Always) => prefix("always ", Level::Not, Level::Not),
+            Op::Temporal(Temporal::After) if !is_formula => {
+                Some((format!("{}'", self.at(args[0], Level::Atom)?), Level::Atom))
+            }
+            Op::Temporal(op) if args.len() == 1 => {
+                let word = format!("{op:?} ").to_lowercase();
+                prefix(&word, Level::Not, Level::Not)
+            }
+            Op::Temporal(op) => {
+                let text = self.infix(args, &format!(" {op:?} ").to_lowercase(), Level::Not)?.0;
+                Some((format!("({text})"), Level::Atom))
+            }
             Op::Implies => self.infix(args, " implies ", Level::Implies),
             Op::Iff => self.infix(args, " iff ", Level::Iff),
             Op::Union => self.infix(args, " + ", Level::Union),

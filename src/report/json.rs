@@ -97,6 +97,8 @@ struct Answered<'a> {
     scope: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     raised_to: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample_to_induction: Option<[Relations<'a>; 2]>,
     engine: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     instance: Option<Relations<'a>>,
@@ -220,6 +222,10 @@ pub(super) fn answer(heading: &Heading, answer: &Answer) -> String {
             proof,
             scope: answer.instance.as_ref().and_then(Instance::scope),
             raised_to: answer.raised_to.as_deref(),
+            counterexample_to_induction: answer
+                .counterexample_to_induction
+                .as_ref()
+                .map(|states| states.each_ref().map(Relations)),
             engine: &answer.engine,
             instance,
             trace: answer.instance.as_ref().and_then(Instance::trace).map(|trace| States {

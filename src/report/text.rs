@@ -57,8 +57,9 @@ pub(super) fn outcome(heading: &Heading, answer: &Answer) -> String {
     };
     let mut verdict = match (answer.verdict, heading.earlier) {
         (Verdict::Unsat, _) if answer.unbounded == Some(Unbounded::Sat) => {
-            let is_named = answer.instance.as_ref().and_then(Instance::scope).is_some();
-            let place = if is_named { "" } else { " with more atoms" };
+            let is_told =
+                answer.instance.iter().any(|it| it.scope().is_some() || it.trace().is_some());
+            let place = if is_told { "" } else { " with more atoms" };
             format!("unsat, no {noun} within the {bounds}, but there is one{place}")
         }
         (Verdict::Unsat, _) if answer.unbounded.is_some() => {
@@ -180,6 +181,8 @@ pub(super) fn answer(heading: &Heading, problem: &Problem, answer: &Answer) -> S
                 .then(|| set("atoms that stay", names.iter().map(|name| printable(name)))),
         );
     }
+    let step = answer.counterexample_to_induction.as_ref();
+    text.extend(step.map(|states| trace::counterexample_to_induction(problem, states)));
     text.extend(answer.core.as_ref().map(core));
     let Some(instance) = &answer.instance else { return text };
     if let Some(trace) = instance.trace() {

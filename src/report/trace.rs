@@ -60,22 +60,39 @@ fn changes(names: &[&str], before: &Instance, after: &Instance) -> String {
     indented(if text.is_empty() { "  nothing changes" } else { &text })
 }
 
-pub(super) fn text(problem: &Problem, trace: &Trace) -> String {
-    let (names, states) = (mutable(problem), trace.states());
-    let whole = |(name, value): (&str, &TupleSet)| set(name, tuples(&states[0], value));
+/// What never changes, and then the first state under `title`.
+fn beginning(problem: &Problem, first: &Instance, title: &str) -> String {
+    let names = mutable(problem);
+    let whole = |(name, value): (&str, &TupleSet)| set(name, tuples(first, value));
     let (changing, fixed): (Vec<_>, Vec<_>) =
-        states[0].iter().partition(|(name, _)| names.contains(name));
-    let mut text = match problem.vocabulary.as_ref().zip(states[0].named.as_ref()) {
+        first.iter().partition(|(name, _)| names.contains(name));
+    let text = match problem.vocabulary.as_ref().zip(first.named.as_ref()) {
         Some((words, named)) => tables::instance(words, named, |id| !problem.is_mutable(id)),
         None => fixed.into_iter().map(whole).collect(),
     };
+    text + title + &indented(&changing.into_iter().map(whole).collect::<String>())
+}
+
+pub(super) fn counterexample_to_induction(
+    problem: &Problem,
+    [before, after]: &[Instance; 2],
+) -> String {
+    let states = beginning(problem, before, "  before the step\n")
+        + "  after it\n"
+        + &changes(&mutable(problem), before, after);
+    "  it is not inductive: this step breaks it, from a state that is perhaps unreachable\n"
+        .to_owned()
+        + &indented(&states)
+        + "  if no trace reaches that state, write a check that says why, and the proof will use it\n"
+}
+
+pub(super) fn text(problem: &Problem, trace: &Trace) -> String {
+    let (names, states) = (mutable(problem), trace.states());
     let title = |state: usize| {
-        format!(
-            "  state {state}{}\n",
-            if state == trace.loop_start() { ", where the loop starts" } else { "" }
-        )
+        let remark = if state == trace.loop_start() { ", where the loop starts" } else { "" };
+        format!("  state {state}{remark}\n")
     };
-    text += &(title(0) + &indented(&changing.into_iter().map(whole).collect::<String>()));
+    let mut text = beginning(problem, &states[0], &title(0));
     for (earlier, pair) in states.windows(2).enumerate() {
         text += &(title(earlier + 1) + &changes(&names, &pair[0], &pair[1]));
     }

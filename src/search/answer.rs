@@ -98,6 +98,9 @@ pub struct Answer {
     /// If [`Options::prove`](crate::Options::prove) settled nothing, the largest scope that it found
     /// no instance at, as it would be written after `for`.
     pub raised_to: Option<String>,
+    /// If it proved a safety check in no way: a state, and one that can follow it, which show that
+    /// the check is not inductive. No trace need reach the first.
+    pub counterexample_to_induction: Option<Box<[Instance; 2]>>,
     /// More about a verdict of [`Verdict::Unknown`], such as the quantifier that would not fit; or a
     /// warning that an instance outside the bounds is one only because an integer wraps.
     pub explanation: Option<Error>,
@@ -134,6 +137,7 @@ impl Answer {
             unbounded,
             any_length: false,
             raised_to: None,
+            counterexample_to_induction: None,
             explanation,
             core: None,
             engine,
@@ -160,6 +164,7 @@ impl Answer {
             unbounded: None,
             any_length: false,
             raised_to: None,
+            counterexample_to_induction: None,
             explanation: None,
             core: None,
             engine,

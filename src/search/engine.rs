@@ -35,6 +35,9 @@ pub enum Engine {
     Portfolio,
     /// The CNF pipeline, with the candidate instances split into ranges among the cores.
     Ranges,
+    /// For a temporal problem, IC3 and k-induction until they decide it for traces of any length.
+    /// What is left, and any static problem, goes to the CNF pipeline.
+    Ic3,
 }
 
 /// What may be asked of an engine.
@@ -52,7 +55,7 @@ impl Engine {
     fn takes(self) -> Takes {
         match self {
             Self::Auto => Takes { encoding: true, solver: |_| true, refusal: String::new },
-            Self::Sat => Takes {
+            Self::Sat | Self::Ic3 => Takes {
                 encoding: false,
                 solver: |solver| !solver.is(Kind::Smt),
                 refusal: || "takes no encoding and no SMT solver".into(),
@@ -133,7 +136,7 @@ impl Choice {
         Ok(match engine {
             Engine::Smt => Self::Smt { encoding: options.encoding.unwrap_or_default(), solver },
             Engine::Ranges => Self::Ranges { solver, options: Arc::new(options.clone()) },
-            Engine::Auto | Engine::Sat | Engine::Portfolio => Self::Sat { solver },
+            Engine::Auto | Engine::Sat | Engine::Portfolio | Engine::Ic3 => Self::Sat { solver },
         })
     }
 

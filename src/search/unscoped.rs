@@ -8,6 +8,7 @@ use super::engine::Choice;
 use super::select::Selection;
 use crate::base::error::ErrorKind;
 use crate::logic::numbers::UNBOUNDED;
+use crate::logic::origin::{Rescope, Scope};
 use crate::logic::vocabulary::Numbering;
 use std::time::Instant;
 
@@ -265,13 +266,17 @@ impl<'a> Unscoped<'a> {
 
 /// What a proof for every scope of `problem` says.
 pub(super) fn proof(problem: &Problem, budget: &Budget) -> Result<Unbounded, Halt> {
-    Ok(proof_on(&Scopes::of(problem, budget)?))
+    // One with time cannot be lowered, and need not be for this.
+    match &problem.origin.scope {
+        Scope::Stated(rescope) if problem.is_temporal() => proof(&rescope(Rescope::Open)?, budget),
+        _ => Ok(proof_on(&Scopes::of(problem, budget)?)),
+    }
 }
 
 fn proof_on(scopes: &Scopes) -> Unbounded {
     let (problem, vocabulary) = (&*scopes.problem, scopes.problem.vocabulary.as_ref());
     let (stated, end) =
-        (problem.stated_width(), problem.tables.as_ref().map_or(Atom::MAX, |it| it.marker));
+        (problem.stated_width(), problem.tables.as_ref().map_or(problem.universe, |it| it.marker));
     let has_sequences = problem.relation_named("seq/Int").is_some();
     Unbounded::Unsat {
         fixed: TupleSet::atoms(scopes.fixed.iter().take_while(|&atom| atom < end)),
@@ -295,8 +300,8 @@ fn fixed_names(scopes: &Scopes) -> Vec<String> {
         .iter()
         .filter(|it| it.is_shown && !it.is_subset && it.marks.contains(&"one"));
     let strings = vocabulary.strings.iter().map(|&id| problem.relations[id].name.clone());
-    let has_integers =
-        problem.numeric_atoms().next().is_some() && problem.stated_width() != UNBOUNDED;
+    let has_integers = (problem.numbers.is_some() || problem.numeric_atoms().next().is_some())
+        && problem.stated_width() != UNBOUNDED;
     single
         .map(|it| it.name.clone())
         .chain(strings)

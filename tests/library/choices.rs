@@ -40,7 +40,7 @@ fn options_come_to_one_engine_or_are_refused() {
 
 #[test]
 fn each_engine_is_parsed_from_its_name() {
-    assert_eq!(Engine::NAMES, ["auto", "sat", "smt", "portfolio", "ranges"]);
+    assert_eq!(Engine::NAMES, ["auto", "sat", "smt", "portfolio", "ranges", "ic3"]);
     for name in Engine::NAMES {
         assert_eq!(name.parse::<Engine>().unwrap().to_string(), *name);
     }

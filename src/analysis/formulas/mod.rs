@@ -2,7 +2,8 @@
 
 mod columns;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::normal::Atoms;
 use crate::base::dag::{Args, Operator};
@@ -169,6 +170,59 @@ impl Formulas {
     pub fn substituted(&mut self, node: NodeId, var: VarId, value: NodeId) -> NodeId {
         let own = self.node(Op::Variable(var), &[]);
         self.substitute(node, var, &mut FxHashMap::from_iter([(own, value)]))
+    }
+
+    /// `node` with each relation that is a key of `others` replaced by its value.
+    pub fn with_relations(
+        &mut self,
+        node: NodeId,
+        others: &IndexMap<RelId, RelId, FxBuildHasher>,
+    ) -> NodeId {
+        let (mut nodes, mut made) = (self.within(&[node]), FxHashMap::default());
+        nodes.sort_unstable();
+        for part in nodes {
+            let args = Vec::from_iter(self.args(part).iter().map(|arg| made[arg]));
+            let op = match self.op(part) {
+                Op::Relation(id) => Op::Relation(others.get(&id).copied().unwrap_or(id)),
+                op => op,
+            };
+            made.insert(part, self.node(op, &args));
+        }
+        made[&node]
+    }
+
+    /// A closed node of another translation of the same model, if this one has its relations.
+    pub fn imported(&mut self, from: &Self, node: NodeId) -> Option<NodeId> {
+        let (mut nodes, mut made) = (from.within(&[node]), FxHashMap::default());
+        let mut variables = FxHashMap::default();
+        nodes.sort_unstable();
+        for part in nodes {
+            let mut own = |var: VarId| {
+                *variables.entry(var).or_insert_with(|| {
+                    self.problem.variables.push(from.problem.variables[var].clone())
+                })
+            };
+            let op = match from.op(part) {
+                Op::Variable(var) => Op::Variable(own(var)),
+                Op::Bind(binder, var, each) => Op::Bind(binder, own(var), each),
+                Op::Relation(id) => {
+                    let name =
+                        Some(&from.problem.relations[id].name).filter(|it| !it.starts_with('$'));
+                    Op::Relation(self.problem.relation_named(name?)?)
+                }
+                Op::Atoms { .. } => return None,
+                op => op,
+            };
+            let args = Vec::from_iter(from.args(part).iter().map(|arg| made[arg]));
+            made.insert(part, self.problem.node(op, &args).ok()?);
+        }
+        Some(made[&node])
+    }
+
+    /// The relations in `node`, each once.
+    pub fn relations_in(&self, node: NodeId) -> impl Iterator<Item = RelId> {
+        let relation = |node| if let Op::Relation(id) = self.op(node) { Some(id) } else { None };
+        self.within(&[node]).into_iter().filter_map(relation)
     }
 
     fn substitute(

@@ -1,10 +1,10 @@
-//! Guesses at what holds in every state of an ordered signature, and the induction that proves some.
+//! Guesses at what holds in every state, and the induction along an ordered signature that proves some.
 //!
 //! They are the short things that a person would try: that a set is empty or has one member at most,
 //! that one lies in another or apart from it, that a number is not negative.
 
 use super::{Argument, Case, Order, Theory};
-use crate::logic::graph::{Binder, Multiplicity, NodeId, Op};
+use crate::logic::graph::{Binder, Multiplicity, NodeId, Op, RelId};
 
 const MOST_TERMS: usize = 48;
 const MOST_GUESSES: usize = 1200;
@@ -25,44 +25,57 @@ struct Terms {
 }
 
 impl Theory {
-    fn terms(&mut self, state: NodeId) -> Terms {
-        let (mut terms, Some(vocabulary)) = (Terms::default(), self.problem.vocabulary.clone())
-        else {
-            return Terms::default();
-        };
-        for id in vocabulary.signatures.iter().filter(|it| it.is_shown).filter_map(|it| it.relation)
-        {
-            let set = self.node(Op::Relation(id), &[]);
-            terms.fixed.extend((!self.meet((set, 0), (state, 0))).then_some(set));
+    /// The signatures and the fields that a lemma may name.
+    pub(super) fn named_relations(&self) -> [Vec<RelId>; 2] {
+        let Some(words) = &self.problem.vocabulary else { return Default::default() };
+        let signatures =
+            words.signatures.iter().filter(|it| it.is_shown).filter_map(|it| it.relation);
+        let fields = words.fields.iter().filter(|it| !it.is_private).map(|it| it.relation);
+        [signatures.collect(), fields.collect()]
+    }
+
+    /// The expressions of the state that have one field, and those of no state.
+    fn short_terms(&mut self, state: NodeId) -> [Vec<NodeId>; 2] {
+        let ([signatures, fields], [mut plain, mut fixed]) =
+            (self.named_relations(), <[Vec<_>; 2]>::default());
+        for id in signatures {
+            let set = self.relation(id);
+            fixed.extend((!self.meet((set, 0), (state, 0))).then_some(set));
         }
-        for field in vocabulary.fields.iter().filter(|it| !it.is_private) {
-            let field = self.node(Op::Relation(field.relation), &[]);
+        for id in fields {
+            let field = self.relation(id);
             let last = self.arity(field) - 1;
             match [0, last].map(|column| last > 0 && self.meet((field, column), (state, 0))) {
-                [true, _] => terms.plain.push(self.join(state, field)),
-                [_, true] => terms.plain.push(self.join(field, state)),
-                _ => terms.fixed.push(field),
+                [true, _] => plain.push(self.join(state, field)),
+                [_, true] => plain.push(self.join(field, state)),
+                _ => fixed.push(field),
             }
         }
+        [plain, fixed]
+    }
+
+    fn terms(&mut self, [plain, fixed]: [Vec<NodeId>; 2]) -> Terms {
+        let Some(vocabulary) = self.problem.vocabulary.clone() else { return Terms::default() };
+        let mut terms = Terms { plain, fixed: fixed.clone(), longer: Vec::new() };
         let all = [&terms.plain[..], &terms.fixed].concat();
         let (sets, relations): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|&it| self.arity(it) == 1);
-        let is_fixed = |this: &Self, node| this.problem.graph.is_closed(node);
+        let is_fixed = |node| fixed.contains(&node);
         let ways = Vec::from_iter(relations.iter().flat_map(|&it| [(it, true), (it, false)]));
         for &(relation, is_forwards) in &ways {
-            terms.longer.extend(
-                (!is_fixed(self, relation)).then(|| self.whole_image(relation, is_forwards)),
-            );
+            terms
+                .longer
+                .extend((!is_fixed(relation)).then(|| self.whole_image(relation, is_forwards)));
         }
         for &(relation, is_forwards) in &ways {
             let column = (relation, if is_forwards { 0 } else { self.arity(relation) - 1 });
             for &set in &sets {
-                let is_whole_column = is_fixed(self, set)
+                let is_whole_column = is_fixed(set)
                     && self.columns(set)[0].is_superset(&self.columns(relation)[column.1])
                     && vocabulary.signatures.iter().any(|it| {
                         it.parents == [0] && it.relation.map(Op::Relation) == Some(self.op(set))
                     });
-                if !((is_fixed(self, set) && is_fixed(self, relation)) || is_whole_column)
+                if !((is_fixed(set) && is_fixed(relation)) || is_whole_column)
                     && self.meet((set, 0), column)
                     && !self.has_numbers(set, 0)
                 {
@@ -92,7 +105,10 @@ impl Theory {
         let mut found = Vec::from(
             [Multiplicity::No, Multiplicity::Lone, Multiplicity::Some].map(|it| self.has(it, term)),
         );
-        if arity == 1 && self.has_numbers(term, 0) && self.op(self.args(term)[0]) != Op::Univ {
+        if arity == 1
+            && self.has_numbers(term, 0)
+            && self.args(term).first().is_none_or(|&it| self.op(it) != Op::Univ)
+        {
             found.extend([Op::LessEqual, Op::Less].map(|op| signs(self, term, op)));
         }
         if arity != 2 || self.has_numbers(term, 0) {
@@ -164,10 +180,15 @@ impl Theory {
         conditions.into_iter().flat_map(|holds| [holds, self.not(holds)]).collect()
     }
 
-    /// The simplest first.
     pub fn guesses(&mut self, order: &Order) -> Vec<Invariant> {
         let state = self.variable("s", order.set);
-        let (Terms { plain, longer, fixed }, mut bodies) = (self.terms(state), Vec::new());
+        let terms = self.short_terms(state);
+        self.guesses_about(terms).into_iter().map(|body| Invariant { state, body }).collect()
+    }
+
+    /// Of the expressions that change and those that do not. The simplest come first.
+    pub(super) fn guesses_about(&mut self, terms: [Vec<NodeId>; 2]) -> Vec<NodeId> {
+        let (Terms { plain, longer, fixed }, mut bodies) = (self.terms(terms), Vec::new());
         let short = [&plain[..], &fixed].concat();
         for (position, &a) in plain.iter().enumerate() {
             bodies.extend(self.properties(a));
@@ -199,7 +220,8 @@ impl Theory {
                 .chain(&longer[..position])
                 .for_each(|&b| bodies.extend(self.comparisons(a, b)));
         }
-        bodies.into_iter().take(MOST_GUESSES).map(|body| Invariant { state, body }).collect()
+        bodies.truncate(MOST_GUESSES);
+        bodies
     }
 
     /// That a state has no part in a counterexample of `case`, as its last witness that can be one.

@@ -10,6 +10,8 @@ mod extremal;
 mod guesses;
 mod induction;
 mod orders;
+mod quantify;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod variants;
@@ -19,7 +21,9 @@ use std::ops::{Deref, DerefMut};
 pub(crate) use cases::Case;
 pub(crate) use guesses::Invariant;
 pub(crate) use orders::Order;
+pub(crate) use quantify::{Element, Literal};
 use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use steps::{Candidate, Steps};
 
 use super::formulas::Formulas;
 use crate::base::deep;
@@ -216,6 +220,8 @@ impl Theory {
         }
         let declarations = self.declarations.iter().zip(is_kept).filter(|it| it.1).map(|it| it.0.1);
         let mut problem = self.problem.clone();
+        // Only the text of a lemma has an operator of time.
+        problem.time = None;
         problem.constraints = declarations.chain(kept).chain(constraints.iter().copied()).collect();
         problem
     }

@@ -11,6 +11,7 @@
 mod flags;
 mod monitors;
 mod normal;
+mod predicates;
 mod safety;
 mod traits;
 mod witnesses;
@@ -20,7 +21,7 @@ use std::ops::{Deref, DerefMut};
 pub(crate) use flags::Machine;
 use indexmap::IndexMap;
 use monitors::Mode;
-pub(crate) use monitors::Monitor;
+pub(crate) use predicates::{Predicate, Sort};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use traits::Traits;
 
@@ -51,9 +52,16 @@ pub(crate) struct Step {
     pub settled: Vec<NodeId>,
     /// Variables, and a formula that is to hold infinitely often for each of their values.
     pub fairness: Vec<(Vec<NodeId>, NodeId)>,
-    pub monitors: IndexMap<RelId, Monitor, FxBuildHasher>,
+    /// A run stays one if each monitor is given just the values for which its predicate holds.
+    pub monitors: IndexMap<RelId, Predicate, FxBuildHasher>,
     /// A spare atom, which a relation with no columns of its own holds for "true".
     pub flag: Atom,
+}
+
+impl Step {
+    pub fn is_next(&self, relation: RelId) -> bool {
+        self.next.values().any(|&next| next == relation)
+    }
 }
 
 /// What must never hold of a step, if a safety check is to pass.
@@ -64,6 +72,7 @@ pub(crate) struct Claims {
     pub others: Vec<(String, NodeId)>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Stepper<'a> {
     formulas: Formulas,
     pub step: Step,

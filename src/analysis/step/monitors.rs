@@ -5,7 +5,7 @@
 //! remembers what it was in the last step. An obligation may be taken on without need, which harms
 //! no formula that is only wanted true. Anywhere else the monitor is made exact.
 
-use super::{Made, Stepper};
+use super::{Made, Predicate, Stepper};
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::logic::MAX_ARITY;
@@ -34,13 +34,6 @@ pub(super) enum Watch {
     Failed,
     /// That an `always eventually` holds. This one never changes.
     Recurs,
-}
-
-/// Any run stays one if each monitor has just the values of its variables for which its formula holds.
-#[derive(Clone)]
-pub(crate) struct Monitor {
-    pub variables: Vec<NodeId>,
-    pub formula: NodeId,
 }
 
 impl Mode {
@@ -171,7 +164,7 @@ impl Stepper<'_> {
         Ok(self.node(outer, &[right, beyond]))
     }
 
-    fn variables_of(&mut self, formula: NodeId) -> Vec<NodeId> {
+    pub(super) fn variables_of(&mut self, formula: NodeId) -> Vec<NodeId> {
         let free = self.problem.graph.free(formula).to_vec();
         free.into_iter().map(|var| self.node(Op::Variable(var), &[])).collect()
     }
@@ -265,7 +258,9 @@ impl Stepper<'_> {
                 Watch::Holds | Watch::Recurs => said,
                 Watch::Held | Watch::Failed => self.node(Op::Temporal(Temporal::Before), &[said]),
             };
-            self.step.monitors.insert(id, Monitor { variables: variables.clone(), formula: said });
+            self.step
+                .monitors
+                .insert(id, Predicate { variables: variables.clone(), formula: said });
             self.watched.insert((formula, watch, mode), id);
             self.pending.push((formula, watch, mode));
         }

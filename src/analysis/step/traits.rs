@@ -44,14 +44,12 @@ impl Traits {
 
 impl Stepper<'_> {
     pub(super) fn traits(&mut self, node: NodeId) -> Traits {
-        let (graph, next) = (&self.formulas.problem.graph, &self.step.next);
+        let (graph, step) = (&self.formulas.problem.graph, &self.step);
         for node in (self.traits.len()..=node.index()).map(NodeId::new) {
             let below = graph.args(node).iter().map(|&arg| self.traits[arg]);
             let mut own = below.fold(Traits::default(), Traits::with);
             match graph.op(node) {
-                Op::Relation(id) => {
-                    own.varies = next.contains_key(&id) || next.values().any(|&it| it == id)
-                }
+                Op::Relation(id) => own.varies = step.next.contains_key(&id) || step.is_next(id),
                 Op::Bind(_, _, each) => own.is_higher_order |= each != Multiplicity::One,
                 Op::Temporal(Temporal::Before) => {
                     (own.varies, own.has_past, own.has_next) = (true, true, false)

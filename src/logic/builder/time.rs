@@ -36,6 +36,11 @@ impl Builder {
     pub fn steps(&self, least: u32, most: u32) -> &Self {
         self.configure(|problem| problem.time_mut().set_steps(least, Some(most)))
     }
+
+    /// Sets the fewest states of a trace, and lets it have any number more.
+    pub fn steps_from(&self, least: u32) -> &Self {
+        self.configure(|problem| problem.time_mut().set_steps(least, None))
+    }
 }
 
 impl<'b> Formula<'b> {

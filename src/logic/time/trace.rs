@@ -8,7 +8,7 @@ use super::lasso::Lasso;
 use crate::base::budget::{Budget, Halt};
 use crate::base::id::IdVec;
 use crate::logic::eval::Witness;
-use crate::logic::graph::{Multiplicity, NodeId, Op, RelId};
+use crate::logic::graph::{Multiplicity, NodeId, Op, RelId, VarId};
 use crate::logic::instance::{Decide, Instance, Values, shown_witness, verify_trace};
 use crate::logic::problem::{Problem, Relation};
 use crate::logic::tuples::{Atom, TupleSet};
@@ -43,6 +43,22 @@ impl Trace {
     pub(crate) fn lasso(&self) -> Lasso<&Instance> {
         Lasso { states: self.states.iter().collect(), loop_start: self.loop_start }
     }
+}
+
+/// The states as instances of `source`, in which an atom has one name throughout.
+pub(crate) fn named_states(
+    source: &Problem,
+    lasso: &Lasso,
+    shown: &[(VarId, TupleSet)],
+    numbering: Numbering,
+) -> Lasso<Instance> {
+    let words = source.vocabulary.as_ref();
+    let atoms = words.map(|words| words.atom_names(source, &lasso.ever(), shown, numbering));
+    lasso.map(|values| {
+        let named = words.zip(atoms.clone());
+        let named = named.map(|(words, atoms)| words.named(source, values, shown, atoms));
+        Instance::of(source, values, named)
+    })
 }
 
 /// How an unrolled problem stands for a temporal one.
@@ -95,14 +111,7 @@ impl Unrolling {
 
         let lone = witnesses.iter().filter(|witness| copies[&witness.binder] == 1);
         let shown: Vec<_> = lone.filter_map(|witness| shown_witness(source, witness)).collect();
-        let words = source.vocabulary.as_ref();
-        let atoms = words.map(|words| words.atom_names(source, &lasso.ever(), &shown, numbering));
-        let state = |values: &Values| {
-            let named = words.zip(atoms.clone());
-            let named = named.map(|(words, atoms)| words.named(source, values, &shown, atoms));
-            Instance::of(source, values, named)
-        };
-        let Lasso { states, loop_start } = lasso.map(state);
+        let Lasso { states, loop_start } = named_states(source, &lasso, &shown, numbering);
         let first = states[0].clone();
         Ok(Instance {
             trace: Some(Arc::new(Trace { states, loop_start, is_shortest: true })),

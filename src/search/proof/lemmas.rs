@@ -85,23 +85,8 @@ pub(super) fn strengthening(
         }
     }
 
-    let mut needed = Vec::new();
-    for asked in 0.. {
-        let (target, form): (_, &dyn Fn(usize) -> usize) = match asked {
-            0 => (goal_at, &always),
-            _ if asked <= needed.len() => (fails(needed[asked - 1]), &before),
-            _ => break,
-        };
-        let given = Vec::from_iter(
-            steps.iter().copied().chain(needed.iter().map(|&it| form(it))).chain([target]),
-        );
-        let others = Vec::from_iter(kept.iter().copied().filter(|it| !needed.contains(it)));
-        let Some(core) = oracle.core(&given, &Vec::from_iter(others.iter().map(|&it| form(it))))?
-        else {
-            return Ok(None);
-        };
-        needed.extend(others.into_iter().filter(|&it| core.contains(&form(it))));
-    }
+    let switches = |candidate| [always, before, fails].map(|form| form(candidate));
+    let Some(needed) = oracle.support(&steps, goal_at, &kept, switches)? else { return Ok(None) };
     let (invariants, texts): (Vec<_>, Vec<_>) =
         needed.into_iter().map(|it| candidates[it].clone()).unzip();
     let remark = if assumptions.is_empty() { "" } else { " // given what the check assumes" };

@@ -11,13 +11,14 @@ mod planner;
 mod query;
 mod refuter;
 mod schedule;
+mod temporal;
 mod workers;
 
 use std::io::Write;
 use std::time::{Duration, Instant};
 
 use plan::Proof;
-use schedule::{Schedule, Settled};
+use schedule::{Learned, Schedule, Settled};
 
 use super::answer::{Answer, Unbounded};
 use super::options::Options;
@@ -48,7 +49,10 @@ pub(super) fn settle(
             unbounded: Some(Unbounded::Sat),
             ..unsat
         },
-        Settled::Neither(raised_to) => Answer { raised_to, ..unsat },
+        Settled::Neither(Learned { raised_to, any_length, counterexample_to_induction }) => {
+            let any_length = any_length || unsat.any_length;
+            Answer { raised_to, any_length, counterexample_to_induction, ..unsat }
+        }
     };
     answer.stats.solve += start.elapsed();
     answer
@@ -70,7 +74,14 @@ fn proved(
         solve: unsat.stats.solve,
         ..last.stats
     };
-    Ok(Answer { unbounded: Some(unbounded), engine: last.engine.clone(), stats, ..unsat.clone() })
+    let any_length = problem.is_temporal();
+    Ok(Answer {
+        any_length,
+        unbounded: Some(unbounded),
+        engine: last.engine.clone(),
+        stats,
+        ..unsat.clone()
+    })
 }
 
 /// Finds a proof and writes its queries, each of which is `unsat`.

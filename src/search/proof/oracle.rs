@@ -14,13 +14,14 @@ use crate::logic::graph::{Multiplicity, NodeId, Op};
 use crate::logic::problem::{Constraint, Relation};
 use crate::logic::tuples::TupleSet;
 
-/// What one question may take.
 const EFFORT: Effort = 100;
 const SYMMETRY: u32 = 20;
 
 pub(super) struct Oracle<'a> {
     solver: Box<dyn Incremental>,
     switches: Vec<Presence>,
+    /// What one question may take.
+    pub effort: Effort,
     budget: &'a Budget,
 }
 
@@ -29,6 +30,17 @@ impl<'a> Oracle<'a> {
     pub fn new(
         theory: &Theory,
         formulas: &[NodeId],
+        size: u32,
+        budget: &'a Budget,
+    ) -> Result<Self, Halt> {
+        Self::with_readings(theory, formulas, &|_| false, size, budget)
+    }
+
+    /// The same, where each formula that `is_read` holds just if its switch is on.
+    pub fn with_readings(
+        theory: &Theory,
+        formulas: &[NodeId],
+        is_read: &dyn Fn(usize) -> bool,
         size: u32,
         budget: &'a Budget,
     ) -> Result<Self, Halt> {
@@ -49,11 +61,12 @@ impl<'a> Oracle<'a> {
                 (format!("$switch{position}"), TupleSet::empty(1), TupleSet::atoms([0]));
             let id = problem.bound(Relation { name, label: None, lower, upper })?;
             let switch = problem.node(Op::Relation(id), &[])?;
-            let cases = [
-                problem.node(Op::Has(Multiplicity::No), &[switch])?,
+            let sides = [
+                problem.node(Op::Has(Multiplicity::Some), &[switch])?,
                 problem.constraints[position].formula,
             ];
-            problem.constraints[position].formula = problem.node(Op::Or, &cases)?;
+            let op = if is_read(position - first) { Op::Iff } else { Op::Implies };
+            problem.constraints[position].formula = problem.node(op, &sides)?;
             switches.push(id);
         }
         let analysis = Analysis::new(&problem, SYMMETRY, Keep::Shapes, budget)?;
@@ -68,24 +81,79 @@ impl<'a> Oracle<'a> {
             &Vec::from_iter(switches.iter().filter_map(variable)),
             budget,
         )?;
-        Ok(Self { solver, switches, budget })
+        Ok(Self { solver, switches, effort: EFFORT, budget })
     }
 
     /// Whether the formulas at these positions are found to have no instance together.
     pub fn refutes(&mut self, on: impl IntoIterator<Item = usize>) -> Result<bool, Halt> {
+        Ok(self.ask(on, 0)?.is_none())
+    }
+
+    /// Unless it refutes them: which switches are on in an instance, or none if it finds none in time.
+    pub fn instance(
+        &mut self,
+        on: impl IntoIterator<Item = usize>,
+    ) -> Result<Option<Vec<bool>>, Halt> {
+        let variable = |switch: &Presence| {
+            if let Presence::Literal(it) = switch { it.unsigned_abs() } else { 0 }
+        };
+        let wanted = self.switches.iter().map(variable).max().unwrap_or(0);
+        let Some(values) = self.ask(on, wanted as usize)? else { return Ok(None) };
+        let is_on = |switch: &Presence| match *switch {
+            Presence::Known(value) => value,
+            Presence::Literal(it) => values.get(it.unsigned_abs() as usize - 1) == Some(&(it > 0)),
+        };
+        Ok(Some(self.switches.iter().map(is_on).collect()))
+    }
+
+    fn ask(
+        &mut self,
+        on: impl IntoIterator<Item = usize>,
+        wanted: usize,
+    ) -> Result<Option<Vec<bool>>, Halt> {
         let mut assumed = Vec::new();
         for position in on {
             match self.switches[position] {
-                Presence::Known(false) => return Ok(true),
+                Presence::Known(false) => return Ok(None),
                 Presence::Known(true) => {}
                 Presence::Literal(literal) => assumed.push(literal),
             }
         }
         self.budget.check()?;
-        match self.solver.solve_assuming(&assumed, 0, Some(EFFORT), self.budget) {
-            Err(Halt::Stopped(Reason::Timeout)) => Ok(false),
-            found => Ok(found?.is_none()),
+        match self.solver.solve_assuming(&assumed, wanted, Some(self.effort), self.budget) {
+            Err(Halt::Stopped(Reason::Timeout)) => Ok(Some(Vec::new())),
+            found => found,
         }
+    }
+
+    /// Of invariants that are inductive together beside `given`, those that `goal` depends on to be
+    /// refuted. `switches` gives those of an invariant: as the goal has it, before a step, and broken.
+    pub fn support(
+        &mut self,
+        given: &[usize],
+        goal: usize,
+        invariants: &[usize],
+        switches: impl Fn(usize) -> [usize; 3],
+    ) -> Result<Option<Vec<usize>>, Halt> {
+        let mut needed = Vec::new();
+        for asked in 0.. {
+            let (target, form) = match asked {
+                0 => (goal, 0),
+                _ if asked <= needed.len() => (switches(needed[asked - 1])[2], 1),
+                _ => break,
+            };
+            let held = |invariant: &usize| switches(*invariant)[form];
+            let given = Vec::from_iter(
+                given.iter().copied().chain(needed.iter().map(held)).chain([target]),
+            );
+            let others =
+                Vec::from_iter(invariants.iter().copied().filter(|it| !needed.contains(it)));
+            let Some(core) = self.core(&given, &Vec::from_iter(others.iter().map(held)))? else {
+                return Ok(None);
+            };
+            needed.extend(others.into_iter().filter(|it| core.contains(&held(it))));
+        }
+        Ok(Some(needed))
     }
 
     /// Those of `optional` that are needed for no instance with the `given`, if all together have

@@ -44,8 +44,8 @@ pub(super) enum Plan {
     },
     Proved(Box<Step>),
     Failed,
-    /// All of these, one after another, which show these guessed lemmas on the way.
-    All(Vec<Plan>, Vec<String>),
+    /// All of these, one after another, which show on the way the lemmas and the checks of this proof.
+    All(Vec<Plan>, Proof),
     /// Any of these, each with its share of the time.
     Any(Vec<(f64, Plan)>),
 }
@@ -109,8 +109,8 @@ impl Plan {
             }
             _ if self.outcome() != Some(true) => None,
             Self::Any(parts) => parts.iter().find_map(|part| part.1.proof()),
-            Self::All(parts, lemmas) => {
-                let mut all = Proof { lemmas: lemmas.clone(), ..Proof::default() };
+            Self::All(parts, credit) => {
+                let mut all = credit.clone();
                 parts.iter().try_for_each(|part| part.proof().map(|proof| all.extend(&proof)))?;
                 Some(all)
             }

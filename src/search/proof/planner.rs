@@ -1,5 +1,6 @@
 //! Thinking of ways to prove a claim: with which facts, by which arguments, and from which lemmas.
 
+use crate::logic::instance::Instance;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
@@ -64,7 +65,28 @@ pub(super) struct Proposal {
     pub plan: Plan,
 }
 
-pub(super) struct Planner {
+/// What thinks of plans, a task at a time.
+pub(super) trait Planner: Send {
+    fn is_idle(&self) -> bool;
+
+    /// Does the next task.
+    fn turn(&mut self, budget: &Budget) -> Result<Vec<Proposal>, Halt>;
+
+    /// What the next task is likely to take, so that quicker work can go first.
+    fn outlook(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// Takes note that a target other than the first is refuted.
+    fn learn(&mut self, _target: usize, _: Proof) {}
+
+    fn counterexample_to_induction(&self) -> Option<Box<[Instance; 2]>> {
+        None
+    }
+}
+
+/// For a problem with no time.
+pub(super) struct Static {
     problem: Arc<Problem>,
     /// Each with its share of the time.
     solvers: Vec<(f64, Solver)>,
@@ -99,23 +121,16 @@ impl Draft {
     }
 }
 
-impl Planner {
-    pub fn new(problem: Arc<Problem>, solvers: Vec<(f64, Solver)>) -> Self {
-        let (theory, targets, lemmas) = Default::default();
-        Self { problem, solvers, theory, targets, lemmas, tasks: [Task::Begin].into() }
-    }
-
-    pub fn is_idle(&self) -> bool {
+impl Planner for Static {
+    fn is_idle(&self) -> bool {
         self.tasks.is_empty()
     }
 
-    /// What the next task is likely to take, so that quicker work can go first.
-    pub fn outlook(&self) -> Duration {
+    fn outlook(&self) -> Duration {
         if self.tasks.front().is_some_and(Task::is_slow) { PATIENCE / 2 } else { Duration::ZERO }
     }
 
-    /// Takes note that a target other than the first is refuted.
-    pub fn learn(&mut self, target: usize, proof: Proof) {
+    fn learn(&mut self, target: usize, proof: Proof) {
         let Target { goal, ref credit, .. } = self.targets[target];
         let (lemmas, checks) =
             ([&proof.lemmas[..], &credit.lemmas].concat(), credit.checks.clone());
@@ -123,6 +138,27 @@ impl Planner {
         self.lemmas.push(Arc::new(Lemma { formula, proof: Proof { lemmas, checks, ..proof } }));
         self.targets[target].is_proved = true;
         self.soon(Task::UseLemmas);
+    }
+
+    fn turn(&mut self, budget: &Budget) -> Result<Vec<Proposal>, Halt> {
+        let short = &budget.within(Some(PATIENCE));
+        match self.tasks.pop_front().ok_or(Reason::Incomplete)? {
+            Task::Begin => self.begin(),
+            Task::Core(target, _) | Task::Guess(target) if self.targets[target].is_proved => {
+                Ok(Vec::new())
+            }
+            Task::Core(target, size) => self.with_core(target, size, short),
+            Task::Guess(target) => self.guess(target, short),
+            Task::FindLemmas => self.find_lemmas(short),
+            Task::UseLemmas => Ok(self.use_lemmas()),
+        }
+    }
+}
+
+impl Static {
+    pub fn new(problem: Arc<Problem>, solvers: Vec<(f64, Solver)>) -> Self {
+        let (theory, targets, lemmas) = Default::default();
+        Self { problem, solvers, theory, targets, lemmas, tasks: [Task::Begin].into() }
     }
 
     /// Adds a task before the slow ones, unless it is already waiting.
@@ -140,26 +176,8 @@ impl Planner {
         Arc::make_mut(self.theory.as_mut().expect("the first task made it"))
     }
 
-    /// Does the next task.
-    pub fn turn(&mut self, budget: &Budget) -> Result<Vec<Proposal>, Halt> {
-        let short = &budget.within(Some(PATIENCE));
-        match self.tasks.pop_front().ok_or(Reason::Incomplete)? {
-            Task::Begin => self.begin(),
-            Task::Core(target, _) | Task::Guess(target) if self.targets[target].is_proved => {
-                Ok(Vec::new())
-            }
-            Task::Core(target, size) => self.with_core(target, size, short),
-            Task::Guess(target) => self.guess(target, short),
-            Task::FindLemmas => self.find_lemmas(short),
-            Task::UseLemmas => Ok(self.use_lemmas()),
-        }
-    }
-
     fn begin(&mut self) -> Result<Vec<Proposal>, Halt> {
-        let open = match &self.problem.origin.scope {
-            Scope::Stated(rescope) => rescope(Rescope::ForProof)?,
-            _ => Problem::clone(&self.problem),
-        };
+        let open = for_proof(&self.problem)?;
         let goal = self.theory.insert(Arc::new(Theory::new(open))).goal;
         self.tasks.extend([Task::Core(0, SMALL), Task::Guess(0), Task::FindLemmas]);
         self.tasks.extend([1, 2].map(|more| Task::Core(0, SMALL + more)));
@@ -320,9 +338,10 @@ impl Planner {
 
     fn plan(&self, name: &str, draft: Draft) -> Plan {
         match draft {
-            Draft::All(parts, lemmas) => {
-                Plan::All(parts.into_iter().map(|it| self.plan(name, it)).collect(), lemmas)
-            }
+            Draft::All(parts, lemmas) => Plan::All(
+                parts.into_iter().map(|it| self.plan(name, it)).collect(),
+                Proof { lemmas, ..Proof::default() },
+            ),
             Draft::Any(parts) => Plan::Any(
                 parts.into_iter().map(|(share, it)| (share, self.plan(name, it))).collect(),
             ),
@@ -343,4 +362,12 @@ impl Planner {
 pub(super) fn by_each(solvers: &[(f64, Solver)], title: &str, question: &Question) -> Plan {
     let query = |solver: &Solver| Query::new(title.to_owned(), question.clone(), solver.clone());
     Plan::Any(solvers.iter().map(|(share, solver)| (*share, Plan::of(query(solver)))).collect())
+}
+
+/// The problem with its scopes left open, and with the model's other checks.
+pub(super) fn for_proof(problem: &Problem) -> Result<Problem, Halt> {
+    Ok(match &problem.origin.scope {
+        Scope::Stated(rescope) => rescope(Rescope::ForProof)?,
+        _ => problem.clone(),
+    })
 }

@@ -1,4 +1,4 @@
-//! Looking for an instance at other scopes, the nearest first.
+//! Looking for an instance at other scopes, the nearest first, and with any number of steps.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -31,11 +31,15 @@ pub(super) struct Refuter {
     time: Duration,
     /// The largest scope that is known to have no instance, if one was raised.
     pub raised_to: Option<String>,
+    most_added: u32,
+    /// Whether its own scope is known to have no trace of any length.
+    pub any_length: bool,
 }
 
 impl Refuter {
     pub fn new(problem: Arc<Problem>) -> Self {
-        let mut scopes = Vec::new();
+        let has_last_step = problem.time.as_ref().is_some_and(|time| time.most.is_some());
+        let mut scopes = Vec::from_iter(has_last_step.then_some(Rescope::Raised(0)));
         for size in 1..=MOST_ADDED {
             scopes.push(Rescope::Raised(size));
             if size == 1 {
@@ -45,7 +49,14 @@ impl Refuter {
             }
         }
         scopes.reverse();
-        Self { problem, scopes, time: FIRST_TIME, raised_to: None }
+        Self {
+            problem,
+            scopes,
+            time: FIRST_TIME,
+            raised_to: None,
+            most_added: 0,
+            any_length: false,
+        }
     }
 
     pub fn is_idle(&self) -> bool {
@@ -54,7 +65,8 @@ impl Refuter {
 
     /// The problem at another scope, and that scope in words.
     fn rescoped(&self, scope: Rescope, budget: &Budget) -> Result<(Problem, String), Halt> {
-        let problem = match (&self.problem.origin.scope, scope) {
+        let mut problem = match (&self.problem.origin.scope, scope) {
+            (_, Rescope::Raised(0)) => Problem::clone(&self.problem),
             (Scope::Stated(rescope), _) => rescope(scope)?,
             (_, Rescope::Raised(more)) => {
                 let scopes = Scopes::of(&self.problem, budget)?;
@@ -68,6 +80,7 @@ impl Refuter {
             }
             _ => return Err(Reason::Incomplete.into()),
         };
+        problem.time.iter_mut().for_each(|time| time.most = None);
         let stated = problem.vocabulary.as_ref().and_then(|words| words.sizes.as_ref());
         let text = stated
             .map_or_else(|| format!("{} atoms", problem.universe), |sizes| sizes.text.clone());
@@ -98,14 +111,20 @@ impl Refuter {
                     ..answer
                 });
             }
-            (Verdict::Unsat, _) if matches!(scope, Rescope::Raised(_)) => {
-                self.raised_to = Some(text)
-            }
+            (Verdict::Unsat, _) => match scope {
+                Rescope::Raised(0) => self.any_length = true,
+                Rescope::Raised(more) if more > self.most_added => {
+                    (self.most_added, self.raised_to) = (more, Some(text))
+                }
+                _ => {}
+            },
             (Verdict::Unknown(Reason::Timeout), _) => {
                 self.time *= 3;
                 // The small ones cost little, so they need not wait for a hard one.
                 let is_small = |it: &&Rescope| matches!(it, Rescope::Lowered(..));
                 let waiting = self.scopes.iter().rev().take_while(is_small).count();
+                // A trace at the next scope is often far easier to find than this one is to refute.
+                let waiting = self.scopes.len().min(waiting + usize::from(problem.is_temporal()));
                 self.scopes.insert(self.scopes.len() - waiting, scope);
             }
             (Verdict::Unknown(Reason::Memory), _) => {

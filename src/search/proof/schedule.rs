@@ -1,12 +1,14 @@
 //! Who has the next turn, and what follows from each.
 
+use super::temporal::Temporal;
+use crate::logic::instance::Instance;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tracing::{debug, info};
 
 use super::plan::{Address, Plan, Proof, Step};
-use super::planner::{Planner, Proposal, by_each};
+use super::planner::{Planner, Proposal, Static, by_each};
 use super::query::{Query, Question};
 use super::refuter::Refuter;
 use super::workers::{Job, Workers};
@@ -35,13 +37,21 @@ pub(super) enum Settled {
     Proved(Proof),
     /// By this answer to the problem at another scope.
     Refuted(Box<Answer>),
-    /// With the largest scope that has no instance, if one was raised.
-    Neither(Option<String>),
+    Neither(Learned),
+}
+
+/// What is known of a claim that is not settled.
+#[derive(Default)]
+pub(super) struct Learned {
+    /// The largest scope that has no instance, if one was raised.
+    pub raised_to: Option<String>,
+    pub any_length: bool,
+    pub counterexample_to_induction: Option<Box<[Instance; 2]>>,
 }
 
 enum Event {
     Asked(usize, Address, Box<Query>, Result<Option<Box<Step>>, Halt>),
-    Planned(Box<Planner>, Result<Vec<Proposal>, Halt>),
+    Planned(Box<dyn Planner>, Result<Vec<Proposal>, Halt>),
     Raised(Box<Refuter>, Option<Box<Answer>>),
 }
 
@@ -51,11 +61,11 @@ pub(super) struct Schedule<'a> {
     /// The plans for each target, and whether it is proved.
     targets: Vec<(Plan, bool)>,
     /// The planner and the refuter are away during their turns.
-    planner: Option<Box<Planner>>,
+    planner: Option<Box<dyn Planner>>,
     refuter: Option<Box<Refuter>>,
     /// The lemmas that the planner has yet to be told of.
     learned: Vec<(usize, Proof)>,
-    raised_to: Option<String>,
+    known: Learned,
     spent: [Duration; 3],
 }
 
@@ -79,10 +89,13 @@ impl<'a> Schedule<'a> {
             options,
             wants_scripts,
             targets: vec![(Plan::Any(Vec::from_iter(is_static.then_some((1.0, whole)))), false)],
-            planner: is_static.then(|| Box::new(Planner::new(problem.clone(), solvers))),
+            planner: Some(match is_static {
+                true => Box::new(Static::new(problem.clone(), solvers)),
+                false => Box::new(Temporal::new(problem.clone(), solvers)),
+            }),
             refuter: (!wants_scripts).then(|| Box::new(Refuter::new(problem))),
             learned: Vec::new(),
-            raised_to: None,
+            known: Learned::default(),
             spent: Default::default(),
         }
     }
@@ -109,7 +122,7 @@ impl<'a> Schedule<'a> {
         };
         let late = workers.stop();
         let settled = settled.or_else(|| late.into_iter().find_map(|event| self.take(event)));
-        settled.unwrap_or(Settled::Neither(self.raised_to))
+        settled.unwrap_or(Settled::Neither(self.known))
     }
 
     fn next_query(&self) -> Option<(usize, Address)> {
@@ -187,6 +200,7 @@ impl<'a> Schedule<'a> {
                 return self.answered(target, &address, query, found, time);
             }
             Event::Planned(planner, proposals) => {
+                self.known.counterexample_to_induction = planner.counterexample_to_induction();
                 (self.spent[1], self.planner) = (self.spent[1] + time, Some(planner));
                 debug!(time = %Time(time), "planned: {}", proposals.as_ref().map_or_else(Halt::to_string, |it| format!("{} plans", it.len())));
                 for Proposal { target, share, plan } in proposals.into_iter().flatten() {
@@ -204,11 +218,13 @@ impl<'a> Schedule<'a> {
             }
             Event::Raised(refuter, None) => {
                 if let Some(scope) =
-                    refuter.raised_to.as_ref().filter(|_| refuter.raised_to != self.raised_to)
+                    refuter.raised_to.as_ref().filter(|_| refuter.raised_to != self.known.raised_to)
                 {
                     info!(time = %Time(time), "found no instance for {}", printable(scope));
                 }
-                (self.spent[2], self.raised_to) = (self.spent[2] + time, refuter.raised_to.clone());
+                (self.spent[2], self.known.raised_to) =
+                    (self.spent[2] + time, refuter.raised_to.clone());
+                self.known.any_length = refuter.any_length;
                 self.refuter = Some(refuter);
             }
         }

@@ -16,6 +16,8 @@ mod pool;
 mod provers;
 mod queries;
 pub(super) mod system;
+#[cfg(test)]
+mod tests;
 pub(crate) mod vacuity;
 
 use std::sync::Arc;
@@ -115,11 +117,14 @@ impl Lengths<'_> {
     /// Some trace, or why there is none.
     fn first_trace(&mut self, budget: &Budget) -> Result<Answer, Error> {
         let Self { problem, time, options, .. } = *self;
-        let (is_open, has_checker) = (time.most.is_none(), options.named_model_checker().is_some());
+        let is_open = time.most.is_none();
+        let go_first = options.engine == Engine::Ic3 || options.named_model_checker().is_some();
         let (pool, bounded) = &Pool::new(problem, is_open, options, budget);
         let is_helped = is_open || (options.is_race() && time.exclusions.is_empty());
         let beside = is_helped.then_some(pool as &dyn Beside);
-        if has_checker {
+        if go_first {
+            let _own = options.cores.own();
+            pool.wants_turns();
             pool.work(f64::INFINITY);
         } else if is_open {
             let _own = options.cores.own();

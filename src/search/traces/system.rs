@@ -26,7 +26,7 @@ pub(crate) struct Translated {
 
 /// With its numbers in tables, if the two copies of each relation then have the same cells; and
 /// else with an atom for each integer.
-fn lowered(machine: Machine, budget: &Budget) -> Result<Machine, Error> {
+pub(crate) fn lowered(machine: Machine, budget: &Budget) -> Result<Machine, Error> {
     if machine.problem.numbers.is_none() {
         return Ok(machine);
     }

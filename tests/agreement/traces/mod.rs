@@ -1,7 +1,9 @@
 //! Random temporal problems: a search of all lassos, SAT and the encodings must agree on the
 //! verdict, on the shortest length, and on the set of infinite traces.
 
+mod any_length;
 mod formulas;
+mod graph;
 mod meaning;
 
 use std::collections::BTreeMap;
@@ -91,11 +93,14 @@ impl Case {
     }
 
     fn problem(&self) -> Problem {
+        self.problem_with(Some(self.steps[1] as u32))
+    }
+
+    fn problem_with(&self, most: Option<u32>) -> Problem {
         let (builder, none, both) = (&Builder::new(2), TupleSet::atoms([]), TupleSet::atoms(0..2));
-        builder
-            .bit_width(2)
-            .skolem_depth((self.seed % 3) as u16)
-            .steps(self.steps[0] as u32, self.steps[1] as u32);
+        builder.bit_width(2).skolem_depth((self.seed % 3) as u16);
+        let least = self.steps[0] as u32;
+        most.map_or_else(|| builder.steps_from(least), |most| builder.steps(least, most));
         let mut relations = vec![builder.relation("s", &both)];
         relations.extend(
             ["p", "q"][..self.relations - 1].iter().map(|name| builder.mutable(name, &none, &both)),

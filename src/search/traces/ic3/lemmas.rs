@@ -135,15 +135,8 @@ impl Ic3 {
         let (safety, mut seen) = (self.safety().clone(), FxHashSet::from_iter([cube.clone()]));
         let mut pending = std::collections::VecDeque::from([cube]);
         while let Some(cube) = pending.pop_front().filter(|_| seen.len() <= *MOST_IMAGES) {
-            for swap in &safety.swaps {
-                let Some(mut image) =
-                    cube.iter().map(|&it| swap.image(it)).collect::<Option<Cube>>()
-                else {
-                    continue;
-                };
-                image.sort_unstable_by_key(|literal| literal.abs());
-                let is_cube = image.windows(2).all(|pair| pair[0].abs() < pair[1].abs());
-                if !is_cube || !seen.insert(image.clone()) {
+            for image in safety.swaps.iter().filter_map(|swap| swap.image(&cube)) {
+                if !seen.insert(image.clone()) {
                     continue;
                 }
                 if self.frames.blocked_until(&image, frame).is_none() {
