@@ -30,7 +30,7 @@ pub(crate) struct Steps {
     /// That the step is the first.
     pub initially: NodeId,
     others: Vec<(String, NodeId)>,
-    pub(super) sorts: Vec<Sort>,
+    pub sorts: Vec<Sort>,
     /// For a search for lemmas: a machine, and what its further relations stand for.
     pub machine: Machine,
     pub predicates: FxHashMap<RelId, Predicate>,
@@ -69,6 +69,18 @@ impl Steps {
         whole.constraints.extend(goals.map(|formula| Constraint { formula, span: None }));
         let more = Scopes::of(&whole, budget)?.fixed - Scopes::of(source, budget)?.fixed;
         Ok(more.iter().all(|atom| atom >= source.universe))
+    }
+
+    /// Whether a relation of the machine is a part of a total order, or the paths of one.
+    pub fn is_of_an_order(&self, id: RelId) -> bool {
+        let parts = self.theory.orders.iter().flat_map(|order| order.parts());
+        let parts = Vec::from_iter(parts.flat_map(|part| self.theory.relations_in(part)));
+        match self.predicates.get(&id) {
+            Some(predicate) => {
+                self.theory.relations_in(predicate.formula).all(|id| parts.contains(&id))
+            }
+            None => parts.contains(&id),
+        }
     }
 
     /// The same of the next state.
@@ -129,12 +141,5 @@ impl Steps {
             })
         };
         guesses.filter_map(candidate).collect()
-    }
-}
-
-impl Steps {
-    /// Other sets of goals, of each of which one holds if `goal` does.
-    pub fn ways_to_refute(&mut self, _goal: NodeId, _facts: &[Constraint]) -> Vec<Vec<NodeId>> {
-        Vec::new()
     }
 }

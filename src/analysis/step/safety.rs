@@ -6,7 +6,7 @@
 use super::{Made, Stepper};
 use crate::base::deep;
 use crate::logic::graph::{Binder, Multiplicity, NodeId, Op};
-use crate::logic::time::Temporal::{self, After, Before, Eventually, Once, Since, Until};
+use crate::logic::time::Temporal::{self, After, Always, Before, Eventually, Once, Since, Until};
 
 impl Stepper<'_> {
     /// What a denied claim assumes; and unless it asks for more than a finite run, a formula that
@@ -28,8 +28,11 @@ impl Stepper<'_> {
     fn last_conjunct(&mut self, denial: NodeId) -> (Vec<NodeId>, Option<NodeId>) {
         let mut parts = self.problem.graph.flatten(Op::And, denial);
         parts.extend(parts.is_empty().then_some(denial));
-        // An assumption comes before the conclusion, and a fact of the first state is no bad step.
-        let last = parts.iter().rposition(|&it| self.traits(it).has_obligations());
+        // What is assumed holds always, or comes before the conclusion.
+        let is_awaited = |&part: &NodeId| {
+            self.traits(part).has_obligations() && self.under(Always, part).is_none()
+        };
+        let last = parts.iter().rposition(is_awaited);
         let conclusion = parts.remove(last.unwrap_or(parts.len() - 1));
         let bad = match self.under(Eventually, conclusion) {
             Some(awaited) => self.reached(awaited, &[]),

@@ -24,10 +24,12 @@ pub(crate) struct Swap {
 impl Swap {
     /// Of literals in the order of their latches.
     pub fn image(&self, cube: &[i32]) -> Option<Vec<i32>> {
-        let moved = |literal: &i32| self.latches[literal.unsigned_abs() as usize - 1] * literal.signum();
+        let moved =
+            |literal: &i32| self.latches[literal.unsigned_abs() as usize - 1] * literal.signum();
         let mut image = Vec::from_iter(cube.iter().map(moved));
         image.sort_unstable_by_key(|literal| literal.abs());
-        let is_cube = image.first() != Some(&0) && image.windows(2).all(|pair| pair[0].abs() < pair[1].abs());
+        let is_cube =
+            image.first() != Some(&0) && image.windows(2).all(|pair| pair[0].abs() < pair[1].abs());
         is_cube.then_some(image)
     }
 

@@ -4,6 +4,7 @@
 //! lemmas, the `plan` holds the queries that they come to, and the `refuter` raises the scope. Only
 //! a query's `unsat` counts towards a proof, and only an evaluated instance against one.
 
+mod draft;
 mod lemmas;
 mod oracle;
 mod plan;

@@ -1,5 +1,6 @@
 //! Thinking of ways to prove a claim: with which facts, by which arguments, and from which lemmas.
 
+use super::draft::{Draft, Facts};
 use crate::logic::instance::Instance;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -8,13 +9,12 @@ use std::time::Duration;
 use super::lemmas::{self, Strengthening};
 use super::oracle::{Oracle, shrunk};
 use super::plan::{Lemma, Plan, Proof};
-use super::query::{Query, Question};
-use crate::analysis::proof::{Case, Theory};
+use crate::analysis::proof::Theory;
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::solvers::Solver;
 use crate::logic::graph::NodeId;
 use crate::logic::origin::{Rescope, Scope};
-use crate::logic::problem::{Constraint, Problem};
+use crate::logic::problem::Problem;
 
 /// The most other checks, and the most variants of the claim, that are tried as lemmas.
 const MOST_LEMMAS: usize = 6;
@@ -96,31 +96,6 @@ pub(super) struct Static {
     tasks: VecDeque<Task>,
 }
 
-/// A plan whose goals are known, but whose queries must wait for a theory that has them all.
-enum Draft {
-    Goal(&'static str, NodeId, Facts),
-    All(Vec<Draft>, Vec<String>),
-    Any(Vec<(f64, Draft)>),
-}
-
-type Facts = Arc<[Constraint]>;
-
-impl Draft {
-    /// Every argument against a case; and the case itself, if it `is_new`.
-    fn of(theory: &mut Theory, case: &Case, facts: &Facts, is_new: bool) -> Self {
-        let goal = |(name, goal)| Self::Goal(name, goal, facts.clone());
-        let mut ways =
-            Vec::from_iter(is_new.then(|| (2.0, goal(("a case", theory.goal_of(case))))));
-        for argument in theory.arguments(case, facts) {
-            ways.push((
-                argument.promise,
-                Self::All(argument.goals.into_iter().map(goal).collect(), Vec::new()),
-            ));
-        }
-        Self::Any(ways)
-    }
-}
-
 impl Planner for Static {
     fn is_idle(&self) -> bool {
         self.tasks.is_empty()
@@ -197,11 +172,8 @@ impl Static {
     /// The goal as it is, or case by case.
     fn with_all_facts(&mut self, target: usize, share: f64) -> Proposal {
         let (goal, facts, theory) = (self.targets[target].goal, self.all_facts(), self.theory());
-        let cases = theory.cases(goal);
-        let parts =
-            cases.iter().map(|case| Draft::of(theory, case, &facts, cases.len() > 1)).collect();
-        let ways = [Draft::Goal("the whole", goal, facts), Draft::All(parts, Vec::new())];
-        self.proposal(target, share, Draft::Any(ways.map(|way| (1.0, way)).into()))
+        let draft = Draft::whole_or_by_cases(theory, "the whole", goal, &facts, 1.0);
+        self.proposal(target, share, draft)
     }
 
     /// The facts but for the declarations, and then the lemmas.
@@ -248,7 +220,7 @@ impl Static {
             return Ok(Vec::new());
         }
         self.targets[target].cores.push(used);
-        Ok(vec![self.proposal(target, WITH_CORE, Draft::All(parts, Vec::new()))])
+        Ok(vec![self.proposal(target, WITH_CORE, Draft::all(parts))])
     }
 
     fn guess(&mut self, target: usize, budget: &Budget) -> Result<Vec<Proposal>, Halt> {
@@ -266,9 +238,13 @@ impl Static {
                 .iter_mut()
                 .for_each(|(_, goal)| *goal = theory.and(&[&assumptions[..], &[*goal]].concat()));
             goals.push(("the use of the lemmas", theory.assuming(&order, &invariants, goal)));
-            let parts =
-                goals.into_iter().map(|(name, goal)| Draft::Goal(name, goal, facts.clone()));
-            drafts.push((1.0, Draft::All(parts.collect(), texts)));
+            let parts = goals
+                .into_iter()
+                .map(|(name, goal)| Draft::Goal(name.to_owned(), goal, facts.clone()));
+            drafts.push((
+                1.0,
+                Draft::All(parts.collect(), Proof { lemmas: texts, ..Proof::default() }),
+            ));
         }
         Ok(vec![self.proposal(target, WITH_LEMMAS, Draft::Any(drafts))])
     }
@@ -333,35 +309,10 @@ impl Static {
 
     fn proposal(&self, target: usize, share: f64, draft: Draft) -> Proposal {
         let share = if target == 0 { share } else { share * FOR_A_LEMMA };
-        Proposal { target, share, plan: self.plan(&self.targets[target].name, draft) }
+        let theory = self.theory.as_ref().expect("the first task made it");
+        let plan = draft.plan(&self.targets[target].name, theory, &self.lemmas, &self.solvers);
+        Proposal { target, share, plan }
     }
-
-    fn plan(&self, name: &str, draft: Draft) -> Plan {
-        match draft {
-            Draft::All(parts, lemmas) => Plan::All(
-                parts.into_iter().map(|it| self.plan(name, it)).collect(),
-                Proof { lemmas, ..Proof::default() },
-            ),
-            Draft::Any(parts) => Plan::Any(
-                parts.into_iter().map(|(share, it)| (share, self.plan(name, it))).collect(),
-            ),
-            Draft::Goal(part, goal, facts) => {
-                let (theory, lemmas) =
-                    (self.theory.clone().expect("the first task made it"), self.lemmas.clone());
-                by_each(
-                    &self.solvers,
-                    &format!("{part}, for {name}"),
-                    &Question::Goal { theory, facts, lemmas, goal },
-                )
-            }
-        }
-    }
-}
-
-/// One question, for any of the solvers to answer.
-pub(super) fn by_each(solvers: &[(f64, Solver)], title: &str, question: &Question) -> Plan {
-    let query = |solver: &Solver| Query::new(title.to_owned(), question.clone(), solver.clone());
-    Plan::Any(solvers.iter().map(|(share, solver)| (*share, Plan::of(query(solver)))).collect())
 }
 
 /// The problem with its scopes left open, and with the model's other checks.

@@ -1,5 +1,6 @@
 //! Who has the next turn, and what follows from each.
 
+use super::draft::by_each;
 use super::temporal::Temporal;
 use crate::logic::instance::Instance;
 use std::sync::Arc;
@@ -8,7 +9,7 @@ use std::time::{Duration, Instant};
 use tracing::{debug, info};
 
 use super::plan::{Address, Plan, Proof, Step};
-use super::planner::{Planner, Proposal, Static, by_each};
+use super::planner::{Planner, Proposal, Static};
 use super::query::{Query, Question};
 use super::refuter::Refuter;
 use super::workers::{Job, Workers};

@@ -9,7 +9,7 @@ use crate::cnf::solver::{Incremental, linked};
 const FIRST_PATIENCE: Effort = 15;
 
 /// A question is taken to cost a unit of effort for so many literals of the clauses.
-const LITERALS: f64 = 150_000.0;
+const LITERALS: f64 = 60_000.0;
 
 pub(super) struct Queries {
     solver: Box<dyn Incremental>,

@@ -94,6 +94,12 @@ impl Translated {
         Ok(Self { machine, analysis, system })
     }
 
+    pub fn is_a_total_function(&self, relation: RelId) -> bool {
+        let (known, last) =
+            (&self.analysis.multiplicities, self.machine.problem.relations[relation].arity() - 1);
+        known.is_unique(relation, last) && known.is_total(relation, last)
+    }
+
     pub fn tuple(&self, (relation, position): (RelId, usize)) -> &[Atom] {
         self.analysis.normal.terms.relations[relation].upper.get(position)
     }

@@ -3,6 +3,7 @@
 //! A state is described by the atoms that exist in it and by nothing of the rest, as in Karbyshev
 //! and others (2015). So what is ruled out is ruled out however many more atoms there are.
 
+use crate::analysis::symmetry::plan::Cell;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,6 +30,33 @@ pub(super) struct Inference {
     sorts: Vec<RelId>,
 }
 
+/// A predicate says more than a tuple does, and the paths of an order more than its steps. What a
+/// function or an order lacks is left unsaid, or a lemma would count on how few other atoms there are.
+fn preferences(
+    steps: &Steps,
+    translated: &Translated,
+    existence: &FxHashMap<Atom, Cell>,
+) -> Preferences {
+    let (system, mut preferences) = (&translated.system, Preferences::default());
+    for (role, latch) in system.roles().zip(1..) {
+        let Role::Tuple(cell @ (id, _), sign) = role else { continue };
+        let exists = |atom| match system.presence(*existence.get(atom)?) {
+            Presence::Literal(literal) => Some(literal),
+            Presence::Known(_) => None,
+        };
+        let (is_of_an_order, is_predicate) =
+            (steps.is_of_an_order(id), steps.predicates.contains_key(&id));
+        let tuple = translated.tuple(cell);
+        preferences.ranks.push(if is_predicate { 2 } else { u8::from(!is_of_an_order) });
+        preferences.guards.push(tuple.iter().filter_map(exists).collect());
+        let is_one_of_many = tuple.last().is_some_and(|atom| exists(atom).is_some());
+        if is_of_an_order || (is_one_of_many && translated.is_a_total_function(id)) {
+            preferences.implied.insert(if sign { -latch } else { latch });
+        }
+    }
+    preferences
+}
+
 impl Inference {
     /// With `size` atoms at most of each kind.
     pub fn new(steps: &Steps, size: u32, budget: &Budget) -> Result<Self, Halt> {
@@ -38,51 +66,30 @@ impl Inference {
         let mut elements =
             FxHashMap::from_iter(scopes.fixed.iter().map(|atom| (atom, Element::Fixed(atom))));
         elements.extend(problem.ints.iter().map(|(&value, &atom)| (atom, Element::Number(value))));
-        let (mut sorts, mut existence) = (members.clone(), FxHashMap::default());
-        let signatures = problem.vocabulary.iter().flat_map(|words| &words.signatures);
-        let tops =
-            signatures.filter(|it| it.parents == [0] && !it.is_subset).filter_map(|it| it.relation);
-        sorts.extend(tops.filter(|id| !steps.step.next.contains_key(id)));
         for (&id, block) in members.iter().zip(&scopes.blocks) {
-            let like = block.min().expect("a block has an atom");
-            elements.extend(
-                problem.relations[id].upper.iter().map(|it| (it[0], Element::Like(like, it[0]))),
-            );
+            let (like, atoms) =
+                (block.min().expect("a block has an atom"), problem.relations[id].upper.iter());
+            elements.extend(atoms.map(|atom| (atom[0], Element::Like(like, atom[0]))));
         }
-        for &id in &sorts {
-            existence.extend(
-                problem.relations[id].upper.iter().enumerate().map(|(at, it)| (it[0], (id, at))),
-            );
-        }
-        let is_order = |id| {
-            problem
-                .vocabulary
+        let fixed = steps
+            .sorts
+            .iter()
+            .map(|sort| sort.relation)
+            .filter(|id| !steps.step.next.contains_key(id));
+        let sorts = Vec::from_iter(members.iter().copied().chain(fixed));
+        let cells = |&id: &RelId| {
+            problem.relations[id]
+                .upper
                 .iter()
-                .flat_map(|words| &words.orders)
-                .any(|order| order[1..].contains(&id))
+                .enumerate()
+                .map(move |(at, atom)| (atom[0], (id, at)))
         };
-        let rank = |id| {
-            if steps.predicates.contains_key(&id) {
-                2
-            } else {
-                u8::from(!is_order(id) && !members.contains(&id))
-            }
-        };
-        let ranks = Vec::from_iter(problem.relations.ids().map(rank));
-
+        let existence = FxHashMap::from_iter(sorts.iter().flat_map(cells));
         let state = open.state.iter().copied().chain(members.iter().map(|&id| [id, id])).collect();
         let translated =
             Translated::symmetric(Machine { problem, state, fair: Vec::new(), ..open }, budget)?;
-        let (system, mut preferences) = (&translated.system, Preferences::default());
-        for role in system.roles() {
-            let Role::Tuple(cell, _) = role else { continue };
-            let exists = |atom| match system.presence(*existence.get(atom)?) {
-                Presence::Literal(literal) => Some(literal),
-                Presence::Known(_) => None,
-            };
-            preferences.ranks.push(ranks[cell.0.index()]);
-            preferences.guards.push(translated.tuple(cell).iter().filter_map(exists).collect());
-        }
+        let (system, preferences) =
+            (&translated.system, preferences(steps, &translated, &existence));
         let safety = Arc::new(system.counting(1).safety(budget)?);
         let ic3 = Ic3::new(safety, &Solver::for_short_searches(), preferences, budget)?;
         Ok(Self { translated, ic3, elements, sorts })
@@ -128,8 +135,13 @@ impl Inference {
                 .iter()
                 .map(|atom| self.elements.get(atom).copied())
                 .collect::<Option<Vec<_>>>()?;
-            let says_it_exists = holds && self.sorts.contains(&relation) && matches!(tuple[0], Element::Like(..));
-            literals.push(Literal { relation: (!says_it_exists).then_some(relation), tuple, holds });
+            let says_it_exists =
+                holds && self.sorts.contains(&relation) && matches!(tuple[0], Element::Like(..));
+            literals.push(Literal {
+                relation: (!says_it_exists).then_some(relation),
+                tuple,
+                holds,
+            });
         }
         Some(literals)
     }

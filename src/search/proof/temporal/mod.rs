@@ -15,22 +15,22 @@ use inference::Inference;
 use sieve::Sifted;
 use tracing::debug;
 
+use super::draft::{Draft, Facts};
 use super::plan::{Plan, Proof};
-use super::planner::{Planner, Proposal, by_each, for_proof};
-use super::query::Question;
+use super::planner::{Planner, Proposal, for_proof};
 use crate::analysis::proof::{Candidate, Steps};
 use crate::base::budget::{Budget, Halt, Reason};
 use crate::base::solvers::Solver;
 use crate::logic::graph::NodeId;
 use crate::logic::instance::Instance;
-use crate::logic::problem::{Constraint, Problem};
+use crate::logic::problem::Problem;
 
 /// The atoms of each kind with which candidates are tried, at least; and the most that IC3 is given.
 const TRIED_SIZE: u32 = 4;
 const LARGEST_INFERRED: u32 = 5;
 
-/// The share of the time for an argument about a query, beside 1 for the query as it is.
-const FOR_AN_ARGUMENT: f64 = 0.15;
+/// The share of the time for the arguments about a query, beside 1 for the query as it is.
+const FOR_ARGUMENTS: f64 = 0.5;
 
 enum Task {
     Begin,
@@ -177,62 +177,41 @@ impl Temporal {
         Ok(vec![Proposal { target: 0, share: 1.0, plan: self.plan(&lemmas) }])
     }
 
+    /// The hardest queries come first.
     fn plan(&mut self, lemmas: &[Candidate]) -> Plan {
         let steps = self.steps.as_mut().expect("the first task made them");
         let formulas = Vec::from_iter(lemmas.iter().map(|it| it.formula));
-        let (mut goals, bad) = (Vec::new(), steps.theory.goal);
-        for lemma in lemmas {
+        let next = Vec::from_iter(formulas.iter().map(|&it| steps.primed(it)));
+        let (initially, theory) = (steps.initially, &mut steps.theory);
+        let facts: Facts = theory.declarations().chain(theory.facts.iter().copied()).collect();
+        let mut goals = Vec::new();
+        for (lemma, next) in lemmas.iter().zip(next) {
             let name = lemma
                 .text
                 .clone()
                 .or(lemma.check.as_ref().map(|label| format!("the check {label}")));
-            let (name, next) =
-                (name.unwrap_or_else(|| "the claim".to_owned()), steps.primed(lemma.formula));
-            let [fails, fails_next] = [lemma.formula, next].map(|it| steps.theory.not(it));
-            goals.push((
-                format!("the step of {name}"),
-                steps.theory.and(&[&formulas[..], &[fails_next]].concat()),
-            ));
-            goals
-                .push((format!("the base of {name}"), steps.theory.and(&[steps.initially, fails])));
+            let name = name.unwrap_or_else(|| "the claim".to_owned());
+            let [fails, fails_next] = [lemma.formula, next].map(|it| theory.not(it));
+            goals.push((name.clone(), "the step", [&formulas[..], &[fails_next]].concat()));
+            goals.push((name, "the base", vec![initially, fails]));
         }
         goals.push((
-            "that no step is bad".to_owned(),
-            steps.theory.and(&[&formulas[..], &[bad]].concat()),
+            "the claim".to_owned(),
+            "the use of the invariant",
+            [&formulas[..], &[theory.goal]].concat(),
         ));
-        let facts: Arc<[Constraint]> =
-            steps.theory.declarations().chain(steps.theory.facts.iter().copied()).collect();
-        let ways =
-            Vec::from_iter(goals.iter().map(|&(_, goal)| steps.ways_to_refute(goal, &facts)));
-        let theory = Arc::new(steps.theory.clone());
-        let query = |title: &str, goal| {
-            by_each(
-                &self.solvers,
-                title,
-                &Question::Goal {
-                    theory: theory.clone(),
-                    facts: facts.clone(),
-                    lemmas: Vec::new(),
-                    goal,
-                },
-            )
+        goals.sort_by_key(|goal| goal.1 == "the base");
+        let draft = |(name, part, conjuncts): (String, &str, Vec<NodeId>)| {
+            let goal = theory.and(&conjuncts);
+            (name, Draft::whole_or_by_cases(theory, part, goal, &facts, FOR_ARGUMENTS))
         };
-        let part = |((title, goal), ways): (&(String, NodeId), Vec<Vec<NodeId>>)| {
-            let argument = |goals: Vec<NodeId>| {
-                Plan::All(
-                    goals.into_iter().map(|goal| query(title, goal)).collect(),
-                    Proof::default(),
-                )
-            };
-            let arguments = ways.into_iter().map(|goals| (FOR_AN_ARGUMENT, argument(goals)));
-            Plan::Any([(1.0, query(title, *goal))].into_iter().chain(arguments).collect())
-        };
-        let mut credit = Proof {
-            lemmas: lemmas.iter().filter_map(|it| it.text.clone()).collect(),
-            ..Proof::default()
-        };
+        let drafts = Vec::from_iter(goals.into_iter().map(draft));
+        let (theory, mut credit) = (Arc::new(theory.clone()), Proof::default());
+        credit.lemmas.extend(lemmas.iter().filter_map(|it| it.text.clone()));
         credit.checks.extend(lemmas.iter().filter_map(|it| it.check.clone()));
         credit.checks.dedup();
-        Plan::All(goals.iter().zip(ways).map(part).collect(), credit)
+        let plans =
+            drafts.into_iter().map(|(name, draft)| draft.plan(&name, &theory, &[], &self.solvers));
+        Plan::All(plans.collect(), credit)
     }
 }

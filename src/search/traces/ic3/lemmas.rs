@@ -4,6 +4,8 @@
 //! (Hassan, Bradley and Somenzi, 2013). Symmetry only suggests lemmas. Each is put to the solver,
 //! since the constraints that break symmetry can make an image false.
 
+use std::collections::{BTreeSet, VecDeque};
+
 use rustc_hash::FxHashSet;
 
 use super::Ic3;
@@ -54,10 +56,33 @@ impl Ic3 {
             let whole = state.clone();
             let is_guarded = |guards: &Vec<i32>| guards.iter().all(|&it| whole[latch(it)] == it);
             state.retain(|&literal| {
-                self.preferences.guards.get(latch(literal)).is_none_or(is_guarded)
+                !self.preferences.implied.contains(&literal)
+                    && self.preferences.guards.get(latch(literal)).is_none_or(is_guarded)
             });
         }
         Ok(found)
+    }
+
+    /// A part of a blocked cube that is still blocked, and depends on fewer guards, if there is one.
+    pub(super) fn with_few_guards(
+        &mut self,
+        mut cube: Cube,
+        frame: usize,
+        budget: &Budget,
+    ) -> Result<Option<Cube>, Halt> {
+        let guards_of = |this: &Self, literal| {
+            this.preferences.guards.get(latch(literal)).cloned().unwrap_or_default()
+        };
+        let (guards, mut least) =
+            (BTreeSet::from_iter(cube.iter().flat_map(|&it| guards_of(self, it))), None);
+        for guard in guards.into_iter().rev() {
+            let mut rest = cube.clone();
+            rest.retain(|&literal| !guards_of(self, literal).contains(&guard));
+            if let Predecessor::None(core) = self.predecessor(&rest, frame, budget)? {
+                (cube, least) = (rest, Some(core));
+            }
+        }
+        Ok(least)
     }
 
     /// Adds lemmas for a cube that is blocked in `frame`, and gives the last frame that they reach.
@@ -133,7 +158,7 @@ impl Ic3 {
 
     fn add_images(&mut self, cube: Cube, frame: usize, budget: &Budget) -> Result<(), Halt> {
         let (safety, mut seen) = (self.safety().clone(), FxHashSet::from_iter([cube.clone()]));
-        let mut pending = std::collections::VecDeque::from([cube]);
+        let mut pending = VecDeque::from([cube]);
         while let Some(cube) = pending.pop_front().filter(|_| seen.len() <= *MOST_IMAGES) {
             for image in safety.swaps.iter().filter_map(|swap| swap.image(&cube)) {
                 if !seen.insert(image.clone()) {

@@ -18,6 +18,8 @@ pub(crate) use frames::Cube;
 use frames::{Frames, Predecessor};
 pub use lemmas::knob;
 
+use rustc_hash::FxHashSet;
+
 use super::queries::unless_cut_short;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
 use crate::base::solvers::Solver;
@@ -36,7 +38,10 @@ pub(crate) struct Preferences {
     /// A lemma does without those of a lower rank, if it can.
     pub ranks: Vec<u8>,
     /// A latch is left out of a state in which one of these literals fails. A path may then be no run.
+    /// A lemma does without all the latches of a guard, if it can.
     pub guards: Vec<Vec<i32>>,
+    /// The literals that are left out of every state, since the others imply them.
+    pub implied: FxHashSet<i32>,
 }
 
 /// States that must not be reached, since they lead to their successor.
@@ -132,7 +137,10 @@ impl Ic3 {
         let blocked = match self.frames.blocked_until(&cube, frame) {
             Some(blocked) => blocked,
             None => match self.predecessor(&cube, frame, budget)? {
-                Predecessor::None(core) => self.learn(core, frame, true, budget)?,
+                Predecessor::None(core) => {
+                    let core = self.with_few_guards(cube, frame, budget)?.unwrap_or(core);
+                    self.learn(core, frame, true, budget)?
+                }
                 Predecessor::First(state) => return Ok(Some(self.path(state, position))),
                 Predecessor::Later(cube) => {
                     self.queue.push((Reverse(frame - 1), self.obligations.len()));
