@@ -53,9 +53,15 @@ pub fn problems(corpus: &Path) -> Vec<Entry> {
     entries
 }
 
-/// The temporal commands whose steps have an end.
 pub fn temporal(corpus: &Path) -> Vec<Entry> {
-    let folder = corpus.join("temporal");
+    temporal_in(corpus.join("temporal"))
+}
+
+pub fn temporal_corners(corpus: &Path) -> Vec<Entry> {
+    temporal_in(corpus.join("temporal/corners"))
+}
+
+fn temporal_in(folder: PathBuf) -> Vec<Entry> {
     let entry = |row: Vec<String>| Entry {
         name: row[0].trim_start_matches("../alloy/").to_owned(),
         file: folder.join(&row[0]),
@@ -64,7 +70,11 @@ pub fn temporal(corpus: &Path) -> Vec<Entry> {
         is_check: false,
         peer_ms: row[3].parse().ok(),
     };
-    rows(&folder).into_iter().map(entry).filter(Entry::is_accepted).collect()
+    rows(&folder)
+        .into_iter()
+        .map(entry)
+        .filter(|it| it.is_accepted() || it.verdict == "unbounded")
+        .collect()
 }
 
 /// Each command in a folder of our own models, which need no corpus.

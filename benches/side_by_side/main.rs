@@ -1,5 +1,6 @@
 //! Margay beside Kodkod on the corpus, one process at a time. `docs/benchmarks.md` has the method.
 
+mod any_length;
 mod baselines;
 mod cactus;
 mod corpus;
@@ -60,6 +61,10 @@ enum Table {
     Temporal,
     /// The temporal commands on which Alloy runs out of time
     TemporalTimeOuts,
+    /// Temporal commands with no end to their steps, beside ABC on the same circuit
+    AnyLength,
+    /// Proofs of temporal checks for every scope and length
+    TemporalProofs,
     /// Translation at 10 steps and at 100
     Steps,
     /// Our own models with prices, dates and quantities, beside Alloy and at each width
@@ -177,13 +182,22 @@ fn main() {
             problems.iter().for_each(|entry| drop(bench.baselines(entry)));
             models::baselines(&bench, &commands(), every);
         }
-        Table::Temporal => temporal::speed(&bench, &wanted(corpus::temporal(&corpus)), every),
+        Table::Temporal => {
+            let bounded = wanted(corpus::temporal(&corpus)).into_iter().filter(Entry::is_accepted);
+            temporal::speed(&bench, &Vec::from_iter(bounded), every)
+        }
         Table::TemporalTimeOuts => {
             let unknown = wanted(corpus::temporal(&corpus))
                 .into_iter()
                 .filter(|entry| entry.verdict == "unknown");
             models::time_outs(&bench, &Vec::from_iter(unknown));
         }
+        Table::AnyLength => any_length::speed(
+            &bench,
+            &wanted(corpus::temporal(&corpus)),
+            &wanted(corpus::temporal_corners(&corpus)),
+        ),
+        Table::TemporalProofs => any_length::proofs(&bench, &wanted(corpus::temporal(&corpus))),
         Table::Steps => temporal::steps(),
         Table::Integers => integers::table(&bench, &wanted(corpus::own("integers"))),
         Table::Proofs => encodings::proofs(&bench, &problems),

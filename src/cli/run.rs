@@ -2,6 +2,7 @@
 
 use crate::Target;
 use std::collections::BTreeMap;
+use std::io::IsTerminal;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -129,6 +130,9 @@ fn carry_out(
         }
         Verb::Emit { to, prove: Some(_), .. } if to != Target::Smt2 => {
             terminal.complain("a proof is written in SMT-LIB, so `--prove` needs `--to smt2`")
+        }
+        Verb::Emit { to: Target::Aiger, output: None, .. } if std::io::stdout().is_terminal() => {
+            terminal.complain("AIGER is a binary format: name a file for it, as in `-o model.aig`")
         }
         Verb::Emit { to, prove, .. } => {
             let to = if prove.is_some() { Target::Proof } else { to };

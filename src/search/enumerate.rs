@@ -50,6 +50,8 @@ pub(crate) fn instances<'a>(
         problem: Cow::Borrowed(problem),
         step: 0,
         unrolled: None,
+        longest: 0,
+        any_length: false,
         lowered: None,
         is_empty: true,
         span: problem.log_span(),
@@ -74,6 +76,9 @@ pub(crate) struct Enumeration<'a> {
     step: usize,
     /// If that is temporal, the length that is being searched, and the problem of it.
     unrolled: Option<(u32, Problem)>,
+    /// The last length to be searched, and whether none has a trace at all.
+    longest: u32,
+    any_length: bool,
     /// What the engine has in place of either, if they have numbers.
     lowered: Option<Problem>,
     /// Whether nothing was found yet at any length.
@@ -108,9 +113,12 @@ impl Iterator for Enumeration<'_> {
         let preparation = if is_first { self.problem.origin.preparation } else { Duration::ZERO };
         self.stats = self.stats.ended(start, preparation);
         let answer = Answer::of(found, self.name.clone(), self.stats).map(|answer| {
-            match self.problem.time.as_ref().filter(|_| answer.verdict == Verdict::Unsat) {
-                Some(time) => traces::with_no_trace(answer, time),
-                None => answer,
+            let is_open = self.problem.time.as_ref().is_some_and(|time| time.most.is_none());
+            match answer.verdict {
+                Verdict::Unsat if is_open && !self.any_length => {
+                    traces::cut_off(answer, self.longest, None)
+                }
+                _ => Answer { any_length: self.any_length, ..answer },
             }
         });
         self.finished = !answer.as_ref().is_ok_and(|answer| answer.verdict == Verdict::Sat);
@@ -160,16 +168,17 @@ impl Enumeration<'_> {
 
     /// The first length has every trace that fits in it, and each later one those that need it.
     fn search_any_length(&mut self, start: Instant) -> Result<Option<Instance>, Halt> {
-        let Some((least, longest)) =
-            self.problem.time.as_ref().map(|time| (time.least, time.longest()))
-        else {
+        if !self.problem.is_temporal() {
             return self.search(start);
-        };
+        }
         loop {
             let (length, lassos) = match self.unrolled {
-                None => (least, Lassos::Distinct),
+                None => match self.first_length()? {
+                    Some(length) => (length, Lassos::Distinct),
+                    None => return Ok(None),
+                },
                 Some((length, _)) => match self.search(start)? {
-                    None if length < longest => (length + 1, Lassos::Shortest),
+                    None if length < self.longest => (length + 1, Lassos::Shortest),
                     found => return Ok(found),
                 },
             };
@@ -177,6 +186,24 @@ impl Enumeration<'_> {
             (self.engine, self.rest, self.last, self.found) = (None, None, None, 0);
             self.name = self.choice.to_string();
         }
+    }
+
+    /// With no end to the steps, that of a shortest trace, if there is one. The search then goes on
+    /// to twice as many states.
+    fn first_length(&mut self) -> Result<Option<u32>, Halt> {
+        let time = self.problem.time.as_ref().expect("it is temporal");
+        (self.longest, self.any_length) = (time.longest(), false);
+        if time.most.is_some() {
+            return Ok(Some(time.least));
+        }
+        let options = Options { interim: Default::default(), ..self.options.clone() };
+        let answer = traces::solve(&self.problem, time, &options, &self.budget)?;
+        self.budget.check()?;
+        self.any_length = answer.any_length;
+        self.name = if answer.any_length { answer.engine.clone() } else { self.choice.to_string() };
+        let shortest = traces::states(&answer).unwrap_or(time.least);
+        self.longest = self.longest.max(2 * shortest);
+        Ok((!answer.any_length).then_some(shortest))
     }
 
     fn search(&mut self, start: Instant) -> Result<Option<Instance>, Halt> {

@@ -1,5 +1,6 @@
 //! The program, as users run it.
 
+mod any_length;
 #[cfg(target_os = "linux")]
 mod ceilings;
 #[cfg(target_os = "linux")]
@@ -11,6 +12,7 @@ mod diagnostics;
 mod encodings;
 mod fixtures;
 mod habits;
+mod invariants;
 mod isabelle;
 mod kodkodi;
 mod limits;

@@ -161,13 +161,8 @@ fn a_bug_that_lies_deeper_than_the_steps_is_never_proved_absent() {
 }
 
 #[test]
-fn steps_with_no_end_are_never_refuted_or_counted() {
+fn steps_with_no_end_are_never_counted() {
     let model = format!("{COUNTER} check {{ always C.n != 6 }} for 1 but 1.. steps");
-    for flags in [&[][..], &["--instances", "2"]] {
-        let run = solve(&model, flags);
-        assert_eq!((run.code, &run.lines()[0]["reason"]), (3, &json!("incomplete")));
-        assert!(run.stderr.contains("the search ended at 20 steps"), "{}", run.stderr);
-    }
     assert!(
         margay_on(&model, &["count", "-", "--input", "als"]).stderr.contains("steps have no end")
     );

@@ -29,6 +29,8 @@ pub(crate) struct Steps {
     pub step: Step,
     /// That the step is the first.
     pub initially: NodeId,
+    /// Whether the facts include some that the check assumes.
+    pub is_conditional: bool,
     others: Vec<(String, NodeId)>,
     pub sorts: Vec<Sort>,
     /// For a search for lemmas: a machine, and what its further relations stand for.
@@ -39,7 +41,8 @@ pub(crate) struct Steps {
 impl Steps {
     /// It stops as incomplete if the problem is no safety check.
     pub fn of(source: &Problem, budget: &Budget) -> Result<Self, Halt> {
-        let (mut stepper, Claims { bad, others }) = Stepper::for_safety(source, budget)?;
+        let (mut stepper, Claims { bad, is_conditional, others }) =
+            Stepper::for_safety(source, budget)?;
         let bad = bad.ok_or(Reason::Incomplete)?;
         let (sorts, predicates) = (stepper.sorts()?, stepper.predicates(bad));
         let (machine, named) = stepper.clone().machine_for_lemmas(bad, &predicates)?;
@@ -53,6 +56,7 @@ impl Steps {
             theory: Theory::new(problem),
             step,
             initially,
+            is_conditional,
             others,
             sorts,
             machine,

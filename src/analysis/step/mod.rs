@@ -65,9 +65,10 @@ impl Step {
 }
 
 /// What must never hold of a step, if a safety check is to pass.
-#[derive(Clone, Default)]
 pub(crate) struct Claims {
     pub bad: Option<NodeId>,
+    /// Whether the check asks this only of some traces.
+    pub is_conditional: bool,
     /// The same for the other checks of the model, with their labels.
     pub others: Vec<(String, NodeId)>,
 }
@@ -158,6 +159,7 @@ impl<'a> Stepper<'a> {
             own.split_at(source.origin.facts.unwrap_or(own.len().saturating_sub(1)));
         let goal = this.and(&Vec::from_iter(goal.iter().map(|it| it.formula)));
         let (assumed, bad) = this.split_claim(goal)?;
+        let is_conditional = !assumed.is_empty();
         let assumed = assumed.into_iter().map(|formula| Constraint { formula, span: None });
         for constraint in facts.iter().copied().chain(assumed) {
             let formula = this.normalized(constraint.formula, true);
@@ -169,8 +171,8 @@ impl<'a> Stepper<'a> {
                 }
             }
         }
-        let mut claims = Claims::default();
-        claims.bad = bad.map(|bad| this.at(bad, 0, Mode::Again)).transpose()?;
+        let bad = bad.map(|bad| this.at(bad, 0, Mode::Again)).transpose()?;
+        let mut claims = Claims { bad, is_conditional, others: Vec::new() };
         for (label, other) in labels.iter().zip(others) {
             if let Some(bad) = this.conclusion(other.formula) {
                 claims.others.push((label.clone(), this.at(bad, 0, Mode::Again)?));

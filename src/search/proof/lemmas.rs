@@ -13,6 +13,9 @@ use crate::logic::graph::NodeId;
 const TRACE_SIZE: u32 = 4;
 const STEP_SIZE: u32 = 3;
 
+/// What follows a lemma that does not hold of the facts alone.
+pub(super) const CONDITIONAL: &str = " // given what the check assumes";
+
 /// Invariants that seem to be inductive together, and to refute the goal.
 pub(super) struct Strengthening {
     pub invariants: Vec<Invariant>,
@@ -89,7 +92,7 @@ pub(super) fn strengthening(
     let Some(needed) = oracle.support(&steps, goal_at, &kept, switches)? else { return Ok(None) };
     let (invariants, texts): (Vec<_>, Vec<_>) =
         needed.into_iter().map(|it| candidates[it].clone()).unzip();
-    let remark = if assumptions.is_empty() { "" } else { " // given what the check assumes" };
+    let remark = if assumptions.is_empty() { "" } else { CONDITIONAL };
     let texts = Vec::from_iter(texts.into_iter().flatten().map(|text| text + remark));
     // One part of the claim, alone, is the plain induction that is tried in any case.
     Ok((invariants.len() > 1 || !texts.is_empty()).then_some(Strengthening {

@@ -48,12 +48,7 @@ impl<R: Send + 'static> Workers<R> {
         let (budget, own) = (budget.until(interrupt.clone()), interrupt.clone());
         let work = move || {
             // A job's own searches would drown the log.
-            let (_core, _quiet) = (
-                core,
-                std::env::var_os("LOUD")
-                    .is_none()
-                    .then(|| tracing::subscriber::set_default(NoSubscriber::new())),
-            );
+            let (_core, _quiet) = (core, tracing::subscriber::set_default(NoSubscriber::new()));
             for job in inbox {
                 let _ =
                     reports.send((number, catch_unwind(AssertUnwindSafe(|| job(&budget, &own)))));

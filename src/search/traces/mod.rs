@@ -58,7 +58,7 @@ struct Lengths<'a> {
     refuted: u32,
 }
 
-fn states(answer: &Answer) -> Option<u32> {
+pub(super) fn states(answer: &Answer) -> Option<u32> {
     Some(answer.instance.as_ref()?.trace()?.states().len() as u32)
 }
 
@@ -87,12 +87,8 @@ pub(super) fn solve(
     Ok(lengths.timed(answer))
 }
 
-/// What it comes to that the longest length has no trace, or no other, if nothing more is known.
-pub(super) fn with_no_trace(unsat: Answer, time: &Time) -> Answer {
-    if time.most.is_some() { unsat } else { cut_off(unsat, time.longest(), None) }
-}
-
-fn cut_off(unsat: Answer, length: u32, why: Option<Error>) -> Answer {
+/// What it comes to that `length` has no trace, or no other, if the steps have no end.
+pub(super) fn cut_off(unsat: Answer, length: u32, why: Option<Error>) -> Answer {
     let reason = why.as_ref().and_then(Error::reason).unwrap_or(Reason::Incomplete);
     let why = why.map_or_else(String::new, |why| format!(": {why}"));
     let error = Error::limit(format!(
@@ -120,7 +116,9 @@ impl Lengths<'_> {
         let is_open = time.most.is_none();
         let go_first = options.engine == Engine::Ic3 || options.named_model_checker().is_some();
         let (pool, bounded) = &Pool::new(problem, is_open, options, budget);
-        let is_helped = is_open || (options.is_race() && time.exclusions.is_empty());
+        // A `run` mostly has a trace, and then the provers would only take a core.
+        let is_run = problem.vocabulary.is_some() && problem.origin.facts.is_none();
+        let is_helped = is_open || (options.is_race() && !is_run && time.exclusions.is_empty());
         let beside = is_helped.then_some(pool as &dyn Beside);
         if go_first {
             let _own = options.cores.own();

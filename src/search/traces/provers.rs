@@ -109,7 +109,7 @@ impl Prover {
     pub fn share(&self) -> f64 {
         match self {
             Self::Translation | Self::Counting(..) => 1.0,
-            Self::Saving(..) => super::ic3::knob("SAVE", 50) as f64 / 100.0,
+            Self::Saving(..) => 0.2,
             Self::Induction(_) => 0.1,
         }
     }

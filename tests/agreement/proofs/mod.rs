@@ -1,6 +1,8 @@
 //! No proof for every scope may have a counterexample at a scope that a search can reach.
 
 mod models;
+mod protocols;
+mod safety;
 
 use std::num::NonZeroUsize;
 use std::time::Duration;

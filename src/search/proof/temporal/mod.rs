@@ -8,12 +8,12 @@ mod counterexample;
 mod inference;
 mod sieve;
 
+use super::lemmas::CONDITIONAL;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use inference::Inference;
 use sieve::Sifted;
-use tracing::debug;
 
 use super::draft::{Draft, Facts};
 use super::plan::{Plan, Proof};
@@ -128,9 +128,6 @@ impl Temporal {
             .iter()
             .flat_map(|literals| self.steps().quantified(literals))
             .collect::<Vec<_>>();
-        guesses
-            .iter()
-            .for_each(|it| debug!(size, "IC3 suggests {}", it.text.as_deref().unwrap_or_default()));
         self.try_with(guesses, TRIED_SIZE.max(size + 1), budget)
     }
 
@@ -155,12 +152,6 @@ impl Temporal {
         }
         let formulas = Vec::from_iter(candidates.iter().map(|it| it.formula));
         let Sifted { inductive, needed } = sieve::sift(self.steps(), &formulas, size, budget)?;
-        debug!(
-            tried = formulas.len(),
-            inductive = inductive.len(),
-            needed = needed.as_ref().map(Vec::len),
-            "sifted"
-        );
         self.inductive = inductive.iter().map(|&it| formulas[it]).collect();
         self.candidates = candidates
             .iter()
@@ -182,6 +173,7 @@ impl Temporal {
         let steps = self.steps.as_mut().expect("the first task made them");
         let formulas = Vec::from_iter(lemmas.iter().map(|it| it.formula));
         let next = Vec::from_iter(formulas.iter().map(|&it| steps.primed(it)));
+        let remark = if steps.is_conditional { CONDITIONAL } else { "" };
         let (initially, theory) = (steps.initially, &mut steps.theory);
         let facts: Facts = theory.declarations().chain(theory.facts.iter().copied()).collect();
         let mut goals = Vec::new();
@@ -207,7 +199,7 @@ impl Temporal {
         };
         let drafts = Vec::from_iter(goals.into_iter().map(draft));
         let (theory, mut credit) = (Arc::new(theory.clone()), Proof::default());
-        credit.lemmas.extend(lemmas.iter().filter_map(|it| it.text.clone()));
+        credit.lemmas.extend(lemmas.iter().filter_map(|it| Some(it.text.clone()? + remark)));
         credit.checks.extend(lemmas.iter().filter_map(|it| it.check.clone()));
         credit.checks.dedup();
         let plans =

@@ -45,7 +45,7 @@ fn summary(cube: &[i32]) -> u64 {
 }
 
 /// Whether `cube` has every literal of `part`.
-pub(super) fn includes(cube: &[i32], part: &[i32]) -> bool {
+fn includes(cube: &[i32], part: &[i32]) -> bool {
     let mut rest = cube.iter();
     part.iter().all(|wanted| rest.find(|literal| literal.abs() >= wanted.abs()) == Some(wanted))
 }

@@ -9,19 +9,15 @@ use std::collections::{BTreeSet, VecDeque};
 use rustc_hash::FxHashSet;
 
 use super::Ic3;
-use super::frames::{Cube, Predecessor, includes};
+use super::frames::{Cube, Predecessor};
 use crate::base::budget::{Budget, Halt};
 
-pub fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}
 /// The most states in the way that are blocked for one literal.
-static MOST_OBSTACLES: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("CTG", 3));
+const MOST_OBSTACLES: usize = 3;
+/// After so many literals in a row that cannot be dropped, the rest seldom can.
+const MOST_FAILURES: usize = 6;
 /// The most images of one lemma that are tried.
-static MOST_IMAGES: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("IMG", 120));
-static FAILS: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("FAILS", 1000));
-static JOINS: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("JOINS", 1));
-static POS: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("POS", 0));
+const MOST_IMAGES: usize = 120;
 const DECAY: f64 = 0.98;
 
 fn latch(literal: i32) -> usize {
@@ -32,12 +28,7 @@ impl Ic3 {
     /// The literals that a lemma is likeliest to need come first.
     fn by_worth(&self, cube: &[i32]) -> Vec<i32> {
         let worth = |&it: &i32| {
-            (
-                self.preferences.ranks.get(latch(it)).copied(),
-                *POS == 1 && it > 0,
-                self.activity[latch(it)],
-                it > 0,
-            )
+            (self.preferences.ranks.get(latch(it)).copied(), self.activity[latch(it)], it > 0)
         };
         let mut literals = cube.to_vec();
         literals.sort_by(|a, b| worth(b).partial_cmp(&worth(a)).expect("each is a number"));
@@ -93,16 +84,15 @@ impl Ic3 {
         is_thorough: bool,
         budget: &Budget,
     ) -> Result<usize, Halt> {
-        let (mut needed, mut fails) = (Vec::new(), 0);
+        // A lemma that is to hold at other scopes must have nothing to spare.
+        let patience = if self.preferences.ranks.is_empty() { MOST_FAILURES } else { usize::MAX };
+        let mut failures = 0;
         for literal in self.by_worth(&cube).into_iter().rev() {
-            if cube.contains(&literal) && fails < *FAILS {
-                let rest = cube.iter().copied().filter(|&other| other != literal).collect();
-                match self.blocked_part(rest, frame, &needed, is_thorough, budget)? {
-                    Some(part) => (cube, fails) = (part, 0),
-                    None => {
-                        needed.push(literal);
-                        fails += 1
-                    }
+            if cube.contains(&literal) && failures < patience {
+                let rest = Vec::from_iter(cube.iter().copied().filter(|&other| other != literal));
+                match self.blocked_part(&rest, frame, is_thorough, budget)? {
+                    Some(part) => (cube, failures) = (part, 0),
+                    None => failures += 1,
                 }
             }
         }
@@ -122,44 +112,32 @@ impl Ic3 {
         Ok(frame)
     }
 
-    /// A part of the cube that is blocked in `frame`, if one is found that has the `needed` literals.
+    /// A part of the cube that is blocked in `frame`, if the cube is or can soon be made so.
     fn blocked_part(
         &mut self,
-        mut cube: Cube,
+        cube: &[i32],
         frame: usize,
-        needed: &[i32],
         is_thorough: bool,
         budget: &Budget,
     ) -> Result<Option<Cube>, Halt> {
-        let mut obstacles = 0;
-        loop {
-            let state = match self.predecessor(&cube, frame, budget)? {
+        for obstacles in 0.. {
+            let state = match self.predecessor(cube, frame, budget)? {
                 Predecessor::None(core) => return Ok(Some(core)),
-                Predecessor::Later(state) if is_thorough => state,
-                _ => return Ok(None),
+                Predecessor::Later(state) if is_thorough && obstacles < MOST_OBSTACLES => state,
+                _ => break,
             };
-            if obstacles < *MOST_OBSTACLES
-                && let Predecessor::None(core) = self.predecessor(&state, frame - 1, budget)?
-            {
-                obstacles += 1;
-                self.learn(core, frame - 1, false, budget)?;
-                continue;
-            }
-            let is_lost = |literal: &i32| !includes(&state, &[*literal]);
-            if *JOINS == 0
-                || cube.iter().any(|literal| needed.contains(literal) && is_lost(literal))
-            {
-                return Ok(None);
-            }
-            cube.retain(|literal| !is_lost(literal));
-            obstacles = 0;
+            let Predecessor::None(core) = self.predecessor(&state, frame - 1, budget)? else {
+                break;
+            };
+            self.learn(core, frame - 1, false, budget)?;
         }
+        Ok(None)
     }
 
     fn add_images(&mut self, cube: Cube, frame: usize, budget: &Budget) -> Result<(), Halt> {
         let (safety, mut seen) = (self.safety().clone(), FxHashSet::from_iter([cube.clone()]));
         let mut pending = VecDeque::from([cube]);
-        while let Some(cube) = pending.pop_front().filter(|_| seen.len() <= *MOST_IMAGES) {
+        while let Some(cube) = pending.pop_front().filter(|_| seen.len() <= MOST_IMAGES) {
             for image in safety.swaps.iter().filter_map(|swap| swap.image(&cube)) {
                 if !seen.insert(image.clone()) {
                     continue;

@@ -16,7 +16,6 @@ use std::sync::Arc;
 
 pub(crate) use frames::Cube;
 use frames::{Frames, Predecessor};
-pub use lemmas::knob;
 
 use rustc_hash::FxHashSet;
 
