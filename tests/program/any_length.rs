@@ -136,9 +136,7 @@ fn facts_with_no_trace_of_any_length_get_a_warning() {
 fn abc_reads_the_circuit_whose_latches_have_names() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("lamp.aig");
-    for (claim, said) in
-        [("always lone On", "Property proved"), ("eventually some On", "was asserted")]
-    {
+    for (claim, said) in [("always lone On", "Property proved"), ("always no On", "was asserted")] {
         let arguments =
             ["emit", "-", "--input", "als", "--to", "aiger", "-o", path.to_str().unwrap()];
         assert_eq!(margay_on(format!("{ON} check {{ {claim} }}"), &arguments).code, 0);

@@ -11,7 +11,7 @@ fn protocol(name: &str) -> String {
 }
 
 fn proved(model: &str, command: &str) -> Value {
-    let answer = solve(model, &["--command", command, "--prove=120"]).lines().remove(0);
+    let answer = solve(model, &["--command", command, "--prove=60"]).lines().remove(0);
     assert_eq!(
         (&answer["unbounded"], &answer["any_length"]),
         (&json!("unsat"), &json!(true)),
@@ -20,7 +20,7 @@ fn proved(model: &str, command: &str) -> Value {
     answer
 }
 
-/// A token goes round, and a node has passed the checkpoint only if the one before it has.
+/// A token goes down a line of nodes, and off its end.
 const RELAY: &str = "open util/ordering[Node] sig Node {} var sig Token, Passed in Node {}
     fact { Token = first and no Passed }
     fact { always (Token' = Token.next and Passed' = Passed + Token or Token' = Token and Passed' = Passed) }";
@@ -50,7 +50,7 @@ fn a_claim_may_speak_of_steps_of_the_past_and_of_what_follows() {
         "always all n: Passed | always n in Passed",
         "always (no Token implies after always no Token)",
         "all n: Node | n in Token releases n not in Passed",
-        "(always Token' = Token) implies always no Passed",
+        "(always last not in Token) implies always last not in Passed",
     ] {
         proved(&format!("{RELAY} check {{ {claim} }}"), "0");
     }
@@ -90,11 +90,11 @@ fn a_check_that_is_not_inductive_gets_a_step_that_breaks_it() {
 
 #[test]
 fn a_lemma_that_is_written_as_a_check_is_used() {
-    let model = "sig Job { needs: set Job } var sig Done, Shipped in Job {}
-        fact { no Done + Shipped }
-        fact { always some j: Job | j.needs in Done and Done' = Done + j and Shipped' = Shipped + (j & Done) }
+    let model = "sig Job { needs: set Job } var sig Done in Job {}
+        fact { no Done }
+        fact { always some j: Job | j.needs in Done and Done' = Done + j }
         check Closed { always Done.needs in Done }
-        check Safe { always Shipped.needs in Done }";
+        check Safe { always Done.needs.needs in Done }";
     assert_eq!(proved(model, "Safe")["checks"], json!(["Closed"]));
 }
 

@@ -39,7 +39,9 @@ fn the_readme_shows_what_its_first_command_prints() {
 
 #[test]
 fn each_transcript_in_the_readme_and_the_tutorial_is_true() {
-    for (page, least) in [("README.md", 4), ("docs/tutorial.md", 5), ("docs/proofs.md", 1)] {
+    for (page, least) in
+        [("README.md", 4), ("docs/tutorial.md", 5), ("docs/proofs.md", 1), ("docs/time.md", 1)]
+    {
         let transcripts = format!("\n{}", blocks(page, "console").concat());
         let steps: Vec<_> = transcripts.split("\n$ ").skip(1).collect();
         assert!(steps.len() >= least);

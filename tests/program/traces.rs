@@ -152,10 +152,10 @@ fn text_shows_what_changes_and_where_the_loop_goes() {
 fn a_bug_that_lies_deeper_than_the_steps_is_never_proved_absent() {
     let model =
         |steps: u32| format!("{COUNTER} check {{ always C.n != 5 }} for 2 but {steps} steps");
-    for flags in [&["--prove"][..], &["--encoding", "typed,functions,unscoped", "--timeout", "60"]]
-    {
+    let unscoped = ["--encoding", "typed,functions,unscoped", "--timeout", "60"];
+    for (flags, beyond) in [(&["--prove"][..], json!("sat")), (&unscoped, Value::Null)] {
         let line = &solve(&model(3), flags).lines()[0];
-        assert_eq!((&line["verdict"], &line["unbounded"]), (&json!("unsat"), &Value::Null));
+        assert_eq!((&line["verdict"], &line["unbounded"]), (&json!("unsat"), &beyond));
     }
     assert_eq!(states(&solve(&model(6), &["--prove"]).lines()[0]), 6);
 }

@@ -1,5 +1,6 @@
 //! Looking for an instance at other scopes, the nearest first, and with any number of steps.
 
+use crate::logic::instance::Instance;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -23,6 +24,9 @@ const MOST_LOWERED: usize = 4;
 
 /// The time that a scope first gets. A search cannot go on, so each new one has three times as much.
 const FIRST_TIME: Duration = Duration::from_millis(400);
+
+/// How many times as long a search gets again, if its time ended while it made a trace shorter.
+const FOR_A_SHORTER_TRACE: u32 = 12;
 
 pub(super) struct Refuter {
     problem: Arc<Problem>,
@@ -103,7 +107,12 @@ impl Refuter {
             cores: Cores::new(std::num::NonZeroUsize::MIN),
             ..Options::default()
         };
-        let answer = solve_at_own_size(&problem, &options).ok()?;
+        let mut answer = solve_at_own_size(&problem, &options).ok()?;
+        if answer.instance.iter().filter_map(Instance::trace).any(|trace| !trace.is_shortest()) {
+            let timeout = budget.within(Some(FOR_A_SHORTER_TRACE * self.time)).time_left();
+            let again = solve_at_own_size(&problem, &Options { timeout, ..options.clone() });
+            answer = again.ok().filter(|again| again.verdict == Verdict::Sat).unwrap_or(answer);
+        }
         match (answer.verdict, &answer.instance) {
             (Verdict::Sat, Some(instance)) => {
                 return Some(Answer {
