@@ -295,10 +295,9 @@ fn fixed_names(scopes: &Scopes) -> Vec<String> {
     let Some(vocabulary) = &problem.vocabulary else {
         return scopes.fixed.iter().map(|atom| format!("A{atom}")).collect();
     };
-    let single = vocabulary
-        .signatures
-        .iter()
-        .filter(|it| it.is_shown && !it.is_subset && it.marks.contains(&"one"));
+    let single = vocabulary.signatures.iter().filter(|it| {
+        it.is_shown && !it.is_subset && it.marks.contains(&"one") && !it.marks.contains(&"var")
+    });
     let strings = vocabulary.strings.iter().map(|&id| problem.relations[id].name.clone());
     let has_integers = (problem.numbers.is_some() || problem.numeric_atoms().next().is_some())
         && problem.stated_width() != UNBOUNDED;

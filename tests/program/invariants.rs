@@ -105,3 +105,23 @@ fn a_proof_is_written_as_queries() {
         assert!(run.stdout.contains(part), "{part}: {}", run.stderr);
     }
 }
+
+#[test]
+fn a_signature_that_changes_does_so_at_every_scope() {
+    for model in [
+        "var sig C {} check { always C' in C } for 3 but 1 steps",
+        "var one sig B {} check { always B' = B } for 1",
+        "var lone sig B {} check { always lone B + B' } for 1",
+        "var sig A {} var one sig B extends A {} check { always B' = B } for 3 but 1 steps",
+        "var abstract sig A {} var one sig B, C extends A {} check { always A' = A } for 2",
+        "var sig C {} var sig D in C {} fact { no C and always D' = C } check { always no D } for 1 steps",
+    ] {
+        let script =
+            margay_on(model, &["emit", "-", "--input", "als", "--to", "smt2", "--prove=0.5"]);
+        assert!(script.stderr.contains("no proof"), "{model}");
+        assert_eq!(solve(model, &["--prove=60"]).lines()[0]["unbounded"], "sat", "{model}");
+    }
+    let kept = "var sig File {} var sig Bin in File {} fact { always File' = File - Bin }
+        check { always all f: Bin | after always f not in File }";
+    assert_eq!(proved(kept, "0")["fixed"], json!([]));
+}

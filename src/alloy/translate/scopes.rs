@@ -210,8 +210,9 @@ impl Scopes {
     fn leave_open(&mut self, model: &Checked, sig: SigId) -> (u32, bool) {
         let Sig { qualifiers, children, .. } = &model.sigs[sig];
         let below: Vec<_> = children.iter().map(|&child| self.leave_open(model, child)).collect();
-        let (is_one, is_top) =
-            (qualifiers.multiplicity == Some(Multiplicity::One), model.parent(sig) == Some(UNIV));
+        // One that changes may have another atom in each state, and need have none in all.
+        let is_one = qualifiers.multiplicity == Some(Multiplicity::One) && !qualifiers.is_mutable;
+        let is_top = model.parent(sig) == Some(UNIV);
         let named = below.iter().map(|it| it.0).sum::<u32>().max(is_one.into());
         let is_open = !is_one
             && (!qualifiers.is_abstract || children.is_empty() || below.iter().any(|it| it.1));
@@ -222,7 +223,8 @@ impl Scopes {
         } else {
             u32::MAX
         };
-        (self.sizes[sig], self.is_exact[sig]) = (Some(size), is_one || is_top);
+        (self.sizes[sig], self.is_exact[sig]) =
+            (Some(size), is_one || (is_top && !qualifiers.is_mutable));
         (named, is_open)
     }
 }

@@ -35,10 +35,13 @@ fn action(rng: &mut Rng) -> String {
 
 fn claim(rng: &mut Rng) -> String {
     let [a, b, c] = [0; 3].map(|_| literal(rng));
-    match rng.u8(..12) {
-        0 => format!(
+    match rng.u8(..13) {
+        0 | 12 => format!(
             "always {}",
-            pick(rng, &["lone P", "no P & Q", "P in Q", "r.A in P", "no iden & ^r"])
+            pick(
+                rng,
+                &["lone P", "no P & Q", "P in Q", "r.A in P", "no iden & ^r", "A' in A", "B' = B"]
+            )
         ),
         1 => format!("always all x, y: A | {a} or {b}"),
         2 | 3 => format!("always all x, y: A | {a} and {b} implies {c}"),
@@ -64,6 +67,8 @@ pub fn model(seed: u64) -> String {
         &[
             "sig A { s: set A, var r: set A } sig B in A {}",
             "sig A { s: lone A, var r: lone A } sig B extends A {}",
+            "var sig A { var s: set A, var r: set A } var one sig B extends A {}",
+            "sig A { s: set A, var r: set A } var lone sig B {}",
             "sig A { s: one A, var r: set A } one sig B extends A {}",
             "var sig A { var s: set A, var r: set A } var sig B in A {} fact { always (A' in A and s' in s and B' = B & A') }",
             "open util/ordering[A] sig A { s: set A, var r: set A } sig B in A {} fact { s = next and B = first }",
