@@ -33,7 +33,7 @@ pub(crate) use files::identity;
 pub use files::{Files, Workspace};
 use model::Checked;
 pub(crate) use translate::Constant;
-use translate::Extent;
+use translate::{Constraints, Extent};
 
 use crate::base::budget::Limits;
 use crate::base::error::Error;
@@ -176,7 +176,7 @@ impl Command {
                 &own,
                 Extent::Stated { step },
                 Settings { limits, ..settings },
-                false,
+                Constraints::LessData,
             )
         })?;
         let model = self.model.clone();
@@ -207,19 +207,24 @@ fn rescoped(
     scope: Rescope,
     settings: Settings,
 ) -> Result<Problem, Error> {
+    let (own, translate) = (Extent::Stated { step: 0 }, translate::translate);
     let command = match scope {
-        Rescope::Open => return translate::translate(model, command, Extent::Any, settings, false),
+        Rescope::Open => {
+            return translate(model, command, Extent::Any, settings, Constraints::AsWritten);
+        }
+        Rescope::AsWritten => {
+            return translate(model, command, own, settings, Constraints::AsWritten);
+        }
         Rescope::ForProof => {
             let settings = Settings { widest_atoms: Some(0), ..settings };
-            return translate::translate(model, command, Extent::Any, settings, true);
+            return translate(model, command, Extent::Any, settings, Constraints::WithOtherChecks);
         }
         Rescope::Raised(more) => command.raised(model, more),
         Rescope::Lowered(which, size) => command
             .lowered(model, which, size)
             .ok_or_else(|| Error::input("no such scope is exact"))?,
     };
-    let mut problem =
-        translate::translate(model, &command, Extent::Stated { step: 0 }, settings, false)?;
+    let mut problem = translate(model, &command, own, settings, Constraints::LessData)?;
     if let Some(vocabulary) = problem.vocabulary.as_mut().and_then(Arc::get_mut) {
         vocabulary.sizes =
             Some(Sizes { step: 0, text: command.scope_text(model), sizes: Vec::new() });

@@ -22,7 +22,7 @@ use std::time::Instant;
 
 use containment::Containment;
 use multiplicity::Multiplicities;
-use normal::{Normal, Op, VarId};
+use normal::{Normal, Op, Pin, VarId};
 use sorts::Sorts;
 use symmetry::orders;
 use symmetry::plan::{self, Plan};
@@ -38,11 +38,15 @@ use crate::logic::tuples::Atom;
 pub(crate) enum Keep {
     /// One, if there is any.
     Verdict,
+    /// The same, with no size made a bound. Checkpoints are tied to just these constraints.
+    Resumable,
     /// All that have their total orders and acyclic relations in the order of their atoms. An
     /// instance can be far easier to find when it need not be the first of its kind.
     Ordered,
     /// One of each class of isomorphic instances, at least.
     Shapes,
+    /// One, if there is any, with a class of atoms spent in this way.
+    Pinned(Pin),
 }
 
 pub(crate) struct Analysis {
@@ -54,6 +58,8 @@ pub(crate) struct Analysis {
     pub plan: Plan,
     /// The classes of atoms that no fixed order was spent on.
     pub classes: Vec<Vec<Atom>>,
+    /// What a class could be spent on, in place of the plan.
+    pub pins: Vec<Pin>,
     containment: Containment,
 }
 
@@ -82,20 +88,26 @@ impl Analysis {
         let keep = if problem.settings.exclusions > 0 { Keep::Shapes } else { keep };
         let classes =
             if symmetry == 0 { Vec::new() } else { symmetry::classes::of(problem, budget)? };
-        let prepared = orders::prepare(problem, classes);
+        let mut prepared =
+            orders::prepare(problem, classes, matches!(keep, Keep::Verdict | Keep::Pinned(_)));
         let mut normal = normal::normalize(problem, &prepared, budget)?;
+        let pins = if keep == Keep::Verdict { normal.pins(&prepared.classes) } else { Vec::new() };
+        if let Keep::Pinned(pin) = keep {
+            normal.pin(pin, &mut prepared.classes);
+        }
         let statements = containment::statements(&normal);
         let containment = Containment::infer(&normal.terms, &statements);
         let mut multiplicities = Multiplicities::infer(&normal.terms, &statements, &containment);
         let defined = definitions::defined_relations(&normal.terms, &statements);
-        if keep == Keep::Verdict {
+        let is_for_a_verdict = matches!(keep, Keep::Verdict | Keep::Resumable);
+        if is_for_a_verdict {
             let constants = normal.name_applications(&prepared.classes, |terms, term| {
                 multiplicities.is_scalar(terms, term)
             });
             multiplicities.add_constants(&normal.terms, constants);
         }
         let sorts = Sorts::infer(&normal);
-        let apart = (keep == Keep::Verdict).then_some(&sorts);
+        let apart = is_for_a_verdict.then_some(&sorts);
         let length = symmetry as usize;
         let mut order = plan::order(&normal.terms, &multiplicities, &defined);
         order.retain(|&id| is_compared(id));
@@ -123,6 +135,7 @@ impl Analysis {
             order,
             plan,
             classes: prepared.classes,
+            pins,
             containment,
         })
     }

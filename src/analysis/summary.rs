@@ -145,8 +145,11 @@ impl Summary {
         let classes = symmetry::classes::of(problem, budget)?;
         let symmetry_classes =
             classes.iter().map(|class| show_atoms(class.iter().copied())).collect();
-        let prepared =
-            symmetry::orders::prepare(problem, if symmetry == 0 { Vec::new() } else { classes });
+        let prepared = symmetry::orders::prepare(
+            problem,
+            if symmetry == 0 { Vec::new() } else { classes },
+            false,
+        );
         let orderings = prepared.orderings.iter().map(|ordering| OrderingSummary {
             relation: this.name(ordering.relation),
             kind: if ordering.ordered.is_some() { "total order" } else { "acyclic" },

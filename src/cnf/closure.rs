@@ -3,10 +3,13 @@
 //! Warshall's algorithm lets paths pass through one more atom `m` in each round:
 //! `path(x, y) |= path(x, m) && path(m, y)`. Squaring doubles their length in each round, and may
 //! stop at the number of atoms that have a step, since a shortest path leaves each of those once at
-//! most. Both give just the closure, whatever values the entries take.
+//! most. Both give just the closure, whatever values the entries take. Steps that are all known are
+//! simply followed.
+
+use roaring::RoaringBitmap;
 
 use super::circuit::Lit;
-use super::matrix::{Algebra, Key, Matrix, get, matrix, rows, zip};
+use super::matrix::{Algebra, Key, Matrix, get, is_known, matrix, rows, zip};
 use crate::base::budget::Limited;
 
 /// Each squaring costs about as many gates as all of Warshall's algorithm, but gives a shallower
@@ -15,8 +18,35 @@ const LONGEST_SQUARED: usize = 4;
 
 impl Algebra<'_> {
     pub fn closure<K: Key>(&mut self, pairs: &Matrix<K>) -> Limited<Matrix<K>> {
+        if is_known(pairs) {
+            let (mut entries, bits) = (Vec::new(), self.bits);
+            for row in pairs.chunk_by(|a, b| a.0 >> bits == b.0 >> bits) {
+                let start = row[0].0 >> self.bits;
+                let ends = self.reached(&[start], pairs)?;
+                if entries.len() + ends.len() > entries.capacity() {
+                    self.budget.reserve(2 * entries.len(), 2 * size_of::<(K, Lit)>())?;
+                }
+                entries.extend(ends.into_iter().map(|end| (start << self.bits | end, Lit::TRUE)));
+            }
+            return Ok(entries.into());
+        }
         let longest = pairs.chunk_by(|a, b| a.0 >> self.bits == b.0 >> self.bits).count();
         if longest <= LONGEST_SQUARED { self.square(pairs, longest) } else { self.eliminate(pairs) }
+    }
+
+    /// The atoms that one known step or more lead to from the `starts`, in order.
+    pub fn reached<K: Key>(&mut self, starts: &[K], steps: &[(K, Lit)]) -> Limited<Vec<K>> {
+        let (mut pending, mut reached) = (starts.to_vec(), RoaringBitmap::new());
+        while let Some(atom) = pending.pop() {
+            let ends = rows(steps, atom, self.bits);
+            self.spend(1 + ends.len())?;
+            pending.extend(
+                ends.iter()
+                    .map(|end| end.0.low(self.bits))
+                    .filter(|end| reached.insert(end.atom())),
+            );
+        }
+        Ok(reached.iter().map(K::of).collect())
     }
 
     /// Warshall's algorithm: lets paths pass through one more atom at a time.

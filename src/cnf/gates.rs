@@ -77,7 +77,7 @@ impl Gates {
                 Translator::<K>::new(analysis, &primaries, primaries.circuit(sharing), budget);
             let root = |&conjunct: &usize| {
                 costs.iter().filter(|_| rounds == 0).for_each(|costs| costs.announce(conjunct));
-                translator.formula(conjuncts[conjunct])
+                translator.conjunct(conjuncts[conjunct])
             };
             let roots = first.iter().map(root).collect::<Limited<Vec<_>>>()?;
             let groups = primaries.exclusive_groups(analysis);
@@ -90,7 +90,7 @@ impl Gates {
         for &conjunct in &rest {
             if roots.last() != Some(&Lit::FALSE) {
                 costs.iter().for_each(|costs| costs.announce(conjunct));
-                roots.push(translator.formula(conjuncts[conjunct])?);
+                roots.push(translator.conjunct(conjuncts[conjunct])?);
             }
         }
         let mut circuit = translator.into_circuit();

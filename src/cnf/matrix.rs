@@ -66,6 +66,10 @@ pub(super) fn get<K: Key>(matrix: &[(K, Lit)], key: K) -> Lit {
     matrix.binary_search_by(|entry| entry.0.cmp(&key)).map_or(Lit::FALSE, |at| matrix[at].1)
 }
 
+pub(super) fn is_known<K>(matrix: &[(K, Lit)]) -> bool {
+    matrix.iter().all(|entry| entry.1 == Lit::TRUE)
+}
+
 pub(super) fn lits<K>(matrix: &[(K, Lit)]) -> Lits {
     matrix.iter().map(|entry| entry.1).collect()
 }

@@ -1,10 +1,11 @@
 //! A problem's constraints taken apart, and the problems that keep only some of the parts.
 
+use super::tuples::TupleSet;
 use rustc_hash::FxHashSet;
 
-use super::graph::{Binder, NodeId, Op};
+use super::graph::{Binder, Multiplicity, NodeId, Op, RelId};
 use super::origin::Scope;
-use super::problem::{Constraint, Problem};
+use super::problem::{Constraint, Problem, Relation};
 use crate::base::deep;
 use crate::base::error::Error;
 use crate::base::source::Span;
@@ -26,7 +27,7 @@ enum Part {
 }
 
 /// Conjunctions and calls are flattened. So is a conjunction under existentials, which is what a
-/// `run` of a predicate with parameters comes to.
+/// `run` of a predicate with parameters comes to, and the denial of a check's implication.
 pub(crate) struct Conjuncts {
     /// With the nodes that the smaller problems need, and nothing that speaks of the whole.
     bare: Problem,
@@ -64,6 +65,40 @@ impl Conjuncts {
         Part::Leaf(self.leaves.len() - 1, formula)
     }
 
+    /// `not all x | a implies b` as `some x | a and not b`, with the places of `a` and `b`.
+    fn as_conjunction(&mut self, denial: NodeId) -> Result<Option<NodeId>, Error> {
+        let (problem, mut binders) = (&mut self.bare, Vec::new());
+        let (Op::Not, &[mut body]) = (problem.graph.op(denial), problem.graph.args(denial)) else {
+            return Ok(None);
+        };
+        loop {
+            body = match (problem.graph.op(body), problem.graph.args(body)) {
+                (Op::And, &[only]) => only,
+                (Op::Bind(Binder::All, var, each), &[domain, inner]) => {
+                    binders.push((body, Op::Bind(Binder::Exists, var, each), domain));
+                    inner
+                }
+                _ => break,
+            };
+        }
+        let Some(places) = problem.origin.denied.get(&body).cloned() else { return Ok(None) };
+        let (is_implication, mut operands) = (problem.graph.op(body) == Op::Implies, Vec::new());
+        for (operand, place) in problem.graph.args_copied(body).into_iter().zip(places) {
+            let is_premise = is_implication && operands.is_empty();
+            let formula = if is_premise { operand } else { problem.node(Op::Not, &[operand])? };
+            operands.push(Constraint { formula, span: Some(place) });
+        }
+        let mut whole =
+            problem.node(Op::And, &Vec::from_iter(operands.iter().map(|it| it.formula)))?;
+        problem.origin.conjunctions.entry(whole).or_default().insert(0, operands);
+        for (universal, op, domain) in binders.into_iter().rev() {
+            whole = problem.node(op, &[domain, whole])?;
+            let places = &mut problem.origin.declarations;
+            places.extend(places.get(&universal).map(|&place| (whole, place)));
+        }
+        Ok(Some(whole))
+    }
+
     fn split(
         &mut self,
         whole: Constraint,
@@ -71,7 +106,10 @@ impl Conjuncts {
         seen: &mut FxHashSet<NodeId>,
         parts: &mut Vec<Part>,
     ) -> Result<(), Error> {
-        let Constraint { formula, mut span } = whole;
+        let Constraint { mut formula, mut span } = whole;
+        if self.bare.origin.facts.is_some_and(|facts| constraint >= facts) {
+            formula = self.as_conjunction(formula)?.unwrap_or(formula);
+        }
         if !seen.insert(formula) {
             return Ok(());
         }
@@ -127,6 +165,29 @@ impl Conjuncts {
         Ok(())
     }
 
+    /// The problem with a new relation for each leaf, which must hold only if that is not empty.
+    pub fn switched(&self) -> Result<(Problem, Vec<RelId>), Error> {
+        let (mut problem, mut switches, mut are_on) = (self.bare.clone(), Vec::new(), Vec::new());
+        problem.settings.switches =
+            problem.relations.len()..problem.relations.len() + self.leaves.len();
+        for leaf in 0..self.leaves.len() {
+            let (name, lower, upper) =
+                (format!("$switch{leaf}"), TupleSet::empty(1), TupleSet::atoms([0]));
+            switches.push(problem.bound(Relation { name, label: None, lower, upper })?);
+            let switch = problem.node(Op::Relation(switches[leaf]), &[])?;
+            are_on.push(problem.node(Op::Has(Multiplicity::Some), &[switch])?);
+        }
+        let formulas = behind_switches(&mut problem, &self.parts, &are_on, &mut Vec::new())?;
+        problem.constraints = self
+            .assumed
+            .iter()
+            .copied()
+            .chain(formulas)
+            .map(|formula| Constraint { formula, span: None })
+            .collect();
+        Ok((problem, switches))
+    }
+
     /// The problem that has just the leaves that are `kept`.
     pub fn keeping(&mut self, kept: &[bool]) -> Result<&Problem, Error> {
         let formulas = rebuilt(&mut self.bare, &self.parts, kept)?;
@@ -159,6 +220,46 @@ fn rebuilt(problem: &mut Problem, parts: &[Part], kept: &[bool]) -> Result<Vec<N
                     };
                     formulas.push(binders.iter().rev().try_fold(body, bind)?);
                 }
+            }
+        }
+    }
+    Ok(formulas)
+}
+
+/// The same as [`rebuilt`] gives for the leaves that `are_on`. `open` gathers the switches of those
+/// that name a variable of an existential around the parts.
+fn behind_switches(
+    problem: &mut Problem,
+    parts: &[Part],
+    are_on: &[NodeId],
+    open: &mut Vec<NodeId>,
+) -> Result<Vec<NodeId>, Error> {
+    let mut formulas = Vec::new();
+    for part in parts {
+        match part {
+            Part::Leaf(leaf, formula) => {
+                formulas.push(problem.node(Op::Implies, &[are_on[*leaf], *formula])?);
+                open.extend((!problem.graph.is_closed(*formula)).then_some(are_on[*leaf]));
+            }
+            Part::Exists(binders, inner) => {
+                let mut causes = Vec::from_iter(if let Part::Leaf(leaf, _) = inner[0] {
+                    Some(are_on[leaf])
+                } else {
+                    None
+                });
+                let inner = deep(|| behind_switches(problem, inner, are_on, &mut causes))?;
+                let (closed, rest): (Vec<_>, Vec<_>) =
+                    inner.into_iter().partition(|&it| problem.graph.is_closed(it));
+                let body = problem.node(Op::And, &rest)?;
+                let bind = |body, &it| {
+                    problem.node(problem.graph.op(it), &[problem.graph.args(it)[0], body])
+                };
+                let whole = binders.iter().rev().try_fold(body, bind)?;
+                let is_needed = problem.node(Op::Or, &causes)?;
+                formulas.extend(
+                    closed.into_iter().chain([problem.node(Op::Implies, &[is_needed, whole])?]),
+                );
+                open.extend((!problem.graph.is_closed(whole)).then_some(is_needed));
             }
         }
     }

@@ -25,11 +25,15 @@ pub(crate) struct Origin {
     /// For cores, the operands of each conjunction in each place where it is written. A block or a
     /// call of one formula is its own operand.
     pub conjunctions: FxHashMap<NodeId, Vec<Vec<Constraint>>>,
+    /// For cores, the places of the operands of each implication and disjunction that a check denies.
+    pub denied: FxHashMap<NodeId, Vec<Span>>,
     /// Of a check: how many constraints come before the negated assertion.
     pub facts: Option<usize>,
     /// For a proof: the labels of other checks, whose negated assertions are the last constraints.
     /// Such a problem is only to be taken apart.
     pub other_checks: Vec<String>,
+    /// Whether some facts were made bounds, and are no longer among the constraints.
+    pub has_data_as_bounds: bool,
     pub warnings: Vec<Error>,
     pub scope: Scope,
     pub growth: Option<Growth>,
@@ -76,6 +80,8 @@ pub(crate) enum Rescope {
     Open,
     /// The same, with integers held as numbers, and with the model's other checks.
     ForProof,
+    /// Its own, with no fact made a bound.
+    AsWritten,
     /// Its own, each larger by this much.
     Raised(u32),
     /// Its own, but this size for the exact scope at this position among those, or for all of them.
@@ -119,6 +125,22 @@ impl Problem {
         let sizes = instance.named.as_ref().and_then(|named| named.sizes.as_ref());
         let larger = sizes.and_then(|sizes| self.after_step(sizes.step.checked_sub(1)?));
         Ok(larger.transpose()?.map_or(Cow::Borrowed(self), Cow::Owned))
+    }
+
+    /// The problem with the same instances in which each fact is a constraint, and no bound.
+    pub(crate) fn as_written(&self) -> Result<Cow<'_, Problem>, Error> {
+        // What has been ruled out since is not in the text.
+        let is_whole = self.settings.exclusions == 0
+            && self.time.iter().all(|time| time.exclusions.is_empty());
+        let (Scope::Stated(rescope), true) =
+            (&self.origin.scope, self.origin.has_data_as_bounds && is_whole)
+        else {
+            return Ok(Cow::Borrowed(self));
+        };
+        let mut written = rescope(Rescope::AsWritten)?;
+        written.origin.scope = self.origin.scope.clone();
+        written.vocabulary.clone_from(&self.vocabulary);
+        Ok(Cow::Owned(written))
     }
 
     /// An error if the scope grows, for `what` needs one size.

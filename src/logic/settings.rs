@@ -1,5 +1,6 @@
 //! Kodkodi's options: how a problem asks to be solved. None of them changes what it means.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -20,6 +21,8 @@ pub(crate) struct Settings {
     pub delay: Duration,
     /// How many of the last constraints only rule out what was seen. Symmetry breaking overlooks them.
     pub exclusions: usize,
+    /// Relations of which the constraints ask only whether they are empty. They tell no atoms apart.
+    pub switches: Range<usize>,
 }
 
 /// Kodkod's own.
@@ -32,6 +35,7 @@ impl Default for Settings {
             external: None,
             delay: Duration::ZERO,
             exclusions: 0,
+            switches: 0..0,
         }
     }
 }

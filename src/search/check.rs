@@ -45,7 +45,9 @@ pub(crate) fn check_trace(
     states: &Lasso<Vec<(String, TupleSet)>>,
     options: &Options,
 ) -> Result<Vec<Error>, Error> {
-    let mut broken = Vec::new();
+    // A fact has a place to be named by, where a bound has none.
+    let (written, mut broken) = (problem.as_written(), Vec::new());
+    let problem = written.as_deref().unwrap_or(problem);
     let lasso = states.try_map(|relations| match &problem.vocabulary {
         Some(vocabulary) => {
             let (stored, outside) = vocabulary.stored(problem, relations);

@@ -5,17 +5,23 @@
 //! second can go. Dropping more only adds instances, so a conjunct that was needed once is needed
 //! at the end.
 //!
-//! Each smaller problem is analysed and solved afresh. So a bound that a conjunct tightened, or a
-//! symmetry that it was used to break, goes when the conjunct does.
+//! One solver with a switch for each conjunct answers most of that, and the core that it leads to is
+//! then solved afresh. So is each smaller problem that it finds hard. Either way a bound that a
+//! conjunct tightened, or a symmetry that it was used to break, goes when the conjunct does.
 
 use super::answer::{Answer, Verdict};
+use super::engine::Engine;
 use super::options::Options;
 use super::solve::solve_at_own_size;
+use super::switched::Switched;
 use crate::base::budget::{Budget, Reason};
 use crate::base::error::{Error, ErrorKind};
 use crate::base::source::Source;
 use crate::logic::conjuncts::{Conjuncts, Leaf};
 use crate::logic::problem::Problem;
+
+/// With switches a problem has more clauses, and may have far more.
+const MOST_CLAUSES: usize = 300_000;
 
 /// Conjuncts that have no instance together, within the bounds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,6 +92,9 @@ struct Shrinker<'a> {
     answer: Answer,
     problem: &'a Problem,
     conjuncts: Conjuncts,
+    switched: Option<Switched>,
+    /// The fewest conjuncts that a fresh solve has found no instance of.
+    confirmed: Vec<bool>,
     options: Options,
     budget: &'a Budget,
     kept: Vec<bool>,
@@ -95,7 +104,8 @@ struct Shrinker<'a> {
 
 impl Shrinker<'_> {
     fn draft(&self) -> Draft {
-        let kept = self.conjuncts.leaves.iter().zip(&self.kept).filter(|&(_, is_kept)| *is_kept);
+        let kept =
+            self.conjuncts.leaves.iter().zip(&self.confirmed).filter(|&(_, is_kept)| *is_kept);
         Draft {
             answer: self.answer.clone(),
             source: self.problem.origin.source.clone(),
@@ -106,14 +116,27 @@ impl Shrinker<'_> {
 
     /// Drops the leaves if the rest still has no instance. Says whether it has none, if that is known.
     fn drop_if_unsat(&mut self, leaves: &[usize]) -> Result<Option<bool>, Error> {
-        let draft = self.draft();
-        self.options.interim.keep(move || draft.finish(false));
         let mut fewer = self.kept.clone();
         leaves.iter().for_each(|&leaf| fewer[leaf] = false);
+        let is_unsat = match self.switched.as_mut().and_then(|it| it.is_unsat(&fewer, self.budget))
+        {
+            Some(is_unsat) => Some(is_unsat),
+            None => self.solve_afresh(&fewer)?,
+        };
+        if is_unsat == Some(true) {
+            self.kept = fewer;
+        }
+        Ok(is_unsat)
+    }
+
+    /// Whether these leaves have no instance, if that is known.
+    fn solve_afresh(&mut self, fewer: &[bool]) -> Result<Option<bool>, Error> {
+        let draft = self.draft();
+        self.options.interim.keep(move || draft.finish(false));
         let kept = || fewer.iter().filter(|&&is_kept| is_kept).count();
         tracing::info!("for a core, trying {} of {} conjuncts", kept(), fewer.len());
         self.options.timeout = self.budget.time_left();
-        let verdict = match solve_at_own_size(self.conjuncts.keeping(&fewer)?, &self.options) {
+        let verdict = match solve_at_own_size(self.conjuncts.keeping(fewer)?, &self.options) {
             Err(error) if error.kind() == ErrorKind::Solver => return Ok(None),
             // What is left may need more atoms for integers than there can be.
             Err(error) if error.kind() == ErrorKind::Input && self.problem.numbers.is_some() => {
@@ -123,7 +146,7 @@ impl Shrinker<'_> {
         };
         Ok(match verdict {
             Verdict::Unsat => {
-                self.kept = fewer;
+                self.confirmed = fewer.to_vec();
                 Some(true)
             }
             Verdict::Sat => Some(false),
@@ -165,22 +188,33 @@ pub(super) fn explained(
     if !options.choice()?.is_bounded() {
         options.encoding = None;
     }
+    let problem = &*problem.as_written()?;
     let mut conjuncts = Conjuncts::of(problem)?;
     match conjuncts.assume(|bare| bare.table_declarations(budget)) {
         Err(error) if error.reason().is_none() => return Err(error),
         _ => {}
     }
     let leaves = conjuncts.leaves.clone();
+    let is_translated = answer.stats.clauses.is_some_and(|clauses| clauses <= MOST_CLAUSES);
     let mut shrinker = Shrinker {
         answer,
         problem,
         conjuncts,
+        switched: None,
+        confirmed: vec![true; leaves.len()],
         options,
         budget,
         kept: vec![true; leaves.len()],
         is_minimal: true,
         is_vacuous: None,
     };
+    let draft = shrinker.draft();
+    shrinker.options.interim.keep(move || draft.finish(false));
+    // An engine that was named does all the work.
+    if is_translated && shrinker.options.engine == Engine::Auto && shrinker.options.is_race() {
+        let symmetry = shrinker.options.symmetry(problem);
+        shrinker.switched = Switched::new(&shrinker.conjuncts, symmetry, budget).ok().flatten();
+    }
     if let Some(facts) = problem.origin.facts {
         let goal: Vec<_> =
             (0..leaves.len()).filter(|&leaf| leaves[leaf].constraint >= facts).collect();
@@ -190,5 +224,9 @@ pub(super) fn explained(
     // A declaration is implied by a conjunct that uses it, and is the truer cause if it is enough.
     order.sort_by_key(|&leaf| leaves[leaf].is_declaration);
     shrinker.shrink(&order, false)?;
-    Ok(shrinker.draft().finish(shrinker.is_minimal))
+    let kept = shrinker.kept.clone();
+    if kept != shrinker.confirmed && shrinker.solve_afresh(&kept)? == Some(false) {
+        return Err(Error::fault("a core has an instance"));
+    }
+    Ok(shrinker.draft().finish(shrinker.is_minimal && kept == shrinker.confirmed))
 }

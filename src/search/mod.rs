@@ -21,5 +21,6 @@ pub(crate) mod select;
 pub(crate) mod solve;
 mod space;
 pub(crate) mod supervised;
+mod switched;
 pub(crate) mod traces;
 mod unscoped;

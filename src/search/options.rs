@@ -123,6 +123,15 @@ impl Options {
         }
     }
 
+    /// A checkpoint is tied to the problem as it was written.
+    pub(crate) fn resumable<'a>(&self, problem: &'a Problem) -> Result<Cow<'a, Problem>, Error> {
+        if self.ranges.checkpoint.is_some() {
+            problem.as_written()
+        } else {
+            Ok(Cow::Borrowed(problem))
+        }
+    }
+
     /// A static problem as the engines take it. A checkpoint is tied to the cells that it was made
     /// for, so with one, integers have atoms wherever they can.
     pub(crate) fn lowered<'a>(

@@ -48,6 +48,13 @@ const SHORT_SEARCH: Share = Share { weight: 4, delay: 50, decays_after: 500, tur
 const BACKGROUND_SEARCH: Share =
     Share { weight: 1, delay: 500, decays_after: Effort::MAX, turns: [500, 60_000] };
 
+/// Symmetry that is broken along a cycle or an order mostly wins by far, or loses by far.
+const PINNED_SEARCHES: [Share; 3] = [
+    Share { weight: 64, delay: 0, decays_after: 3000, turns: [50, 500] },
+    Share { weight: 24, delay: 0, decays_after: 1500, turns: [50, 500] },
+    Share { weight: 12, delay: 0, decays_after: 1000, turns: [50, 500] },
+];
+
 /// The SAT solvers on an unrolled problem, whose chains of equal states repay simplifying at once.
 const TRACE_SEARCHES: [Share; 3] = [
     Share { decays_after: 100, ..FIRST_SEARCH },
@@ -92,7 +99,9 @@ impl Selection {
         budget: &Budget,
     ) -> Result<Analysis, Halt> {
         budget.check()?;
-        Analysis::new(problem, options.symmetry(problem), Keep::Verdict, budget)
+        let keep =
+            if options.ranges.checkpoint.is_some() { Keep::Resumable } else { Keep::Verdict };
+        Analysis::new(problem, options.symmetry(problem), keep, budget)
     }
 
     /// The contenders that look for a proof for every scope.
@@ -211,6 +220,20 @@ impl Selection {
         let share =
             if solvers.is_empty() { Share { delay: 0, ..LONG_SEARCH } } else { FIRST_SEARCH };
         let mut contenders = vec![bounded(first.clone(), share)];
+        let pinned = |choice, pin, share| contender(choice, symmetry, Keep::Pinned(pin), share);
+        contenders.extend(
+            analysis
+                .pins
+                .iter()
+                .zip(PINNED_SEARCHES)
+                .map(|(&pin, share)| pinned(first.clone(), pin, share)),
+        );
+        let lasting = solvers.last().map(|solver| Choice::Sat { solver: solver.clone() });
+        contenders.extend(
+            lasting
+                .zip(analysis.pins.first())
+                .map(|(choice, &pin)| pinned(choice, pin, LONG_SEARCH)),
+        );
         contenders.extend(Self::provers(options));
         if !(analysis.plan.chains.is_empty() && analysis.plan.absent.is_empty()) {
             contenders.push(contender(first, symmetry, Keep::Ordered, SHORT_SEARCH));

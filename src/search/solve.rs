@@ -23,6 +23,7 @@ pub(crate) fn solve(problem: &Problem, options: &Options) -> Result<Answer, Erro
 /// Within the problem's own bounds, whether or not it came from a scope that grows.
 pub(super) fn solve_at_own_size(problem: &Problem, options: &Options) -> Result<Answer, Error> {
     let (_span, budget) = (problem.log_span().entered(), &options.budget());
+    let problem = &*options.resumable(problem)?;
     let answer = match &problem.time {
         Some(time) => super::traces::solve(problem, time, options, budget)?,
         None => solve_static(problem, options, None, budget)?,

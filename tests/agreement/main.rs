@@ -5,6 +5,7 @@
 
 mod cores;
 mod counts;
+mod data;
 mod generator;
 mod numbers;
 mod overflow;

@@ -69,7 +69,15 @@ fn evaluated(
     }
     scopes.sizes[STRING] = None;
     let strings = instance.atoms.values().filter(|name| name.starts_with('"')).cloned().collect();
-    let mut translator = Translator::new(model, command, extent, scopes, strings, settings)?;
+    let mut translator = Translator::new(
+        model,
+        command,
+        extent,
+        super::Constraints::AsWritten,
+        scopes,
+        strings,
+        settings,
+    )?;
     let mut translated = Vec::new();
     for &function in functions {
         translator.callers.clear();

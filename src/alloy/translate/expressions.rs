@@ -270,17 +270,26 @@ impl Translator<'_> {
         let node = self.node(op, &operands)?;
         if op == Op::And {
             self.place_conjuncts(node, &operands, args);
+        } else if matches!(op, Op::Implies | Op::Or)
+            && self.is_taken_apart((args[args.len() - 1], false))
+        {
+            let places = args.iter().map(|&arg| self.model.exprs[arg].span).collect();
+            self.problem.origin.denied.entry(node).or_insert(places);
         }
         Ok(node)
+    }
+
+    /// Whether a core may name it. A place in one of our own modules says less than that of the call.
+    fn is_taken_apart(&self, part: (ExprId, bool)) -> bool {
+        self.conjuncts.contains(&part)
+            && !self.model.source.locate(self.model.exprs[part.0].span).0.is_built_in()
     }
 
     fn place_conjuncts(&mut self, node: NodeId, operands: &[NodeId], written: &[ExprId]) {
         let exprs = &self.model.exprs;
         let placed =
             |(&formula, &expr): (_, &ExprId)| Constraint { formula, span: Some(exprs[expr].span) };
-        // A place in one of our own modules says less than that of the call.
-        let is_built_in = || self.model.source.locate(exprs[written[0]].span).0.is_built_in();
-        if self.conjuncts.contains(&written[0]) && !is_built_in() {
+        if self.is_taken_apart((written[0], true)) {
             let written = || vec![operands.iter().zip(written).map(placed).collect()];
             self.problem.origin.conjunctions.entry(node).or_insert_with(written);
         }

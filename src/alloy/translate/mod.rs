@@ -2,6 +2,7 @@
 
 mod atoms;
 mod constants;
+mod data;
 mod declarations;
 mod expressions;
 mod quantifiers;
@@ -11,7 +12,7 @@ mod scopes;
 mod time;
 
 use crate::logic::numbers::{Numbers, UNBOUNDED};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use atoms::Atoms;
@@ -22,14 +23,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use scopes::Scopes;
 
 use super::Settings;
-use super::model::{self, Checked, Command, ExprId, Field, FunctionId, SEQ_INT, STRING, Sig, Var};
+use super::model::{
+    self, Checked, Command, ExprId, Field, FieldId, FunctionId, SEQ_INT, STRING, Sig, Var,
+};
 use super::syntax::{Operator, Quantifier};
 use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::id::IdVec;
 use crate::base::source::Span;
 use crate::logic::MAX_UNIVERSE;
-use crate::logic::graph::{Multiplicity, NodeId, Op, Type};
+use crate::logic::graph::{Multiplicity, NodeId, Op, RelId, Type};
 use crate::logic::origin::Scope;
 use crate::logic::problem::{Constraint, Problem, Relation};
 use crate::logic::vocabulary::{Vocabulary, filler_strings};
@@ -42,6 +45,16 @@ pub(super) enum Extent {
     Any,
 }
 
+/// What the constraints of a problem are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Constraints {
+    AsWritten,
+    /// Those that are [`data`] are bounds instead.
+    LessData,
+    /// As written, and then the model's other checks.
+    WithOtherChecks,
+}
+
 const MOST_OTHER_CHECKS: usize = 24;
 const MOST_STRINGS: u32 = 10_000;
 
@@ -51,6 +64,7 @@ struct Translator<'a> {
     model: &'a Checked,
     command: &'a Command,
     extent: Extent,
+    constraints: Constraints,
     unrolls: Option<u32>,
     budget: Budget,
     scopes: Scopes,
@@ -60,6 +74,8 @@ struct Translator<'a> {
     sigs: IdVec<Sig, Option<NodeId>>,
     is_mutable: IdVec<Sig, bool>,
     fields: IdVec<Field, NodeId>,
+    /// The fields whose bounds wait for the facts.
+    unbound: BTreeMap<RelId, FieldId>,
     strings: FxHashMap<String, NodeId>,
     successor: Option<NodeId>,
     values: IdVec<Var, Option<NodeId>>,
@@ -69,7 +85,7 @@ struct Translator<'a> {
     /// For `univ`, `iden` and `*r`, the same over all atoms, those of no signature too.
     loosened: FxHashMap<NodeId, NodeId>,
     /// The expressions that are conjuncts of the command or of a fact, however deep in calls.
-    conjuncts: FxHashSet<ExprId>,
+    conjuncts: FxHashSet<(ExprId, bool)>,
     steps: usize,
     /// Whether anything is counted.
     counts: bool,
@@ -82,7 +98,7 @@ pub(super) fn translate(
     command: &Command,
     extent: Extent,
     settings: Settings,
-    has_other_checks: bool,
+    constraints: Constraints,
 ) -> Result<Problem, Error> {
     if let Some(span) = command.chain {
         return Err(model.error("commands that are chained with `=>` are not supported", span));
@@ -93,15 +109,16 @@ pub(super) fn translate(
             .error(format!("the scope of `String` can be {MOST_STRINGS} at most"), command.span));
     }
     let strings = strings(model, command, scopes.sizes[STRING].unwrap_or(0));
-    let mut this = Translator::new(model, command, extent, scopes, strings, settings)?;
+    let mut this = Translator::new(model, command, extent, constraints, scopes, strings, settings)?;
     this.declarations()?;
     let declared = this.problem.constraints.len();
     model.facts.iter().try_for_each(|&fact| this.require_parts(fact, &|_, formula| Ok(formula)))?;
     this.problem.origin.facts = command.is_check.then_some(this.problem.constraints.len());
     this.require_parts(command.formula, &|_, formula| Ok(formula))?;
+    this.bind_data()?;
     this.settle_time(declared)?;
     this.problem.time.iter_mut().filter(|_| settings.any_length).for_each(|time| time.most = None);
-    if has_other_checks {
+    if constraints == Constraints::WithOtherChecks {
         this.other_checks();
     }
     this.problem.origin.warnings = this.warnings();
@@ -110,20 +127,34 @@ pub(super) fn translate(
     this.finish(&roots)
 }
 
-fn conjuncts(model: &Checked, command: &Command) -> FxHashSet<ExprId> {
+/// Each with whether it is asserted, or is a part of a check's claim that is denied.
+fn conjuncts(model: &Checked, command: &Command) -> FxHashSet<(ExprId, bool)> {
     let facts = model.sigs.iter().filter_map(|sig| sig.fact).chain(model.facts.iter().copied());
-    let (mut pending, mut found): (Vec<_>, _) =
-        (facts.chain([command.formula]).collect(), FxHashSet::default());
-    while let Some(expr) = pending.pop() {
+    let mut pending = Vec::from_iter(facts.chain([command.formula]).map(|expr| (expr, true)));
+    let mut found = FxHashSet::default();
+    while let Some((expr, holds)) = pending.pop() {
         let model::Expr { op, args, .. } = &model.exprs[expr];
-        match *op {
-            _ if !found.insert(expr) => {}
-            model::Op::Apply(Operator::And)
-            | model::Op::Quantified(Quantifier::Counted(Multiplicity::Some), _) => {
-                pending.extend(args)
+        match (op, holds) {
+            _ if !found.insert((expr, holds)) => {}
+            (model::Op::Apply(Operator::Not), true)
+                if command.is_check && expr == command.formula =>
+            {
+                pending.push((args[0], false))
             }
-            model::Op::Let(_) => pending.push(args[1]),
-            model::Op::Call(function) => pending.extend(model.functions[function].body),
+            (model::Op::Apply(Operator::Implies), false) => {
+                pending.extend([(args[0], true), (args[1], false)])
+            }
+            (model::Op::Apply(Operator::And), _) if holds || args.len() == 1 => {
+                pending.extend(args.iter().map(|&arg| (arg, holds)))
+            }
+            (model::Op::Quantified(Quantifier::Counted(Multiplicity::Some), _), true)
+            | (model::Op::Quantified(Quantifier::All, _) | model::Op::Apply(Operator::Or), false) => {
+                pending.extend(args.iter().map(|&arg| (arg, holds)))
+            }
+            (model::Op::Let(_), _) => pending.push((args[1], holds)),
+            (&model::Op::Call(function), _) => {
+                pending.extend(model.functions[function].body.map(|body| (body, holds)))
+            }
             _ => {}
         }
     }
@@ -163,6 +194,7 @@ impl<'a> Translator<'a> {
         model: &'a Checked,
         command: &'a Command,
         extent: Extent,
+        constraints: Constraints,
         scopes: Scopes,
         strings: BTreeSet<String>,
         settings: Settings,
@@ -188,6 +220,7 @@ impl<'a> Translator<'a> {
             model,
             command,
             extent,
+            constraints,
             unrolls: settings.unrolls,
             budget: settings.limits.budget(),
             scopes,
@@ -196,6 +229,7 @@ impl<'a> Translator<'a> {
             sigs,
             is_mutable: model.mutable_sigs(),
             fields: IdVec::default(),
+            unbound: BTreeMap::new(),
             strings: FxHashMap::default(),
             successor: None,
             values,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::scopes::Scopes;
-use super::{Extent, Made, Translator};
+use super::{Constraints, Extent, Made, Translator};
 use crate::alloy::model::types::{Row, Type};
 use crate::alloy::model::{Checked, Command, FieldId, INT, NONE, SEQ_INT, STRING, SigId, UNIV};
 use crate::alloy::syntax::{Parents, Scope};
@@ -98,7 +98,7 @@ impl Translator<'_> {
     }
 
     /// How many atoms the signature may have.
-    fn size(&self, sig: SigId) -> Result<usize, Error> {
+    pub(super) fn size(&self, sig: SigId) -> Result<usize, Error> {
         if sig == SEQ_INT {
             self.scopes.check_indices(self.extent)?;
         }
@@ -108,13 +108,13 @@ impl Translator<'_> {
         Ok(self.atoms.upper[sig].len() as usize)
     }
 
-    fn possible(&self, sig: SigId) -> Result<TupleSet, Error> {
+    pub(super) fn possible(&self, sig: SigId) -> Result<TupleSet, Error> {
         TupleSet::reserve(1, self.size(sig)?, &self.budget)?;
         Ok(TupleSet::atoms(&self.atoms.upper[sig]))
     }
 
     /// The products whose union is the upper bound of a field's relation.
-    fn rows<'m>(&self, model: &'m Checked, id: FieldId) -> &'m [Row] {
+    pub(super) fn rows<'m>(&self, model: &'m Checked, id: FieldId) -> &'m [Row] {
         let field = &model.fields[id];
         &if self.is_single(field.sig) { &model.exprs[field.bound].ty } else { &field.ty }.rows
     }
@@ -125,6 +125,19 @@ impl Translator<'_> {
             .try_fold(0, |all: usize, row| Ok(all.saturating_add(row.iter().try_fold(1, times)?)))
     }
 
+    /// Whether a field that may have `len` tuples is bound only once the facts are known.
+    fn awaits_data(&self, id: FieldId, len: usize) -> bool {
+        let has_numbers = self.scopes.has_numbers
+            && self
+                .rows(self.model, id)
+                .iter()
+                .flatten()
+                .any(|&sig| self.atoms.upper[sig].max() >= Some(self.atoms.first_integer));
+        self.constraints == Constraints::LessData
+            && len >= super::data::FEWEST_TUPLES
+            && !(has_numbers || self.model.fields[id].is_mutable || self.enum_order(id).is_some())
+    }
+
     /// Refuses bounds that are too large before any of them is made.
     fn check_sizes(&self) -> Result<(), Error> {
         let model = self.model;
@@ -132,6 +145,9 @@ impl Translator<'_> {
         for (id, field) in model.fields.entries() {
             let rows = self.rows(model, id);
             let (arity, len) = (rows[0].len(), self.tuples_in(rows)?);
+            if self.awaits_data(id, len) {
+                continue;
+            }
             TupleSet::check_size(arity, len).map_err(|it| it.at(&model.source, field.span))?;
             total += arity * len;
         }
@@ -180,6 +196,8 @@ impl Translator<'_> {
         let (owner, is_single) = (&model.sigs[field.sig], self.is_single(field.sig));
         let rows = self.rows(model, id);
         let (arity, len) = (rows[0].len(), self.tuples_in(rows)?);
+        let awaits_data = self.awaits_data(id, len);
+        let (rows, len) = if awaits_data { (&[][..], 0) } else { (rows, len) };
         TupleSet::reserve(arity, len, &self.budget)?;
         let product = |row: &Row| {
             row[1..]
@@ -195,6 +213,7 @@ impl Translator<'_> {
         let (relation, node) =
             self.relation(&format!("{}.{}", owner.name, field.name), lower, upper)?;
         self.place(node, field.span);
+        self.unbound.extend(awaits_data.then_some((relation, id)));
         if field.is_mutable {
             self.problem.time_mut().mutable.insert(relation);
         }

@@ -5,3 +5,4 @@
 pub(crate) mod classes;
 pub(crate) mod orders;
 pub(crate) mod plan;
+mod sizes;

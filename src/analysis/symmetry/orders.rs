@@ -44,7 +44,7 @@ pub(crate) struct Prepared {
     pub classes: Vec<Vec<Atom>>,
 }
 
-pub(crate) fn prepare(problem: &Problem, classes: Vec<Vec<Atom>>) -> Prepared {
+pub(crate) fn prepare(problem: &Problem, classes: Vec<Vec<Atom>>, fixes_sizes: bool) -> Prepared {
     let graph = &problem.graph;
     let mut prepared = Prepared {
         relations: problem.relations.clone(),
@@ -61,6 +61,7 @@ pub(crate) fn prepare(problem: &Problem, classes: Vec<Vec<Atom>>) -> Prepared {
     });
     let (acyclic, others): (Vec<_>, Vec<_>) =
         conjuncts.partition(|it| graph.op(it.formula) == Op::Acyclic);
+    prepared.fix_sizes(problem, others.iter().map(|it| it.formula).filter(|_| fixes_sizes));
     // A total order gains more from a class, so it is served first.
     for constraint in others.into_iter().chain(acyclic) {
         let conjunct = constraint.formula;

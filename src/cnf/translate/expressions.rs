@@ -88,10 +88,7 @@ impl<K: Key> Translator<'_, K> {
                 let pairs = self.matrix(args[0])?;
                 self.algebra.transpose(&pairs)
             }
-            Op::Closure => {
-                let pairs = self.matrix(args[0])?;
-                self.algebra.closure(&pairs)?
-            }
+            Op::Closure => self.closure(term)?,
             Op::If => match self.formula(args[0])? {
                 Lit::TRUE => self.matrix(args[1])?,
                 Lit::FALSE => self.matrix(args[2])?,
@@ -169,6 +166,9 @@ impl<K: Key> Translator<'_, K> {
     }
 
     fn select(&mut self, column: usize, set: TermId, base: TermId) -> Limited<Matrix<K>> {
+        if let Some(reached) = self.reached(column, set, base)? {
+            return Ok(reached);
+        }
         let (bits, arity) = (self.algebra.bits, self.terms.arity(base));
         let (tuples, after) = (self.matrix(base)?, (arity - 1 - column) * bits);
         let atom_of = |key: K| (key >> after).low(bits);

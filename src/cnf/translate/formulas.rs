@@ -90,7 +90,8 @@ impl<K: Key> Translator<'_, K> {
             Op::Some if terms.op(args[0]) == Op::Intersect => {
                 let (exclusive, pairs) = self.meet(terms.args(args[0]))?;
                 let pairs: Pairs = pairs.into_iter().map(|entry| entry.1).collect();
-                self.circuit().any_pair(&pairs, exclusive)
+                let exactly = self.circuit().any_pair(&pairs, exclusive);
+                self.with_a_cycle(term, exactly)?
             }
             Op::Some => {
                 let set = self.matrix(args[0])?;

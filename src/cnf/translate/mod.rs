@@ -5,6 +5,7 @@
 //!
 //! This file has the environment and the cache.
 
+mod cycles;
 mod expressions;
 mod formulas;
 mod numbers;
@@ -13,13 +14,13 @@ mod probe;
 use crate::logic::graph::RelId;
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Lit};
+use super::circuit::{Circuit, Lit, Lits};
 use super::integers::Bits;
 use super::matrix::{Algebra, Key, Matrix, matrix};
 use super::primaries::Primaries;
 use crate::analysis::Analysis;
 use crate::analysis::multiplicity::Multiplicities;
-use crate::analysis::normal::{Op, TermId, Terms, Var, VarId};
+use crate::analysis::normal::{Op, Polarity, TermId, Terms, Var, VarId};
 use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 use crate::base::id::IdVec;
@@ -41,6 +42,9 @@ pub(super) struct Translator<'a, K> {
     /// The atom that each variable stands for; or of an integer, how far it is past its least value.
     values: IdVec<Var, Atom>,
     worth_caching: IdVec<Op, bool>,
+    polarities: IdVec<Op, Polarity>,
+    /// What must hold of the variables that are not primary. It can, whatever those are.
+    definitions: Vec<Lit>,
     /// For each expression that is better asked than built, the size of its probe; else 0.
     probe_sizes: IdVec<Op, u8>,
     formulas: FxHashMap<CacheKey, Lit>,
@@ -80,6 +84,8 @@ impl<'a, K: Key> Translator<'a, K> {
             algebra,
             values: IdVec::filled(terms.vars.len(), 0),
             worth_caching: terms.worth_caching(analysis.normal.conjuncts.iter().copied()),
+            polarities: analysis.normal.polarities(),
+            definitions: Vec::new(),
             probe_sizes: probe::sizes(terms),
             formulas: FxHashMap::default(),
             matrices: FxHashMap::default(),
@@ -90,6 +96,14 @@ impl<'a, K: Key> Translator<'a, K> {
 
     pub fn circuit(&mut self) -> &mut Circuit {
         &mut self.algebra.circuit
+    }
+
+    /// The gate of a conjunct, and all that it needs.
+    pub fn conjunct(&mut self, term: TermId) -> Limited<Lit> {
+        let own = self.formula(term)?;
+        let mut all = Lits::from_vec(std::mem::take(&mut self.definitions));
+        all.push(own);
+        Ok(self.circuit().all(&mut all))
     }
 
     pub fn into_circuit(self) -> Circuit {

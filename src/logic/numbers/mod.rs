@@ -170,7 +170,9 @@ impl Problem {
     pub(crate) fn telling_relations(&self) -> impl Iterator<Item = (RelId, &Relation)> {
         let is_order =
             |id: &RelId| self.tables.as_ref().is_some_and(|tables| tables.orders.contains(id));
-        self.relations.entries().filter(move |(id, _)| !is_order(id))
+        self.relations
+            .entries()
+            .filter(move |(id, _)| !is_order(id) && !self.settings.switches.contains(&id.index()))
     }
 
     pub(crate) fn is_table(&self, relation: &Relation) -> bool {

@@ -103,6 +103,7 @@ pub(crate) fn count(
     }
     let _span = problem.log_span().entered();
     let (start, budget, _core) = (Instant::now(), &options.budget(), options.cores.own());
+    let problem = &*options.resumable(problem)?;
     let problem = &*problem.at_longest(Lassos::Distinct, budget)?;
     let problem = &*options.lowered(problem, budget)?;
     let (classes, labelled, unpruned, time) = Default::default();

@@ -53,7 +53,11 @@ pub(super) enum Running {
 
 impl std::fmt::Display for Contender {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let variant = if self.keep == Keep::Ordered { " without lex-leader" } else { "" };
+        let variant = match self.keep {
+            Keep::Ordered => " without lex-leader".to_owned(),
+            Keep::Pinned(pin) => format!(" along {pin}"),
+            Keep::Verdict | Keep::Resumable | Keep::Shapes => String::new(),
+        };
         write!(f, "{}{variant}", printable(&self.choice.to_string()))
     }
 }
@@ -151,3 +155,6 @@ impl Running {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,84 @@
+//! One solver for all the smaller problems of a core, with a switch for each conjunct.
+//!
+//! Behind its switch a conjunct tightens no bound and spends no symmetry, so the clauses are right
+//! for every choice of them. They are weaker for that, and so a hard question is left to a fresh solve.
+
+use crate::analysis::{Analysis, Keep};
+use crate::base::budget::{Budget, Effort, Halt};
+use crate::base::solvers::{Kind, Solver};
+use crate::cnf::solver::{Incremental, linked};
+use crate::cnf::{Presence, Translation};
+use crate::logic::conjuncts::Conjuncts;
+use crate::logic::time::unroll::Lassos;
+
+/// What one question may take; and how many may take that, before no more are asked.
+const EFFORT: Effort = 150;
+const MOST_HARD: usize = 3;
+
+pub(super) struct Switched {
+    solver: Box<dyn Incremental>,
+    switches: Vec<Presence>,
+    /// Conjuncts that are known to have no instance together.
+    blamed: Option<Vec<usize>>,
+    hard: usize,
+}
+
+impl Switched {
+    pub fn new(
+        conjuncts: &Conjuncts,
+        symmetry: u32,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Halt> {
+        let (problem, switches) = conjuncts.switched()?;
+        if problem.time.as_ref().is_some_and(|time| time.most.is_none()) {
+            return Ok(None);
+        }
+        let problem = problem.at_longest(Lassos::All, budget)?;
+        let problem = &*problem.lowered(budget)?;
+        let analysis = Analysis::breaking_only(
+            &|id| !switches.contains(&id),
+            problem,
+            symmetry,
+            Keep::Shapes,
+            budget,
+        )?;
+        if analysis.narrows_numbers() {
+            return Ok(None);
+        }
+        let translation = Translation::new(problem, &analysis, budget)?;
+        let switches = switches.iter().map(|&id| translation.presence((id, 0))).collect();
+        let mut solver =
+            Solver::linked(Kind::Sat).next().as_ref().and_then(linked).expect("one is linked in");
+        solver.begin(&translation.clauses, &[], budget)?;
+        Ok(Some(Self { solver, switches, blamed: None, hard: 0 }))
+    }
+
+    /// Whether the conjuncts that are `kept` have no instance, if that is soon known.
+    pub fn is_unsat(&mut self, kept: &[bool], budget: &Budget) -> Option<bool> {
+        if self.blamed.iter().any(|blamed| blamed.iter().all(|&leaf| kept[leaf])) {
+            return Some(true);
+        }
+        let (on, mut assumed) = ((0..kept.len()).filter(|&leaf| kept[leaf]), Vec::new());
+        // The solver blames the earlier ones, and the later ones are the last to be dropped.
+        for leaf in on.rev() {
+            match self.switches[leaf] {
+                Presence::Literal(literal) => assumed.push(literal),
+                Presence::Known(is_on) if is_on => {}
+                Presence::Known(_) => return Some(true),
+            }
+        }
+        let found = (self.hard < MOST_HARD)
+            .then(|| self.solver.solve_assuming(&assumed, 0, Some(EFFORT), budget))?;
+        self.hard += usize::from(found.is_err());
+        if found.ok()?.is_some() {
+            return Some(false);
+        }
+        let blamed = self.solver.blamed();
+        let is_blamed = |&leaf: &usize| {
+            kept[leaf]
+                && matches!(self.switches[leaf], Presence::Literal(it) if blamed.contains(&it))
+        };
+        self.blamed = Some((0..kept.len()).filter(is_blamed).collect());
+        Some(true)
+    }
+}
