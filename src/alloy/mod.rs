@@ -225,9 +225,10 @@ fn rescoped(
             .ok_or_else(|| Error::input("no such scope is exact"))?,
     };
     let mut problem = translate(model, &command, own, settings, Constraints::LessData)?;
+    let least = problem.time.as_ref().map(|time| time.least);
     if let Some(vocabulary) = problem.vocabulary.as_mut().and_then(Arc::get_mut) {
         vocabulary.sizes =
-            Some(Sizes { step: 0, text: command.scope_text(model), sizes: Vec::new() });
+            Some(Sizes { step: 0, text: command.scope_text(model, least), sizes: Vec::new() });
     }
     Ok(problem)
 }

@@ -62,8 +62,8 @@ impl Command {
         Some(command)
     }
 
-    /// What would follow `for`, but for the steps.
-    pub(super) fn scope_text(&self, model: &Checked) -> String {
+    /// What would follow `for`, if a trace has `least` steps or any number more.
+    pub(super) fn scope_text(&self, model: &Checked, least: Option<u32>) -> String {
         let own = self.scopes.iter().map(|scope| {
             format!(
                 "{}{} {}",
@@ -75,7 +75,9 @@ impl Command {
         let others = [(self.sizes.bit_width, "Int"), (self.sizes.sequence, "seq")];
         let others =
             others.into_iter().filter_map(|(size, name)| Some(format!("{} {name}", size?)));
-        let parts = Vec::from_iter(own.chain(others)).join(", ");
+        let parts =
+            Vec::from_iter(own.chain(others).chain(least.map(|least| format!("{least}.. steps"))))
+                .join(", ");
         match self.sizes.overall {
             Some(overall) if parts.is_empty() => overall.to_string(),
             Some(overall) => format!("{overall} but {parts}"),

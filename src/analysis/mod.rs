@@ -88,8 +88,9 @@ impl Analysis {
         let keep = if problem.settings.exclusions > 0 { Keep::Shapes } else { keep };
         let classes =
             if symmetry == 0 { Vec::new() } else { symmetry::classes::of(problem, budget)? };
-        let mut prepared =
-            orders::prepare(problem, classes, matches!(keep, Keep::Verdict | Keep::Pinned(_)));
+        // A proof breaks no symmetry, and so reads no size from the stand-ins of its bounds.
+        let fixes_sizes = symmetry > 0 && matches!(keep, Keep::Verdict | Keep::Pinned(_));
+        let mut prepared = orders::prepare(problem, classes, fixes_sizes);
         let mut normal = normal::normalize(problem, &prepared, budget)?;
         let pins = if keep == Keep::Verdict { normal.pins(&prepared.classes) } else { Vec::new() };
         if let Keep::Pinned(pin) = keep {

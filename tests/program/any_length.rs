@@ -61,7 +61,7 @@ fn a_bug_that_needs_six_nodes_and_more_steps_is_found() {
     let found = &answers("fixtures/lengths/six-nodes.als", &["--prove=60"])[0];
     assert_eq!(
         (&found["unbounded"], &found["scope"], states(found)),
-        (&json!("sat"), &json!("6"), 9)
+        (&json!("sat"), &json!("6 but 1.. steps"), 9)
     );
     assert_eq!(answers("fixtures/lengths/six-nodes.als", &["--any-length"])[0]["any_length"], true);
 }

@@ -103,7 +103,7 @@ fn traces_and_kodkodi_problems_are_refuted_too() {
         check { always no disj a, b, c: A | a + b + c in B } for 2 but 6 steps";
     let run = margay_on(model, &["solve", "-", "--input", "als", "--prove=60"]);
     assert!(
-        run.stdout.contains("but there is one for 3 but 6 steps in 4 states"),
+        run.stdout.contains("but there is one for 3 but 1.. steps in 4 states"),
         "{}",
         run.stdout
     );

@@ -5,7 +5,7 @@
 //! class that is too small for any other size to count the same.
 
 use super::orders::Prepared;
-use crate::logic::graph::{Multiplicity, NodeId, Op, RelId};
+use crate::logic::graph::{NodeId, Op, RelId};
 use crate::logic::numbers::wrapped;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::TupleSet;
@@ -31,7 +31,6 @@ fn size_in(problem: &Problem, conjunct: NodeId) -> Option<(RelId, usize)> {
         (problem.relations[id].upper.len() < next).then_some((id, size))
     };
     match (graph.op(conjunct), graph.args(conjunct)) {
-        (Op::Has(Multiplicity::One), &[only]) => Some((set(only)?, 1)),
         (Op::Equal, &[left, right]) => counted(left, right).or_else(|| counted(right, left)),
         _ => None,
     }

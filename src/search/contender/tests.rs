@@ -1,5 +1,5 @@
 //! Random models about cycles, at a scope where symmetry is spent on them and closures have one
-//! direction. Every such contender must agree with Z3 under no symmetry breaking.
+//! direction. Every such contender must agree with a search that does neither.
 
 use fastrand::Rng;
 
@@ -12,7 +12,7 @@ use crate::search::answer::Stats;
 use crate::search::backend::evaluated;
 use crate::search::engine::Choice;
 use crate::search::portfolio::schedule::Share;
-use crate::{Options, Source, Verdict, alloy};
+use crate::{Engine, Options, Problem, Source, Verdict, alloy};
 
 fn pick<'a>(rng: &mut Rng, among: &[&'a str]) -> &'a str {
     among[rng.usize(..among.len())]
@@ -53,13 +53,21 @@ fn formula(rng: &mut Rng, depth: u32) -> String {
     }
 }
 
-fn model(seed: u64) -> String {
+/// Under `iff`, both directions of everything are needed.
+fn model(seed: u64, is_plain: bool) -> String {
     let rng = &mut Rng::with_seed(seed);
     let parts = Vec::from_iter((0..rng.usize(3..7)).map(|_| formula(rng, 2))).join("\n");
     let (binder, runs, bits) = (pick(rng, &["some", "all"]), rng.u8(1..3), pick(rng, &["2", "4"]));
+    let plain = if is_plain { " iff some X" } else { "" };
     format!(
-        "sig E {{ r, s: set E }} sig P in E {{}} some sig X {{ t: E -> E }}\nrun {{ {binder} x: X {{\n{parts} }} }} for 5 E, {runs} X, {bits} Int"
+        "sig E {{ r, s: set E }} sig P in E {{}} some sig X {{ t: E -> E }}\nrun {{ ({binder} x: X {{\n{parts} }}){plain} }} for 5 E, {runs} X, {bits} Int"
     )
+}
+
+fn problem(text: &str) -> Problem {
+    let model =
+        alloy::Model::read(&Source::new("random.als", text), "random.als".as_ref()).unwrap();
+    model.commands().next().unwrap().problem(&Default::default()).unwrap()
 }
 
 #[test]
@@ -67,15 +75,11 @@ fn every_way_to_spend_symmetry_keeps_the_verdict() {
     let seeds =
         std::env::var("MARGAY_SEEDS").ok().and_then(|it| it.split_once("..")?.1.parse().ok());
     let mut seen = [[0; 2]; 2];
-    for text in (0..seeds.unwrap_or(250)).map(model) {
-        let model =
-            alloy::Model::read(&Source::new("random.als", &*text), "random.als".as_ref()).unwrap();
-        let problem = &model.commands().next().unwrap().problem(&Default::default()).unwrap();
-        let (encoding, timeout) =
-            ("untyped,functions,grounded".parse().ok(), std::time::Duration::from_secs(1).into());
-        let options = Options { encoding, timeout, symmetry: Some(0), ..Options::default() };
-        let (verdict, budget) =
-            (crate::solve(problem, &options).unwrap().verdict, &Options::default().budget());
+    for seed in 0..seeds.unwrap_or(200) {
+        let (text, budget) = (model(seed, false), &Options::default().budget());
+        let (problem, plain) = (&problem(&text), &problem(&model(seed, true)));
+        let options = Options { engine: Engine::Sat, symmetry: Some(0), ..Options::default() };
+        let verdict = crate::solve(plain, &options).unwrap().verdict;
         let pins = Analysis::new(problem, 20, Keep::Verdict, budget).unwrap().pins;
         for keep in pins.into_iter().map(Keep::Pinned).chain([Keep::Verdict]) {
             let share = Share { weight: 1, delay: 0, decays_after: 0, turns: [0; 2] };
@@ -91,11 +95,7 @@ fn every_way_to_spend_symmetry_keeps_the_verdict() {
                 .turn(None, budget)
                 .unwrap();
             let is_sat = matches!(claim, Some(Claim::Model(_)));
-            assert_ne!(
-                verdict,
-                if is_sat { Verdict::Unsat } else { Verdict::Sat },
-                "{keep:?}\n{text}"
-            );
+            assert_eq!(verdict == Verdict::Sat, is_sat, "{keep:?}\n{text}");
             if let Some(Claim::Model(cells)) = claim {
                 let (analysis, cells) =
                     (contender.analysis(problem, budget).unwrap(), cells.into_iter().collect());
