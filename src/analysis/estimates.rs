@@ -40,20 +40,17 @@ fn is_arithmetic(op: Op) -> bool {
 /// The work of a term's own operator, for all values of its free variables.
 pub(crate) fn cases(terms: &Terms, term: TermId) -> u64 {
     let size = |term| product_size(terms.columns(term));
-    let known = |position: usize| match terms.args(term).get(position).map(|&arg| terms.op(arg)) {
-        Some(Op::Relation(id)) if terms.relations[id].is_exact() => {
-            Some(terms.relations[id].upper.len() as u64)
+    // Known steps are followed, and a known relation is only looked up.
+    let known = |mut term| {
+        if terms.op(term) == Op::Closure {
+            term = terms.args(term)[0];
         }
-        _ => None,
+        let Op::Relation(id) = terms.op(term) else { return None };
+        terms.relations[id].is_exact().then(|| terms.relations[id].upper.len() as u64)
     };
     let width = match terms.op(term) {
-        // Known steps are followed, and a row of a known relation is looked up.
-        Op::Closure if known(0).is_some() => size(term),
-        Op::Select(0)
-            if known(1).is_some() && matches!(terms.op(terms.args(term)[0]), Op::Var(_)) =>
-        {
-            1
-        }
+        Op::Closure if known(term).is_some() => known(term).unwrap_or_default(),
+        Op::Select(_) if known(terms.args(term)[1]).is_some() => size(term),
         Op::Closure => terms.columns(term)[0].len().saturating_pow(3),
         op if is_arithmetic(op) => terms.bit_width.min(64).into(),
         Op::Select(0) if matches!(terms.op(terms.args(term)[0]), Op::Var(_)) => size(term),

@@ -165,7 +165,21 @@ impl Conjuncts {
         Ok(())
     }
 
+    /// The leaves that make a set totally ordered, with their formulas.
+    pub fn orders(&self) -> Vec<(usize, NodeId)> {
+        let graph = &self.bare.graph;
+        let is_order = |formula| {
+            graph.flatten(Op::And, formula).iter().any(|&it| graph.op(it) == Op::TotalOrder)
+        };
+        let order = |part: &Part| match *part {
+            Part::Leaf(leaf, formula) if is_order(formula) => Some((leaf, formula)),
+            _ => None,
+        };
+        self.parts.iter().filter_map(order).collect()
+    }
+
     /// The problem with a new relation for each leaf, which must hold only if that is not empty.
+    /// The [`orders`](Self::orders) hold in any case.
     pub fn switched(&self) -> Result<(Problem, Vec<RelId>), Error> {
         let (mut problem, mut switches, mut are_on) = (self.bare.clone(), Vec::new(), Vec::new());
         problem.settings.switches =
@@ -182,6 +196,7 @@ impl Conjuncts {
             .assumed
             .iter()
             .copied()
+            .chain(self.orders().into_iter().map(|order| order.1))
             .chain(formulas)
             .map(|formula| Constraint { formula, span: None })
             .collect();

@@ -2,6 +2,7 @@
 //!
 //! Behind its switch a conjunct tightens no bound and spends no symmetry, so the clauses are right
 //! for every choice of them. They are weaker for that, and so a hard question is left to a fresh solve.
+//! A total order is worth too much for that. It is always on, and a question without it is left too.
 
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt};
@@ -12,7 +13,7 @@ use crate::logic::conjuncts::Conjuncts;
 use crate::logic::time::unroll::Lassos;
 
 /// What one question may take; and how many may take that, before no more are asked.
-const EFFORT: Effort = 150;
+const EFFORT: Effort = 40;
 const MOST_HARD: usize = 3;
 
 pub(super) struct Switched {
@@ -20,6 +21,7 @@ pub(super) struct Switched {
     switches: Vec<Presence>,
     /// Conjuncts that are known to have no instance together.
     blamed: Option<Vec<usize>>,
+    orders: Vec<usize>,
     hard: usize,
 }
 
@@ -50,11 +52,13 @@ impl Switched {
         let mut solver =
             Solver::linked(Kind::Sat).next().as_ref().and_then(linked).expect("one is linked in");
         solver.begin(&translation.clauses, &[], budget)?;
-        Ok(Some(Self { solver, switches, blamed: None, hard: 0 }))
+        let orders = conjuncts.orders().into_iter().map(|order| order.0).collect();
+        Ok(Some(Self { solver, switches, blamed: None, orders, hard: 0 }))
     }
 
     /// Whether the conjuncts that are `kept` have no instance, if that is soon known.
     pub fn is_unsat(&mut self, kept: &[bool], budget: &Budget) -> Option<bool> {
+        self.orders.iter().all(|&leaf| kept[leaf]).then_some(())?;
         if self.blamed.iter().any(|blamed| blamed.iter().all(|&leaf| kept[leaf])) {
             return Some(true);
         }

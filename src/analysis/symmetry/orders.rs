@@ -61,7 +61,9 @@ pub(crate) fn prepare(problem: &Problem, classes: Vec<Vec<Atom>>, fixes_sizes: b
     });
     let (acyclic, others): (Vec<_>, Vec<_>) =
         conjuncts.partition(|it| graph.op(it.formula) == Op::Acyclic);
-    prepared.fix_sizes(problem, others.iter().map(|it| it.formula).filter(|_| fixes_sizes));
+    if fixes_sizes {
+        prepared.fix_sizes(problem, &Vec::from_iter(others.iter().map(|it| it.formula)));
+    }
     // A total order gains more from a class, so it is served first.
     for constraint in others.into_iter().chain(acyclic) {
         let conjunct = constraint.formula;

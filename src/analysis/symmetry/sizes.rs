@@ -7,7 +7,7 @@
 use super::orders::Prepared;
 use crate::logic::graph::{NodeId, Op, RelId};
 use crate::logic::numbers::wrapped;
-use crate::logic::problem::Problem;
+use crate::logic::problem::{Problem, Relation};
 use crate::logic::tuples::TupleSet;
 
 /// A set, and the size that the conjunct gives it.
@@ -38,8 +38,8 @@ fn size_in(problem: &Problem, conjunct: NodeId) -> Option<(RelId, usize)> {
 
 impl Prepared {
     /// Each conjunct stays, and is then true of the bounds.
-    pub(super) fn fix_sizes(&mut self, problem: &Problem, conjuncts: impl Iterator<Item = NodeId>) {
-        for (id, size) in conjuncts.filter_map(|conjunct| size_in(problem, conjunct)) {
+    pub(super) fn fix_sizes(&mut self, problem: &Problem, conjuncts: &[NodeId]) {
+        for (id, size) in conjuncts.iter().filter_map(|&conjunct| size_in(problem, conjunct)) {
             let relation = &mut self.relations[id];
             let open = relation.upper.filter(|atom| !relation.lower.contains(atom));
             let class = self.classes.iter().position(|class| open.iter().flatten().eq(class));
@@ -59,6 +59,29 @@ impl Prepared {
                     [inside, outside].into_iter().filter(|part| part.len() > 1),
                 );
             }
+            conjuncts.iter().for_each(|&conjunct| self.confine(problem, conjunct, id));
+        }
+    }
+
+    /// If the conjunct is `r in .. -> set -> ..`, takes from the bound of `r` what that rules out.
+    fn confine(&mut self, problem: &Problem, conjunct: NodeId, set: RelId) {
+        let graph = &problem.graph;
+        let (Op::Subset, &[part, whole]) = (graph.op(conjunct), graph.args(conjunct)) else {
+            return;
+        };
+        let Op::Relation(id) = graph.op(part) else { return };
+        let (mut pending, mut column, atoms) = (vec![whole], 0, self.relations[set].upper.clone());
+        while let Some(factor) = pending.pop() {
+            if graph.op(factor) == Op::Product {
+                pending.extend(graph.args(factor).iter().rev());
+                continue;
+            }
+            if graph.op(factor) == Op::Relation(set) {
+                let Relation { lower, upper, .. } = &mut self.relations[id];
+                *upper =
+                    upper.filter(|tuple| atoms.contains(&[tuple[column]]) || lower.contains(tuple));
+            }
+            column += graph.ty(factor).arity();
         }
     }
 }
