@@ -11,8 +11,8 @@ use crate::logic::problem::Problem;
 pub(super) struct Space {
     pub analysis: Analysis,
     pub translation: Translation,
-    /// Whether a search of it gives up once it is mostly conflicts.
-    pub limits_conflicts: bool,
+    /// After so many, a search of it gives up if it is mostly conflicts.
+    pub most_conflicts: u64,
 }
 
 /// The edges of a group that may be present, each with its literal, or 0 if it always is.
@@ -32,7 +32,7 @@ impl Space {
         Ok(Self {
             translation: Translation::new(problem, &analysis, budget)?,
             analysis,
-            limits_conflicts: false,
+            most_conflicts: u64::MAX,
         })
     }
 

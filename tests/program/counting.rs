@@ -167,3 +167,20 @@ fn cnf_marks_the_declared_relations_for_counters() {
     let cnf = margay_on(input, &["emit", "-", "--to", "cnf", "--symmetry", "0"]).stdout;
     assert!(cnf.contains("\nc p show 1 2 3 0\n") && cnf.contains("\nc 4 $"), "{cnf}");
 }
+
+#[test]
+fn instances_that_are_hard_to_find_are_left_to_a_full_solver() {
+    let model = "sig Rook { square: Int -> Int }
+        fun row[r: Rook]: Int { r.square.Int }
+        fun column[r: Rook]: Int { Int.(r.square) }
+        fact { all r: Rook | one r.square and row[r] >= 0 and row[r] < 6 and column[r] >= 0 and column[r] < 6 }
+        fact { all disj a, b: Rook | row[a] != row[b] and column[a] != column[b] and minus[row[a], row[b]] != minus[column[a], column[b]] }
+        run {} for exactly 6 Rook, 5 Int";
+    let run = crate::margay_on(model, &["count", "-", "--input", "als", "--format", "json", "-v"]);
+    // The permutations of six in which no two have the same displacement (OEIS A099152).
+    assert_eq!(
+        (&run.lines()[0]["classes"], &run.lines()[0]["labelled"]),
+        (&"83".into(), &"59760".into())
+    );
+    assert!(run.stderr.contains("enumerated with a full solver"), "{}", run.stderr);
+}

@@ -18,8 +18,8 @@ use super::Clauses;
 use crate::base::budget::{Budget, Limited, Reason};
 
 const RESTART_PERIOD: u64 = 100;
-/// The conflicts that a search with a limit on them may have, and how many more for each model.
-const CONFLICT_LIMIT: [u64; 2] = [30_000, 8];
+/// How many conflicts each model adds to a limit on them.
+const CONFLICTS_PER_MODEL: u64 = 8;
 const FIRST_REDUCTION: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,9 +89,9 @@ impl Enumerator {
         })
     }
 
-    /// The same, but it stops as incomplete once conflicts far outnumber models.
-    pub fn with_conflict_limit(self) -> Self {
-        Self { most_conflicts: CONFLICT_LIMIT[0], ..self }
+    /// The same, but it stops as incomplete once conflicts pass `most` and far outnumber models.
+    pub fn with_conflict_limit(self, most: u64) -> Self {
+        Self { most_conflicts: most, ..self }
     }
 
     /// The same, but models come in the order of `literals`, which must be of projected variables:
@@ -237,7 +237,7 @@ impl Enumerator {
     }
 
     fn earn(&mut self) {
-        self.most_conflicts = self.most_conflicts.saturating_add(CONFLICT_LIMIT[1]);
+        self.most_conflicts = self.most_conflicts.saturating_add(CONFLICTS_PER_MODEL);
     }
 
     fn resolve(&mut self, conflict: trail::Clause) {

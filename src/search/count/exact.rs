@@ -3,10 +3,14 @@
 //! Lex-leader constraints come first. Where those leave many instances, most are repeats, so the
 //! instances are built again an atom at a time, keeping one of each class of the parts so far.
 //!
+//! Where each instance is hard to find, a full solver finds them, under constraints that compare every tuple.
+//!
 //! The graphs on three atoms are thus found by extending the two on two atoms. A class is known by
 //! its canonical form, so finding it twice counts it once, and it has as many labelled instances as
 //! the group has permutations, divided by its automorphisms.
 
+use crate::base::solvers::Solver;
+use crate::cnf::{Clauses, solver};
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -36,6 +40,12 @@ const MOST_LEADERS_IF_HARD: u64 = 2_000_000;
 const MOST_LAYERS: usize = 32;
 /// The length of lex-leader constraints where those are all that there is.
 pub(super) const LONG: u32 = 1000;
+/// Their length for a full solver; and how many instances show that they are easy to find after all.
+const WHOLE: u32 = 20_000;
+const MOST_SOLVED: usize = 1500;
+/// The conflicts that show a search to be hard; and in the first, those times the variables.
+const MOST_CONFLICTS: u64 = 30_000;
+const MOST_WORK: u64 = 20_000_000;
 const SHARDS: usize = 64;
 
 /// Canonical forms, for many threads.
@@ -82,9 +92,20 @@ impl<'a> ExactCount<'a> {
         let (problem, symmetry) = (self.problem, self.options.symmetry(self.problem));
         let space = Space::new(problem, symmetry, Keep::Shapes, budget)?;
         let is_rigid = symmetry::classes::of(problem, budget)?.is_empty();
-        if let left @ Some(_) =
-            self.by_leaders(&space, if is_rigid { u64::MAX } else { MOST_LEADERS }, budget)?
-        {
+        // With no symmetry no form is kept, so nothing may be visited twice.
+        let patience =
+            MOST_CONFLICTS.min(MOST_WORK / (1 + space.translation.clauses.variables as u64));
+        let (most_conflicts, most) =
+            if is_rigid { (u64::MAX, u64::MAX) } else { (patience, MOST_LEADERS) };
+        let space = Space { most_conflicts, ..space };
+        let left = match self.by_leaders(&space, most, budget) {
+            Err(Halt::Stopped(Reason::Incomplete)) if self.by_solver(budget)? => return Ok(None),
+            Err(Halt::Stopped(Reason::Incomplete)) => {
+                self.by_leaders(&Space { most_conflicts: u64::MAX, ..space }, most, budget)?
+            }
+            left => left?,
+        };
+        if left.is_some() {
             return Ok(left);
         }
         let (ordered, long) = (Space::new(problem, 1, Keep::Ordered, budget)?, || {
@@ -93,16 +114,45 @@ impl<'a> ExactCount<'a> {
         if !(1..=MOST_LAYERS).contains(&ordered.analysis.classes.iter().map(Vec::len).sum()) {
             return self.by_leaders(&long()?, u64::MAX, budget).map(|_| None);
         }
-        let ordered = Space { limits_conflicts: true, ..ordered };
+        let ordered = Space { most_conflicts: MOST_CONFLICTS, ..ordered };
         match self.by_layers(&ordered, budget) {
             Err(Halt::Stopped(Reason::Incomplete)) => {
                 if self.by_leaders(&long()?, MOST_LEADERS_IF_HARD, budget)?.is_none() {
-                    self.by_layers(&Space { limits_conflicts: false, ..ordered }, budget)?;
+                    self.by_layers(&Space { most_conflicts: u64::MAX, ..ordered }, budget)?;
                 }
             }
             ended => ended?,
         }
         Ok(None)
+    }
+
+    /// Says whether it saw every class. Each instance that it finds is then visited as a cube.
+    fn by_solver(&self, budget: &Budget) -> Result<bool, Halt> {
+        let space = &Space::new(self.problem, WHOLE, Keep::Shapes, budget)?;
+        let variables =
+            space.reader(&Group::of(self.problem, &space.analysis, budget)?).variables();
+        let (mut solver, mut cubes) = (solver::start(&Solver::Cadical), Vec::new());
+        solver.add(&space.translation.clauses, 0, budget)?;
+        for found in 1..=MOST_SOLVED {
+            let Some(values) = solver.solve(space.translation.primary_variables(), None, budget)?
+            else {
+                tracing::info!(instances = found - 1, "enumerated with a full solver");
+                return self.finish(space, cubes, None, &|| true, budget);
+            };
+            let literal = |&variable: &u32| {
+                if values[variable as usize - 1] { variable as i32 } else { -(variable as i32) }
+            };
+            let (cube, mut blocking) =
+                (Cube::from_iter(variables.iter().map(literal)), Clauses::default());
+            blocking.push(&Vec::from_iter(cube.iter().map(|literal| -literal)));
+            solver.add(&blocking, 0, budget)?;
+            cubes.push(cube);
+            // So that a count which is stopped has a fair lower bound.
+            if found.is_power_of_two() {
+                self.finish(space, std::mem::take(&mut cubes), None, &|| true, budget)?;
+            }
+        }
+        Ok(false)
     }
 
     /// How many instances the space has, unless that is over `most`.

@@ -33,8 +33,7 @@ impl Space {
         visitor: impl Fn(Budget) -> V + Sync,
     ) -> Result<bool, Halt> {
         let enumerator = Enumerator::new(&self.translation.clauses, &reader.variables(), budget)?;
-        let enumerator =
-            &if self.limits_conflicts { enumerator.with_conflict_limit() } else { enumerator };
+        let enumerator = &enumerator.with_conflict_limit(self.most_conflicts);
         let shared =
             &Shared { queue: Mutex::new(Queue { cubes, ..Queue::default() }), ..Shared::default() };
         std::thread::scope(|scope| {
