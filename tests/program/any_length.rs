@@ -87,10 +87,11 @@ fn liveness_holds_only_under_fairness() {
 
 #[test]
 fn the_provers_agree_with_every_fixture() {
-    let with_abc = has_abc().then_some(["--solver", "berkeley-abc"]);
+    // It is slow to start, so one file will do.
+    let mut with_abc = has_abc().then_some(["--solver", "berkeley-abc"]);
     for (_, path) in fixtures("traces") {
         let bounded = margay(&["solve", &path, "--format", "json", "--engine", "sat"]).lines();
-        for flags in [["--engine", "ic3"]].into_iter().chain(with_abc) {
+        for flags in [["--engine", "ic3"]].into_iter().chain(with_abc.take()) {
             let run = margay(
                 &[&["solve", &path, "--format", "json", "--any-length"][..], &flags].concat(),
             );

@@ -61,7 +61,7 @@ fn liveness_is_decided_for_every_length_and_not_for_every_scope() {
     let model = format!(
         "{RELAY} check {{ (always eventually (no Token or Token' != Token)) implies eventually no Token }}"
     );
-    let answer = &solve(&model, &["--prove=2"]).lines()[0];
+    let answer = &solve(&model, &["--prove=1"]).lines()[0];
     assert_eq!((&answer["any_length"], &answer["unbounded"]), (&json!(true), &Value::Null));
     assert!(answer["counterexample_to_induction"].is_null());
 }
@@ -75,7 +75,7 @@ const PAIRS: &str = "sig Item {} var sig Left, Right in Item {}
 
 #[test]
 fn a_check_that_is_not_inductive_gets_a_step_that_breaks_it() {
-    let answer = &solve(PAIRS, &["--prove=3"]).lines()[0];
+    let answer = &solve(PAIRS, &["--prove=1.5"]).lines()[0];
     let size = |state: usize, name: &str| {
         answer["counterexample_to_induction"][state][name].as_array().unwrap().len()
     };
@@ -84,7 +84,7 @@ fn a_check_that_is_not_inductive_gets_a_step_that_breaks_it() {
         [1, 2, 0, 1]
     );
     assert!(answer["unbounded"].is_null() && answer["instance"].is_null());
-    let text = margay_on(PAIRS, &["solve", "-", "--input", "als", "--prove=3"]).stdout;
+    let text = margay_on(PAIRS, &["solve", "-", "--input", "als", "--prove=1.5"]).stdout;
     assert!(text.contains("perhaps unreachable") && text.contains("after it"), "{text}");
 }
 

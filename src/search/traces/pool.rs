@@ -50,6 +50,10 @@ pub(super) struct Pool {
     span: tracing::Span,
 }
 
+fn is_a_fault(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Fault | ErrorKind::Solver)
+}
+
 impl Shared {
     /// Gives a turn to the prover that is owed one, or waits a little for one to be free. Says what
     /// that cost, unless there is no more to do.
@@ -90,7 +94,10 @@ impl Shared {
                 state.idle.clear();
             }
             Err(Halt::Stopped(Reason::Incomplete)) => {}
-            Err(halt) => state.failure = Some(halt.into()),
+            Err(halt) => {
+                state.failure.take_if(|earlier| !is_a_fault(earlier));
+                state.failure.get_or_insert(halt.into());
+            }
         }
         self.changed.notify_all();
         Some(cost)
@@ -143,7 +150,7 @@ impl Pool {
 
     /// A failure that must be reported, whatever the bounded search finds.
     pub fn fault(&self) -> Option<Error> {
-        self.failure().filter(|it| matches!(it.kind(), ErrorKind::Fault | ErrorKind::Solver))
+        self.failure().filter(is_a_fault)
     }
 
     /// Whether no prover is left.

@@ -77,7 +77,8 @@ impl Settings {
         budget: &Budget,
     ) -> Result<Progress, Halt> {
         if !invariant::excludes_bad_states(cubes, safety, &self.solver, budget)? {
-            return Err(Error::fault(format!("the invariant that `{engine}` found is none")).into());
+            let blame = if self.model_checker.is_some() { Error::solver } else { Error::fault };
+            return Err(blame(format!("the invariant that `{engine}` found is none")).into());
         }
         info!(lemmas = cubes.len(), "checked the invariant");
         decided(Finding::NoTrace, engine, safety)

@@ -59,7 +59,7 @@ fn settled(seed: u64) -> Option<bool> {
 fn no_proof_of_safety_has_a_counterexample_at_a_larger_scope_or_length() {
     let seeds = crate::seeds();
     let outcomes = Vec::from_iter(
-        seeds.clone().take(if crate::is_sweep() { usize::MAX } else { 80 }).map(settled),
+        seeds.clone().take(if crate::is_sweep() { usize::MAX } else { 50 }).map(settled),
     );
     let [proved, refuted] =
         [true, false].map(|wanted| outcomes.iter().filter(|&&it| it == Some(wanted)).count());

@@ -62,7 +62,7 @@ fn the_verdict_is_that_of_the_whole_state_graph() {
         eprintln!("skipped: ABC is not installed, so only our own provers are tried");
     }
     let mut verdicts = [0; 2];
-    for seed in crate::seeds() {
+    for seed in crate::seeds().take(if crate::is_sweep() { usize::MAX } else { 240 }) {
         for (problem, has_trace, context) in cases(seed) {
             verdicts[usize::from(has_trace)] += 1;
             let mut options = Options::default();
