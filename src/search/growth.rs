@@ -16,6 +16,7 @@ pub(super) fn solve(first: &Problem, growth: &Growth, options: &Options) -> Resu
     }
     let (budget, mut problem, mut spent) =
         (options.budget(), Cow::Borrowed(first), Stats::default());
+    let mut any_length = true;
     for step in 0.. {
         let next = first.after_step(step);
         let mut own = Options { timeout: budget.time_left(), core: false, ..options.clone() };
@@ -28,6 +29,10 @@ pub(super) fn solve(first: &Problem, growth: &Growth, options: &Options) -> Resu
         spent.translate += answer.stats.translate;
         spent.solve += answer.stats.solve;
         (answer.stats.translate, answer.stats.solve) = (spent.translate, spent.solve);
+        // A smaller size may have a longer trace, unless a proof has all sizes.
+        any_length &= answer.any_length;
+        answer.any_length &=
+            any_length || matches!(answer.unbounded, Some(Unbounded::Unsat { .. }));
         let may_grow = match answer.unbounded {
             Some(Unbounded::Unsat { .. }) => false,
             Some(Unbounded::Sat) => true,

@@ -171,3 +171,13 @@ fn an_invariant_that_a_program_makes_up_is_refused() {
         assert!(run.verdicts() == ["error"] && run.stderr.contains(said), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_scope_that_grows_is_refuted_for_every_length_only_if_each_size_is() {
+    let model = "sig A {} var sig B in A {} fact { no B and always (B' = B or one A and B' = A) }
+        check { always no B } for exactly 1..2 A, 1 steps";
+    let answer = &solve(model, &["--engine", "ic3"]).lines()[0];
+    assert_eq!((&answer["verdict"], &answer["any_length"]), (&json!("unsat"), &Value::Null));
+    let safe = model.replace("one A and", "no A and");
+    assert_eq!(solve(&safe, &["--engine", "ic3"]).lines()[0]["any_length"], true);
+}

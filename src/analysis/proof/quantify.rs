@@ -10,7 +10,7 @@ use crate::analysis::step::Predicate;
 use crate::logic::graph::{Binder, Multiplicity, NodeId, Op, RelId};
 use crate::logic::tuples::Atom;
 
-const UNSPEAKABLE: &str = "// one more, for which the model has no words";
+pub(super) const UNSPEAKABLE: &str = "// one more, for which the model has no words";
 
 /// An atom of the small scope.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -3,6 +3,7 @@
 //! If some formulas hold of every first state, are kept by every step, and together allow no bad
 //! step, then there is no counterexample, of any length.
 
+use super::quantify::UNSPEAKABLE;
 use rustc_hash::FxHashMap;
 
 use super::Theory;
@@ -20,6 +21,14 @@ pub(crate) struct Candidate {
     pub text: Option<String>,
     /// The label of the other check that it is a part of.
     pub check: Option<String>,
+}
+
+impl Candidate {
+    /// Those of one text differ only in which variables they have.
+    pub fn says_the_same_as(&self, other: &Self) -> bool {
+        let is_put_in_words = self.text.as_ref().is_some_and(|text| text != UNSPEAKABLE);
+        self.formula == other.formula || (is_put_in_words && self.text == other.text)
+    }
 }
 
 #[derive(Clone)]

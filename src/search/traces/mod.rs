@@ -120,13 +120,8 @@ impl Lengths<'_> {
         let is_run = problem.vocabulary.is_some() && problem.origin.facts.is_none();
         let is_helped = is_open || (options.is_race() && !is_run && time.exclusions.is_empty());
         let beside = is_helped.then_some(pool as &dyn Beside);
-        if go_first {
-            let _own = options.cores.own();
-            pool.wants_turns();
-            pool.work(f64::INFINITY);
-        } else if is_open {
-            let _own = options.cores.own();
-            pool.wants_turns();
+        if go_first || is_open {
+            pool.work_on_two_cores(if go_first { f64::INFINITY } else { 0.0 });
         }
         loop {
             let length = self.longer();
@@ -138,13 +133,8 @@ impl Lengths<'_> {
             let is_last =
                 answer.verdict != Verdict::Unsat || length == MAX_STEPS || size > MOST_CLAUSES;
             if is_open && answer.verdict != Verdict::Sat {
-                let _own = options.cores.own();
-                pool.wants_turns();
-                pool.work(if is_last {
-                    f64::INFINITY
-                } else {
-                    f64::from(length) + size as f64 / CLAUSES_PER_EFFORT
-                });
+                let due = f64::from(length) + size as f64 / CLAUSES_PER_EFFORT;
+                pool.work_on_two_cores(if is_last { f64::INFINITY } else { due });
             }
             pool.fault().map_or(Ok(()), Err)?;
             let (is_over, decision) = (pool.is_over(), pool.decision());

@@ -130,8 +130,15 @@ impl Pool {
         (Self { shared, cores, budget, stop, has_a_core: false.into(), span }, bounded)
     }
 
+    /// As [`work`](Self::work) outside a race. A second core, if one is idle, goes on afterwards.
+    pub fn work_on_two_cores(&self, effort: f64) {
+        let _own = self.cores.own();
+        self.wants_turns();
+        self.work(effort);
+    }
+
     /// Gives turns on this thread, until so much is spent or there is no more to do.
-    pub fn work(&self, mut effort: f64) {
+    fn work(&self, mut effort: f64) {
         let (_span, budget) = (self.span.enter(), lock(&self.budget).clone());
         while effort > 0.0
             && let Some(cost) = self.shared.turn(&budget)

@@ -140,12 +140,7 @@ impl Temporal {
     ) -> Result<Vec<Proposal>, Halt> {
         let mut candidates = self.candidates.clone();
         for candidate in more {
-            let is_new = |it: &Candidate| {
-                it.formula != candidate.formula
-                    && (it.text.is_none()
-                        || it.text != candidate.text
-                        || it.text.iter().any(|it| it.starts_with("//")))
-            };
+            let is_new = |it: &Candidate| !it.says_the_same_as(&candidate);
             if candidates.iter().all(is_new) {
                 candidates.push(candidate);
             }
