@@ -109,13 +109,17 @@ fn every_engine_and_verb_keeps_to_the_time_and_to_the_memory() {
     let engines = ["auto", "sat", "smt", "portfolio", "ranges"]
         .map(|engine| vec!["solve", "--engine", engine]);
     let others = [vec!["solve", "--instances", "all"], vec!["solve", "--core"], vec!["count"]];
+    // A count breaks symmetry whatever the problem asks, so its atoms are told apart by a chain.
+    let chain = Vec::from_iter((0..78).map(|at| format!("[A{at}, A{}]", at + 1))).join(", ");
+    let endless_count = ENDLESS_SEARCH.replace("solve", &format!("bounds r1: {{{chain}}} solve"));
     for verb in engines.iter().chain(&others) {
+        let endless = if verb[0] == "count" { &endless_count } else { ENDLESS_SEARCH };
         let stopped = |text, limits: &[&str]| {
             let run = capped_on(".kki", text, &[verb, limits, &["--format", "json"]].concat());
             assert_eq!(run.code, 3, "{verb:?} {limits:?}: {}", run.stderr);
             run.lines()[0]["reason"].clone()
         };
-        assert_eq!(stopped(ENDLESS_SEARCH, &["--timeout", "0.3"]), "timeout", "{verb:?}");
+        assert_eq!(stopped(endless, &["--timeout", "0.3"]), "timeout", "{verb:?}");
         if verb.iter().all(|word| !["auto", "portfolio", "--core", "smt"].contains(word)) {
             assert_eq!(stopped(ENDLESS_TRANSLATION, &["--memory", "100M"]), "memory", "{verb:?}");
         }
