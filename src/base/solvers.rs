@@ -105,6 +105,11 @@ impl Solver {
         KNOWN.iter().filter(move |known| known.kind == kind).filter_map(|it| it.linked.clone())
     }
 
+    /// The linked SAT solver that starts soonest.
+    pub(crate) fn plain() -> Self {
+        Self::linked(Kind::Sat).next().expect("one is linked in")
+    }
+
     pub fn name(&self) -> &str {
         match self {
             Self::Program(name) => name,

@@ -6,7 +6,7 @@
 
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt};
-use crate::base::solvers::{Kind, Solver};
+use crate::base::solvers::Solver;
 use crate::cnf::solver::{Incremental, linked};
 use crate::cnf::{Presence, Translation};
 use crate::logic::conjuncts::Conjuncts;
@@ -49,8 +49,7 @@ impl Switched {
         }
         let translation = Translation::new(problem, &analysis, budget)?;
         let switches = switches.iter().map(|&id| translation.presence((id, 0))).collect();
-        let mut solver =
-            Solver::linked(Kind::Sat).next().as_ref().and_then(linked).expect("one is linked in");
+        let mut solver = linked(&Solver::plain()).expect("it is linked in");
         solver.begin(&translation.clauses, &[], budget)?;
         let orders = conjuncts.orders().into_iter().map(|order| order.0).collect();
         Ok(Some(Self { solver, switches, blamed: None, orders, hard: 0 }))

@@ -91,7 +91,7 @@ impl Translator<'_> {
         })
     }
 
-    /// Takes in a conjunct, if it is data that nothing else has given. Says whether it was.
+    /// Takes in a conjunct, if it is data that nothing else has given. `None` if it is not.
     fn take(&self, conjunct: NodeId, all: &mut FxHashMap<RelId, Data>) -> Option<()> {
         let graph = &self.problem.graph;
         let of = |part, value, is_exact| {
@@ -125,11 +125,11 @@ impl Translator<'_> {
 
     /// Bounds the fields that have none yet, by their types and by the data.
     pub(super) fn bind_data(&mut self) -> Result<(), Error> {
+        if self.unbound.is_empty() {
+            return Ok(());
+        }
         let mut all = FxHashMap::default();
-        for position in (0..self.problem.constraints.len())
-            .filter(|_| !self.unbound.is_empty())
-            .collect::<Vec<_>>()
-        {
+        for position in 0..self.problem.constraints.len() {
             let mut conjuncts =
                 self.problem.graph.flatten(Op::And, self.problem.constraints[position].formula);
             let before = conjuncts.len();

@@ -85,13 +85,14 @@ impl<K: Key> Translator<'_, K> {
     /// Of `some ^r & iden & ..`, if it can only help: a gate that implies it, and that can be made
     /// true whenever it is. `exactly` is its own gate.
     pub(super) fn with_a_cycle(&mut self, formula: TermId, exactly: Lit) -> Limited<Lit> {
+        if self.polarities[formula] != Polarity::POSITIVE {
+            return Ok(exactly);
+        }
         let (terms, bits) = (self.terms, self.algebra.bits);
         let mut parts = terms.flatten(Op::Intersect, terms.args(formula)[0]);
         let paths = parts.iter().position(|&part| terms.op(part) == Op::Closure);
         let is_a_cycle = parts.iter().any(|&part| matches!(terms.op(part), Op::Iden(_)));
-        let Some(paths) =
-            paths.filter(|_| is_a_cycle && self.polarities[formula] == Polarity::POSITIVE)
-        else {
+        let Some(paths) = paths.filter(|_| is_a_cycle) else {
             return Ok(exactly);
         };
         let steps = self.matrix(terms.args(parts.remove(paths))[0])?;

@@ -28,13 +28,9 @@ impl Queries {
         kept: Option<&[i32]>,
         budget: &Budget,
     ) -> Limited<Self> {
-        let plain = Solver::linked(crate::base::solvers::Kind::Sat).next();
-        let solver = if kept.is_none() && *solver != Solver::Cadical {
-            plain.as_ref()
-        } else {
-            Some(solver)
-        };
-        let mut solver = solver.and_then(linked).expect("it is linked in");
+        let plain = Solver::plain();
+        let solver = if kept.is_none() && *solver != Solver::Cadical { &plain } else { solver };
+        let mut solver = linked(solver).expect("it is linked in");
         solver.begin(clauses, kept.unwrap_or_default(), budget)?;
         solver.simplify_once(budget);
         let waiting = Clauses { variables: clauses.variables, ..Clauses::default() };
