@@ -70,3 +70,23 @@ fn data_means_the_same_as_bounds() {
     }
     assert!(verdicts.iter().all(|&cases| cases > 10), "{verdicts:?}");
 }
+
+#[test]
+fn an_order_sees_all_that_a_large_field_may_hold() {
+    let models = [
+        "sig E {} sig C extends E {} sig Z {} one sig O { f: E, n: (E + Z) -> (E + Z) }
+         run { pred/totalOrder[E, O.f, O.n] and some E.(O.n) & Z } for exactly 2 E, 43 Z",
+        "sig A {} sig B {} one sig O { all_: set A + B, f: A, n: A -> A }
+         run { pred/totalOrder[O.all_, O.f, O.n] } for 2 A, 2000 B",
+    ];
+    for text in models {
+        let model =
+            alloy::Model::read(&Source::new("order.als", text), "order.als".as_ref()).unwrap();
+        let problem = model.commands().next().unwrap().problem(&Default::default()).unwrap();
+        assert_eq!(
+            margay::solve(&problem, &Options::default()).unwrap().verdict,
+            Verdict::Sat,
+            "{text}"
+        );
+    }
+}

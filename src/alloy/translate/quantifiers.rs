@@ -192,20 +192,15 @@ impl Translator<'_> {
         // The two forms differ only on an empty set, and on steps that are not within it.
         let is_either = |id: &_| {
             let members = &self.problem.relations[*id].lower;
-            let is_inside = |steps| {
-                self.problem.relations[steps]
-                    .upper
-                    .iter()
-                    .flatten()
-                    .all(|&atom| members.contains(&[atom]))
-            };
+            let is_inside =
+                |steps| self.atoms_in(steps).iter().all(|atom| members.contains(&[atom]));
             self.extent != Extent::Any && !members.is_empty() && steps.is_some_and(is_inside)
         };
         let mut parts = match ordered.filter(|id| !may_be_empty || is_either(id)).zip(steps) {
             Some((ordered, steps)) => {
                 let (name, upper) = (
                     format!("$last{}", self.vocabulary.orders.len()),
-                    self.problem.relations[ordered].upper.clone(),
+                    TupleSet::atoms(&self.atoms_in(ordered)),
                 );
                 let (id, last) = self.relation(&name, TupleSet::empty(1), upper)?;
                 self.vocabulary.orders.push([ordered, steps, id]);

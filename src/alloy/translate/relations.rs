@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use roaring::{MultiOps, RoaringBitmap};
+
 use super::scopes::Scopes;
 use super::{Constraints, Extent, Made, Translator};
 use crate::alloy::model::types::{Row, Type};
@@ -117,6 +119,19 @@ impl Translator<'_> {
     pub(super) fn rows<'m>(&self, model: &'m Checked, id: FieldId) -> &'m [Row] {
         let field = &model.fields[id];
         &if self.is_single(field.sig) { &model.exprs[field.bound].ty } else { &field.ty }.rows
+    }
+
+    /// Every atom that the relation may hold, even if its bounds wait for the facts.
+    pub(super) fn atoms_in(&self, id: RelId) -> RoaringBitmap {
+        match self.unbound.get(&id) {
+            Some(&field) => self
+                .rows(self.model, field)
+                .iter()
+                .flatten()
+                .map(|&sig| &self.atoms.upper[sig])
+                .union(),
+            None => self.problem.relations[id].upper.iter().flatten().collect(),
+        }
     }
 
     fn tuples_in(&self, rows: &[Row]) -> Result<usize, Error> {
