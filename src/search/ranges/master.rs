@@ -108,7 +108,11 @@ impl Master {
 
     fn send_requests(&mut self) {
         for worker in 0..self.pool.len() {
-            let turn = self.pool.is_free(worker).then(|| self.scheduler.next(worker)).flatten();
+            let turn = self
+                .pool
+                .is_free(worker)
+                .then(|| self.scheduler.next(worker, &self.vector))
+                .flatten();
             if let Some(Turn { range, effort, is_continued }) = turn {
                 let lemmas = std::mem::take(&mut self.lemmas[worker]);
                 self.pool.send(worker, &Request::Search { range, effort, is_continued, lemmas });

@@ -10,6 +10,7 @@ mod identity;
 mod ledger;
 mod master;
 mod pending;
+mod pieces;
 mod pool;
 mod protocol;
 mod scheduler;

@@ -11,6 +11,7 @@ use std::ops::RangeInclusive;
 use num_bigint::BigUint;
 
 use super::pending::Pending;
+use super::pieces::Pieces;
 use super::protocol::Goal;
 use super::vector::{Range, Vector};
 use super::{Partition, Ranges};
@@ -18,9 +19,6 @@ use crate::base::budget::Effort;
 
 /// How many ranges a flat partition has for each worker, unless that is set.
 const FLAT_PARTS: usize = 8;
-/// How many a recursive search for a verdict starts with, for each worker and at most. A solver
-/// refutes many short cubes in a row sooner than one range that covers them.
-const FIRST_PARTS: (usize, usize) = (256, 4096);
 /// The effort of a turn. In tests even small problems are to take many.
 const TURNS: RangeInclusive<u64> = if cfg!(test) { 5..=100 } else { 50..=300 };
 /// The `unsat` answers a second below which the oldest range is split, unless that is set.
@@ -39,6 +37,8 @@ struct Assignment {
     turn: Effort,
     /// Whether the worker has had a turn at it, or at a range that it is the rest of.
     is_begun: bool,
+    /// Whether that turn is on a piece of it only.
+    is_in_pieces: bool,
 }
 
 /// What a worker is to do next.
@@ -53,6 +53,7 @@ pub(super) struct Scheduler {
     parts: Option<usize>,
     rate: f64,
     pending: Pending,
+    pieces: Option<Pieces>,
     assignments: Vec<Option<Assignment>>,
     /// Where each worker's last closed range ended.
     stops: Vec<Option<BigUint>>,
@@ -74,13 +75,9 @@ impl Scheduler {
         workers: usize,
     ) -> Self {
         let parts = settings.parts.map(usize::from);
-        let first = parts.unwrap_or(match (settings.partition, goal) {
-            (Partition::Flat, _) => FLAT_PARTS * workers,
-            (Partition::Recursive, Goal::Every { .. }) => workers,
-            (Partition::Recursive, Goal::Verdict { .. }) => {
-                (FIRST_PARTS.0 * workers).min(FIRST_PARTS.1).max(workers)
-            }
-        });
+        let is_flat = settings.partition == Partition::Flat;
+        let first = parts.unwrap_or(if is_flat { FLAT_PARTS * workers } else { workers });
+        let is_free = !is_flat && parts.is_none() && matches!(goal, Goal::Verdict { .. });
         let each = first.div_ceil(open.len().max(1));
         let mut pending = Pending::default();
         pending.extend(open.iter().flat_map(|range| vector.split(range, each)));
@@ -89,6 +86,7 @@ impl Scheduler {
             parts,
             rate: settings.rate.unwrap_or(RATE),
             pending,
+            pieces: is_free.then(|| Pieces::new(vector, &open, workers)),
             assignments: (0..workers).map(|_| None).collect(),
             stops: vec![None; workers],
             present: vec![false; workers],
@@ -112,20 +110,29 @@ impl Scheduler {
 
     /// The next turn of a worker that is not in one. A range that is new or newly split gets short
     /// turns, since that is when others are soon idle.
-    pub fn next(&mut self, worker: usize) -> Option<Turn> {
+    pub fn next(&mut self, worker: usize, vector: &Vector) -> Option<Turn> {
         if self.assignments[worker].is_none() && self.present[worker] {
             let is_awaited = |start: &BigUint| {
                 self.assignments.iter().flatten().any(|held| held.range.end == *start)
             };
             let (range, since) =
                 (self.pending.take(self.stops[worker].as_ref(), is_awaited)?, self.clock);
-            self.assignments[worker] =
-                Some(Assignment { range, since, spent: 0, turn: 0, is_begun: false });
+            self.assignments[worker] = Some(Assignment {
+                range,
+                since,
+                spent: 0,
+                turn: 0,
+                is_begun: false,
+                is_in_pieces: false,
+            });
         }
         let assignment = self.assignments[worker].as_mut()?;
         assignment.turn = (assignment.spent / 2).clamp(*TURNS.start(), *TURNS.end()) as Effort;
         let is_continued = std::mem::replace(&mut assignment.is_begun, true);
-        Some(Turn { range: assignment.range.clone(), effort: assignment.turn, is_continued })
+        let piece = self.pieces.as_ref().and_then(|it| it.next(vector, &assignment.range));
+        assignment.is_in_pieces = piece.is_some();
+        let range = piece.unwrap_or_else(|| assignment.range.clone());
+        Some(Turn { range, effort: assignment.turn, is_continued })
     }
 
     /// Ends a turn in which the worker closed its range up to `reached`, and returns that part. If
@@ -139,6 +146,12 @@ impl Scheduler {
             std::mem::replace(&mut assignment.range.start, reached.clone())..reached.clone();
         assignment.spent += u64::from(assignment.turn);
         self.clock += u64::from(assignment.turn);
+        if let Some(pieces) = &mut self.pieces {
+            pieces.ended(assignment.is_in_pieces, assignment.turn.into(), &closed);
+        }
+        if assignment.is_in_pieces && !closed.is_empty() {
+            assignment.spent = 0;
+        }
         if assignment.range.is_empty() {
             (self.assignments[worker], self.stops[worker]) = (None, Some(reached.clone()));
         }

@@ -116,7 +116,7 @@ fn ranges_given(settings: &Ranges, workers: usize) -> BTreeSet<BigUint> {
     );
     (0..workers).for_each(|worker| scheduler.arrived(worker));
     let turn = |_| {
-        let range = scheduler.next(0).unwrap().range;
+        let range = scheduler.next(0, &vector).unwrap().range;
         scheduler.ended(0, &range.start, &vector);
         range.end
     };
@@ -131,6 +131,32 @@ fn each_trigger_splits_and_a_flat_partition_has_neither() {
     assert_eq!(ranges_given(&one, 2).len(), 2, "an idle worker");
     assert!(ranges_given(&eager, 1).len() > 2, "rare answers");
     assert_eq!(ranges_given(&Ranges { partition: Partition::Flat, ..eager }, 2).len(), 1);
+}
+
+/// Of 2,000 turns of one worker, how many are on all of its range, if a piece takes so many to close.
+fn whole_turns(turns_a_piece: usize) -> usize {
+    let vector = Vector::from(Vec::from_iter((1..40).map(|variable| vec![variable])));
+    let (goal, whole) = (Goal::Verdict { solver: Solver::Cadical }, vector.whole());
+    let settings = Ranges { rate: Some(0.0), ..Ranges::default() };
+    let mut scheduler = Scheduler::new(&settings, &goal, &vector, vec![whole.clone()], 1);
+    scheduler.arrived(0);
+    let (mut on_pieces, mut on_whole) = (0, 0);
+    for _ in 0..2000 {
+        let Some(turn) = scheduler.next(0, &vector) else { break };
+        let is_piece = &turn.range.end - &turn.range.start <= &whole.end / 256_u16;
+        *if is_piece { &mut on_pieces } else { &mut on_whole } += 1;
+        let closes = is_piece && on_pieces % turns_a_piece == 0;
+        scheduler
+            .ended(0, if closes { &turn.range.end } else { &turn.range.start }, &vector)
+            .unwrap();
+    }
+    on_whole
+}
+
+#[test]
+fn a_range_is_searched_in_pieces_only_while_those_prove_easy() {
+    assert!((1..30).contains(&whole_turns(3)), "{}", whole_turns(3));
+    assert!((1500..1900).contains(&whole_turns(100)), "{}", whole_turns(100));
 }
 
 fn parse(text: &str) -> Problem {

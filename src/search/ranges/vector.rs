@@ -90,6 +90,13 @@ impl Vector {
         (cube, &range.start + &self.blocks[len])
     }
 
+    /// The start of `range`, of about `size` configurations, up to a step of an early cell.
+    pub fn first_part(&self, range: &Range, size: &BigUint) -> Range {
+        let step = self.blocks.iter().find(|&block| block <= size).unwrap_or(size);
+        let end = (&range.start / step + size / step) * step;
+        range.start.clone()..end.min(range.end.clone())
+    }
+
     /// Up to `parts` ranges that tile `range`. They are equal to within one step of the earliest
     /// cell that allows so many, since a cut there takes the fewest clauses and propagates best.
     pub fn split(&self, range: &Range, parts: usize) -> Vec<Range> {

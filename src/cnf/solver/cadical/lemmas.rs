@@ -1,4 +1,4 @@
-//! What CaDiCaL learns, taken out of it and put into it, for a search by ranges.
+//! What CaDiCaL learns, taken out of it and put into it.
 
 use std::sync::{Arc, Mutex};
 
@@ -15,7 +15,7 @@ const SHARED: i32 = 8;
 /// How many variables are kept from elimination. Any other is restored when it is next used.
 const FROZEN: usize = 16;
 /// A probe ends at so many conflicts, or at this effort.
-const PROBE: (i32, Effort) = (10_000, 1000);
+const PROBE: (i32, Effort) = (10_000, 400);
 
 /// Gathers learned clauses.
 #[derive(Clone, Default)]
