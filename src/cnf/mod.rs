@@ -8,6 +8,7 @@ mod circuit;
 mod clauses;
 mod closure;
 mod costs;
+pub(crate) mod counter;
 pub(crate) mod dimacs;
 pub(crate) mod enumerator;
 mod gates;

@@ -8,9 +8,11 @@
 //! lookup.
 
 mod canonical;
+mod cycle_types;
 mod table;
 
 pub(crate) use canonical::Labeller;
+pub(crate) use cycle_types::CycleType;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -33,6 +35,17 @@ struct Edge {
     /// Its place among the edges is this, plus each column's vertex times its stride.
     base: u32,
     columns: SmallVec<[(Vertex, u32); 3]>,
+}
+
+impl Edge {
+    /// The place that `permutation` takes it to.
+    #[inline]
+    fn place(&self, permutation: &[Vertex]) -> usize {
+        let step = |place: u32, &(vertex, stride): &(Vertex, u32)| {
+            place.wrapping_add(permutation[vertex as usize].wrapping_mul(stride))
+        };
+        self.columns.iter().fold(self.base, step) as usize
+    }
 }
 
 pub(crate) struct Group {
@@ -175,13 +188,16 @@ impl Group {
         image.clear();
         image.resize(self.words(), 0);
         for &edge in shape {
-            let Edge { base, columns, .. } = &self.edges[edge as usize];
-            let step = |place: u32, &(vertex, stride): &(Vertex, u32)| {
-                place.wrapping_add(permutation[vertex as usize].wrapping_mul(stride))
-            };
-            let place = columns.iter().fold(*base, step) as usize;
+            let place = self.edges[edge as usize].place(permutation);
             image[place / 64] |= 1 << (place % 64);
         }
+    }
+
+    /// For each edge, the one that `permutation` takes it to. The group must be within the bounds.
+    pub fn images(&self, permutation: &[Vertex]) -> Vec<usize> {
+        let (identity, mut at) = (self.identity(), vec![0; self.places as usize]);
+        self.edges.iter().enumerate().for_each(|(number, edge)| at[edge.place(&identity)] = number);
+        self.edges.iter().map(|edge| at[edge.place(permutation)]).collect()
     }
 
     /// The edges that a model has.

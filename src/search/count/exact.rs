@@ -9,8 +9,6 @@
 //! its canonical form, so finding it twice counts it once, and it has as many labelled instances as
 //! the group has permutations, divided by its automorphisms.
 
-use crate::base::solvers::Solver;
-use crate::cnf::{Clauses, solver};
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -23,7 +21,9 @@ use crate::analysis::isomorphism::{Group, Labeller, Table};
 use crate::analysis::{Keep, symmetry};
 use crate::base::budget::{Budget, Halt, Limited, Reason};
 use crate::base::lock;
+use crate::base::solvers::Solver;
 use crate::cnf::enumerator::Enumerator;
+use crate::cnf::{Clauses, solver};
 use crate::logic::instance::Instance;
 use crate::logic::problem::Problem;
 use crate::logic::tuples::Atom;
@@ -33,7 +33,7 @@ use crate::search::options::Options;
 use crate::search::space::Space;
 
 /// How many instances lex-leader constraints may leave before something stronger is tried.
-const MOST_LEADERS: u64 = 5000;
+pub(super) const MOST_LEADERS: u64 = 5000;
 /// How many if layers prove hard to search, as they do where symmetry breaking spares the most.
 const MOST_LEADERS_IF_HARD: u64 = 2_000_000;
 /// With more atoms to place, the parts of an instance may far outnumber the instances.
@@ -79,12 +79,23 @@ pub(crate) struct ExactCount<'a> {
     pub labelled: Arc<Mutex<BigUint>>,
     /// Is given an instance of each new class, and may stop the count.
     pub receiver: Option<&'a (dyn Fn(Instance) -> ControlFlow<()> + Sync)>,
+    /// Is told of each instance or part that is visited, and may stop the count.
+    pub on_visit: &'a (dyn Fn(&Budget) -> Result<(), Halt> + Sync),
 }
 
 impl<'a> ExactCount<'a> {
     pub fn new(problem: &'a Problem, options: &'a Options) -> Self {
         let (forms, finer_forms, classes, labelled) = Default::default();
-        Self { problem, options, forms, finer_forms, classes, labelled, receiver: None }
+        Self {
+            problem,
+            options,
+            forms,
+            finer_forms,
+            classes,
+            labelled,
+            receiver: None,
+            on_visit: &|_| Ok(()),
+        }
     }
 
     /// Returns how many instances the options' symmetry breaking leaves, if that was seen on the way.
@@ -195,6 +206,7 @@ impl<'a> ExactCount<'a> {
                 if !goes_on() {
                     return Ok(Break(()));
                 }
+                (self.on_visit)(&budget)?;
                 reader.read(model, &mut shape);
                 if !(is_rigid || forms.insert(labeller.canonical(&shape)?)) {
                     return Ok(Continue(()));
@@ -282,6 +294,7 @@ impl<'a> ExactCount<'a> {
         space.sweep(reader, parts, layer, &self.options.cores, budget, |budget| {
             let (mut labeller, mut shape) = (Labeller::new(group, &budget), Vec::new());
             move |model: &Enumerator| -> Visited {
+                (self.on_visit)(&budget)?;
                 reader.read(model, &mut shape);
                 if forms.insert(labeller.canonical(&shape)?) {
                     let literal = |&variable: &u32| {

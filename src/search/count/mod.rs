@@ -1,5 +1,6 @@
 //! Counting instances, up to isomorphism and labelled.
 
+mod burnside;
 mod estimate;
 pub(super) mod exact;
 mod sweep;
@@ -8,6 +9,7 @@ use std::ops::ControlFlow::Continue;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use burnside::Burnside;
 use exact::ExactCount;
 use num_bigint::BigUint;
 use sweep::{Cube, Visited};
@@ -111,7 +113,7 @@ pub(crate) fn count(
     let counted = match counting.approximate {
         true => estimate::estimate(problem, options, counting.seed, &mut count, budget),
         false if options.is_ranged() => by_ranges(problem, options, &mut count, budget),
-        false => exact(ExactCount::new(problem, options), &mut count, budget),
+        false => exact(problem, options, &mut count, budget),
     };
     match counted {
         Err(Halt::Stopped(reason)) => count.accuracy = Accuracy::AtLeast(reason),
@@ -129,13 +131,39 @@ pub(crate) fn count(
     Ok(Count { time: start.elapsed() + problem.origin.preparation, ..count })
 }
 
-fn exact(counter: ExactCount, count: &mut Count, budget: &Budget) -> Result<(), Halt> {
+fn exact(
+    problem: &Problem,
+    options: &Options,
+    count: &mut Count,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    let burnside = Burnside::new(problem);
+    let on_visit = &|budget: &Budget| burnside.visit(budget);
+    let counter = ExactCount { on_visit, ..ExactCount::new(problem, options) };
     let (classes, labelled) = (counter.classes.clone(), counter.labelled.clone());
     let so_far = move || [classes.load(Relaxed).into(), lock(&labelled).clone()];
     counter.options.interim.keep_lower_bounds(so_far.clone());
     let unpruned = counter.run(budget);
     [count.classes, count.labelled] = so_far();
-    count.unpruned = unpruned?;
+    // So every count in the tests is made in both ways, where the second is quick.
+    if cfg!(debug_assertions) && unpruned.is_ok() {
+        _ = burnside.turn(burnside::FIRST_STEPS / 8, budget);
+    }
+    let counts = burnside.counts()?;
+    let is_done = counts[0].is_some();
+    for (visited, counted) in [&mut count.classes, &mut count.labelled].into_iter().zip(counts) {
+        let Some(counted) = counted else { continue };
+        if counted < *visited || (unpruned.is_ok() && counted != *visited) {
+            return Err(
+                Error::fault(format!("{visited} were visited, but {counted} counted")).into()
+            );
+        }
+        *visited = counted;
+    }
+    count.unpruned = match unpruned {
+        Err(Halt::Stopped(_)) if is_done => None,
+        unpruned => unpruned?,
+    };
     Ok(())
 }
 
@@ -145,8 +173,12 @@ fn by_ranges(
     count: &mut Count,
     budget: &Budget,
 ) -> Result<(), Halt> {
-    let space =
-        Space::new(problem, options.symmetry(problem).max(exact::LONG), Keep::Shapes, budget)?;
+    let space = Space::new(
+        problem,
+        options.symmetry(problem).max(exact::LONG),
+        Keep::ResumableShapes,
+        budget,
+    )?;
     ranges::count(problem, space, options, [&mut count.classes, &mut count.labelled], budget)
 }
 
