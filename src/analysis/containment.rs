@@ -151,7 +151,27 @@ impl Containment {
         &self.0[relation][column]
     }
 
-    /// Whether, in every instance, `set` has every atom of the relation's column.
+    /// Whether, in every instance, `set` has every atom of the expression's column.
+    pub(super) fn holds(&self, terms: &Terms, set: TermId, term: TermId, column: usize) -> bool {
+        let (mut pending, mut steps) = (vec![(term, column)], 0..MOST_STEPS);
+        while let Some((term, column)) = pending.pop() {
+            match (terms.op(term), terms.args(term)) {
+                _ if steps.next().is_none() => return false,
+                _ if terms.surely_holds(set, &terms.columns(term)[column..=column]) => {}
+                (Op::Relation(id), _) if self.covers(terms, set, id, column) => {}
+                (Op::Union, parts) => pending.extend(parts.iter().map(|&part| (part, column))),
+                (Op::Difference | Op::Intersect, parts) => pending.push((parts[0], column)),
+                (Op::Transpose, &[pairs]) => pending.push((pairs, 1 - column)),
+                (Op::Select(gone), &[_, base]) => {
+                    pending.push((base, column + usize::from(column >= gone.into())))
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    /// The same of a relation's.
     fn covers(&self, terms: &Terms, set: TermId, relation: RelId, column: usize) -> bool {
         let parts = if terms.op(set) == Op::Union { terms.args(set) } else { &[] };
         let is_within = |inner: TermId| {

@@ -10,6 +10,7 @@ pub(crate) mod multiplicity;
 pub(crate) mod normal;
 mod numbers;
 mod overflow;
+pub(crate) mod paths;
 pub(crate) mod proof;
 pub(crate) mod scopes;
 pub(crate) mod sorts;
@@ -24,8 +25,8 @@ use containment::Containment;
 use multiplicity::Multiplicities;
 use normal::{Normal, Op, Pin, VarId};
 use sorts::Sorts;
-use symmetry::orders;
-use symmetry::plan::{self, Plan};
+use symmetry::plan::{self, Plan, Symmetries};
+use symmetry::{orders, witnesses};
 
 use crate::base::budget::{Budget, Halt};
 use crate::base::log::Time;
@@ -45,6 +46,8 @@ pub(crate) enum Keep {
     Ordered,
     /// One of each class of isomorphic instances, at least.
     Shapes,
+    /// The same, under the constraints that the checkpoints of counts are tied to.
+    ResumableShapes,
     /// One, if there is any, with a class of atoms spent in this way.
     Pinned(Pin),
 }
@@ -60,6 +63,8 @@ pub(crate) struct Analysis {
     pub classes: Vec<Vec<Atom>>,
     /// What a class could be spent on, in place of the plan.
     pub pins: Vec<Pin>,
+    /// What makes closures cheaper, where no enumeration is to follow.
+    pub paths: Vec<paths::Fact>,
     containment: Containment,
 }
 
@@ -85,21 +90,27 @@ impl Analysis {
         assert!(problem.numbers.is_none(), "it must be lowered first");
         let start = Instant::now();
         // What was seen is ruled out with its renamings, and with nothing else.
+        let is_resumable = matches!(keep, Keep::Resumable | Keep::ResumableShapes);
         let keep = if problem.settings.exclusions > 0 { Keep::Shapes } else { keep };
         let classes =
             if symmetry == 0 { Vec::new() } else { symmetry::classes::of(problem, budget)? };
         // A proof breaks no symmetry, and so reads no size from the stand-ins of its bounds.
         let fixes_sizes = symmetry > 0 && matches!(keep, Keep::Verdict | Keep::Pinned(_));
-        let mut prepared = orders::prepare(problem, classes, fixes_sizes);
+        let prepared = orders::prepare(problem, classes, fixes_sizes);
         let mut normal = normal::normalize(problem, &prepared, budget)?;
         let pins = if keep == Keep::Verdict { normal.pins(&prepared.classes) } else { Vec::new() };
-        if let Keep::Pinned(pin) = keep {
-            normal.pin(pin, &mut prepared.classes);
-        }
+        let unpinned = normal.terms.relations.len();
+        let held =
+            if let Keep::Pinned(pin) = keep { normal.pin(pin, &prepared.classes) } else { None };
         let statements = containment::statements(&normal);
         let containment = Containment::infer(&normal.terms, &statements);
-        let mut multiplicities = Multiplicities::infer(&normal.terms, &statements, &containment);
+        let mut multiplicities =
+            Multiplicities::infer(&normal.terms, &statements, &containment, !is_resumable);
         let defined = definitions::defined_relations(&normal.terms, &statements);
+        let paths = match keep {
+            Keep::Shapes | Keep::ResumableShapes => Vec::new(),
+            _ => paths::facts(&normal.terms, &statements, &containment),
+        };
         let is_for_a_verdict = matches!(keep, Keep::Verdict | Keep::Resumable);
         if is_for_a_verdict {
             let constants = normal.name_applications(&prepared.classes, |terms, term| {
@@ -108,17 +119,30 @@ impl Analysis {
             multiplicities.add_constants(&normal.terms, constants);
         }
         let sorts = Sorts::infer(&normal);
-        let apart = is_for_a_verdict.then_some(&sorts);
-        let length = symmetry as usize;
         let mut order = plan::order(&normal.terms, &multiplicities, &defined);
-        order.retain(|&id| is_compared(id));
+        order.retain(|&id| is_compared(id) && (held.is_none() || id.index() < unpinned));
+        if keep == Keep::Pinned(Pin::Equivalences) {
+            let first = normal.equivalences();
+            order.sort_by_key(|id| !first.contains(id));
+        }
+        let classes = if keep == Keep::Ordered { &[][..] } else { &prepared.classes };
+        let mut distinct = Vec::new();
+        if fixes_sizes {
+            distinct = witnesses::distinct(&normal, &multiplicities, &order, classes);
+            order.sort_by_key(|id| !distinct.contains(id));
+        }
+        let symmetries = Symmetries {
+            classes,
+            sorts: is_for_a_verdict.then_some(&sorts),
+            held,
+            distinct: &distinct,
+        };
         let plan = plan::plan(
             &normal.terms,
             &multiplicities,
             &order,
-            if keep == Keep::Ordered { &[] } else { &prepared.classes },
-            apart,
-            length,
+            symmetries,
+            symmetry as usize,
             budget,
         )?;
         tracing::info!(
@@ -137,6 +161,7 @@ impl Analysis {
             plan,
             classes: prepared.classes,
             pins,
+            paths,
             containment,
         })
     }

@@ -27,11 +27,15 @@ struct Known {
     total: Mask,
     /// Those of them whose arguments' sets are known to fill the bounds.
     always: Mask,
+    /// Two or more columns that the others decide together.
+    joint: Mask,
 }
 
 pub(crate) struct Multiplicities {
     relations: IdVec<Relation, Known>,
     terms: IdVec<Op, Mask>,
+    /// The columns of each expression that are what is left of such joint ones.
+    joint: IdVec<Op, Mask>,
     domains: FxHashMap<(RelId, usize), Vec<TermId>>,
 }
 
@@ -40,6 +44,7 @@ impl Multiplicities {
         terms: &Terms,
         statements: &[Statement],
         containment: &Containment,
+        reads_joint: bool,
     ) -> Self {
         let by_bounds = |id| from_bounds(terms, id);
         let mut relations: IdVec<_, _> = terms.relations.ids().map(by_bounds).collect();
@@ -64,6 +69,9 @@ impl Multiplicities {
             if is_lone {
                 view.left.iter().for_each(|column| known.unique |= 1 << column);
             }
+            if is_lone && reads_joint && view.pointwise && view.left.len() > 1 {
+                known.joint = view.left.iter().map(|column| 1 << column).sum();
+            }
             if let (true, true, &[value]) = (is_some, view.pointwise, &view.left[..]) {
                 known.total |= 1 << value;
                 let mut sets = view.selected.clone();
@@ -77,7 +85,8 @@ impl Multiplicities {
                 }
             }
         }
-        let mut this = Self { relations, terms: IdVec::default(), domains };
+        let mut this =
+            Self { relations, terms: IdVec::default(), joint: IdVec::default(), domains };
         this.add_constants(terms, 0);
         this
     }
@@ -89,6 +98,8 @@ impl Multiplicities {
         for term in (self.terms.len()..terms.len()).map(TermId::new) {
             let mask = self.unique_columns(terms, term);
             self.terms.push(mask);
+            let joint = self.joint_columns(terms, term);
+            self.joint.push(joint);
         }
     }
 
@@ -129,6 +140,28 @@ impl Multiplicities {
         terms.arity(term) == 1 && self.decides(term, 0)
     }
 
+    /// Whether a row of the relation is one tuple of several atoms at most.
+    pub fn has_joint_value(&self, relation: RelId) -> bool {
+        self.relations[relation].joint != 0
+    }
+
+    /// Whether `term` is a set of one atom at most, for being a column of such a row.
+    pub fn is_part_of_a_value(&self, terms: &Terms, term: TermId) -> bool {
+        terms.arity(term) == 1 && self.joint[term] == 1
+    }
+
+    fn joint_columns(&self, terms: &Terms, term: TermId) -> Mask {
+        match (terms.op(term), terms.args(term)) {
+            (Op::Relation(id), _) => self.relations[id].joint,
+            (Op::Select(column), &[set, base])
+                if self.joint[base] >> column & 1 == 1 || self.is_scalar(terms, set) =>
+            {
+                without(self.joint[base], column)
+            }
+            _ => 0,
+        }
+    }
+
     fn unique_columns(&self, terms: &Terms, term: TermId) -> Mask {
         let (args, arity) = (terms.args(term), terms.arity(term));
         let of = |position: usize| self.terms[args[position]];
@@ -145,9 +178,7 @@ impl Multiplicities {
                 Op::Override => of(0) & of(1) & !1,
                 Op::Product => of(0) | of(1) << terms.arity(args[0]),
                 Op::Transpose => of(0) >> 1 | (of(0) & 1) << 1,
-                Op::Select(column) if of(0) == 1 => {
-                    of(1) & ((1 << column) - 1) | of(1) >> (column + 1) << column
-                }
+                Op::Select(column) if of(0) == 1 => without(of(1), column),
                 Op::Join => {
                     let last = |position: usize| of(position) >> (terms.arity(args[position]) - 1);
                     of(0) & of(1) & 1 | (last(0) & last(1)) << (arity - 1)
@@ -156,6 +187,10 @@ impl Multiplicities {
                 _ => 0,
             }
     }
+}
+
+fn without(columns: Mask, column: u8) -> Mask {
+    columns & ((1 << column) - 1) | columns >> (column + 1) << column
 }
 
 /// What the bounds alone say of the last column.
@@ -167,7 +202,7 @@ fn from_bounds(terms: &Terms, id: RelId) -> Known {
     let filled: FxHashSet<_> = lower.iter().map(|tuple| &tuple[..last]).collect();
     let rows = product_size(&terms.relation_columns[id][..last]);
     let total = Mask::from(rows > 0 && filled.len() as u64 == rows) << last;
-    Known { unique: Mask::from(unique) << last, total, always: total }
+    Known { unique: Mask::from(unique) << last, total, always: total, joint: 0 }
 }
 
 /// The relation and column that `pairs in iden` makes unique, if `pairs` is `~f.f` or `f.~f`.

@@ -10,7 +10,7 @@ use super::translate::{self, Translator};
 use super::{MOST_NUMBERS, integers};
 use crate::analysis::Analysis;
 use crate::analysis::normal::{Op, TermId, Terms};
-use crate::analysis::symmetry::plan::Cell;
+use crate::analysis::symmetry::plan::{Cell, Chain};
 use crate::base::budget::{Budget, Halt, Limited};
 use crate::base::error::Error;
 use crate::base::id::IdVec;
@@ -95,7 +95,7 @@ impl Gates {
         }
         let mut circuit = translator.into_circuit();
         for chain in &analysis.plan.chains {
-            budget.spend(chain.len())?;
+            budget.spend(chain.pairs.len())?;
             roots.push(lex_leader(&mut circuit, terms, &primaries, chain));
         }
         let mut exclusions = Vec::new();
@@ -131,16 +131,12 @@ fn plain_terms(terms: &Terms) -> IdVec<Op, bool> {
 }
 
 /// That the first pair that differs has its left cell present, or its left number less.
-fn lex_leader(
-    circuit: &mut Circuit,
-    terms: &Terms,
-    primaries: &Primaries,
-    chain: &[(Cell, Cell)],
-) -> Lit {
+fn lex_leader(circuit: &mut Circuit, terms: &Terms, primaries: &Primaries, chain: &Chain) -> Lit {
     let lit = |(relation, position): Cell| primaries.cells[relation][position];
     let number = |(table, first): Cell| primaries.cells[table][first..][..terms.digits()].into();
-    let (mut tied, mut steps) = (Lit::TRUE, circuit::Lits::new());
-    for &(cell, image) in chain {
+    let (mut tied, mut steps) =
+        (chain.unless.map_or(Lit::TRUE, |it| !lit(it)), circuit::Lits::new());
+    for &(cell, image) in &chain.pairs {
         let (no_less, no_more) = if terms.is_table(cell.0) {
             let (own, other) = (&number(cell), &number(image));
             let mut arithmetic = integers::Arithmetic { circuit, width: terms.digits() };

@@ -46,6 +46,7 @@ pub fn analysis(
     let Selection { contenders, reason, .. } = Selection::of(problem, &analysis, options)?;
     let mut others: Vec<_> =
         contenders.iter().map(|contender| contender.choice.to_string()).collect();
+    others.dedup();
     let report = Report {
         summary: Summary::of(problem, symmetry, &budget)?,
         estimates: Estimates::of(&analysis),

@@ -101,7 +101,7 @@ pub(super) fn leader_formulas(
     budget: &Budget,
 ) -> Limited<Vec<TermId>> {
     let mut formulas = Vec::new();
-    for chain in &plan.chains {
+    for chain in plan.chains.iter().filter(|it| it.unless.is_none()).map(|it| &it.pairs) {
         budget.spend(chain.len())?;
         let mut tied = Terms::TRUE;
         for &(cell, image) in chain {

@@ -99,13 +99,36 @@ fn estimates_are_labelled_and_never_too_low() {
 #[test]
 fn a_count_that_is_stopped_gives_lower_bounds() {
     for flags in [&["--timeout", "0.5"][..], &["--timeout", "0.5", "--approximate"]] {
-        let (stopped, code) = count(&GRAPHS.replace('N', "14"), flags);
+        let orders = "univ: u14 bounds r0: [{}, u14 -> u14] solve r0.r0 in r0 && no r0 & iden;";
+        let (stopped, code) = count(orders, flags);
         assert_eq!(
             (code, &stopped["bound"], &stopped["reason"]),
             (3, &"lower".into(), &"timeout".into())
         );
         assert!(stopped["exact"] == false && stopped["classes"] != "0");
     }
+}
+
+/// The classes are the OEIS's A000088 and A001372.
+#[test]
+fn loose_constraints_are_counted_with_no_class_visited() {
+    let graphs = count(&GRAPHS.replace('N', "12"), &[]).0;
+    assert_eq!(both(&graphs), format!("c165091172592_{}", 1_u128 << 66));
+    let functions = "univ: u14 bounds r0: [{}, u14 -> u14] solve FUNCTION(r0, univ -> one univ);";
+    assert_eq!(both(&count(functions, &[]).0), format!("c466199_{}", 14_u64.pow(14)));
+    let ordered = "open util/ordering[T] sig T { r: set T } run {} for 6";
+    let ordered = count(ordered, &["--input", "als"]).0;
+    assert_eq!(both(&ordered), format!("c{}_{}", 1_u64 << 36, 720_u64 << 36));
+}
+
+#[test]
+fn a_row_that_is_one_pair_has_its_symmetry_broken_whole() {
+    let model = "sig Rook { square: Int -> Int }
+        fact { all r: Rook | one r.square and r.square.Int >= 0 and Int.(r.square) >= 0 }
+        fact { all disj a, b: Rook | no a.square.Int & b.square.Int and no Int.(a.square) & Int.(b.square) }
+        run {} for exactly 4 Rook, 3 Int";
+    let rooks = count(model, &["--input", "als"]).0;
+    assert_eq!((&*both(&rooks), &rooks["pruning"]), ("c24_576", &1.0.into()));
 }
 
 /// The children have an atom each, so the bounds tell all atoms apart, and the model tells none.
@@ -173,7 +196,7 @@ fn instances_that_are_hard_to_find_are_left_to_a_full_solver() {
     let model = "sig Rook { square: Int -> Int }
         fun row[r: Rook]: Int { r.square.Int }
         fun column[r: Rook]: Int { Int.(r.square) }
-        fact { all r: Rook | one r.square and row[r] >= 0 and row[r] < 6 and column[r] >= 0 and column[r] < 6 }
+        fact { all r: Rook | one row[r] and one column[r] and row[r] >= 0 and row[r] < 6 and column[r] >= 0 and column[r] < 6 }
         fact { all disj a, b: Rook | row[a] != row[b] and column[a] != column[b] and minus[row[a], row[b]] != minus[column[a], column[b]] }
         run {} for exactly 6 Rook, 5 Int";
     let run = crate::margay_on(model, &["count", "-", "--input", "als", "--format", "json", "-v"]);

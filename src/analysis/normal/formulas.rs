@@ -67,6 +67,10 @@ impl Terms {
         }
     }
 
+    fn is_closure_of(&self, paths: TermId, step: TermId) -> bool {
+        self.op(paths) == Op::Closure && self.args(paths) == [step]
+    }
+
     pub(super) fn subset(&mut self, left: TermId, right: TermId) -> TermId {
         if left == right || self.is_empty(left) || self.surely_holds(right, self.columns(left)) {
             return self.truth(true);
@@ -74,6 +78,10 @@ impl Terms {
         if self.surely_disjoint(left, right) {
             let some = self.some(left);
             return self.signed(false, some);
+        }
+        if self.is_closure_of(left, right) {
+            let twice = self.join(right, right);
+            return self.subset(twice, right);
         }
         if self.op(left) == Op::Union && self.op(right) != Op::Union {
             let parts =
@@ -88,6 +96,8 @@ impl Terms {
         match (self.op(left), self.op(right)) {
             _ if left == right => self.truth(true),
             (Op::Number(_), Op::Number(_)) => self.truth(false),
+            _ if self.is_closure_of(left, right) => self.subset(left, right),
+            _ if self.is_closure_of(right, left) => self.subset(right, left),
             _ if self.surely_disjoint(left, right) => {
                 let both = [self.subset(left, right), self.subset(right, left)];
                 self.junction(true, &both)

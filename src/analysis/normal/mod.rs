@@ -9,10 +9,10 @@
 
 mod applications;
 mod columns;
-mod cycles;
 mod expressions;
 mod formulas;
 mod from_source;
+mod pins;
 mod polarity;
 mod predicates;
 mod skolem;
@@ -21,8 +21,8 @@ mod term;
 mod universe;
 
 pub(crate) use columns::{Atoms, columns_of, product_size};
-pub(crate) use cycles::Pin;
 pub(crate) use from_source::normalize;
+pub(crate) use pins::Pin;
 pub(crate) use polarity::Polarity;
 pub(crate) use skolem::Skolem;
 pub(crate) use term::{Op, TermId, Terms, Var, VarId};

@@ -6,3 +6,5 @@ pub(crate) mod classes;
 pub(crate) mod orders;
 pub(crate) mod plan;
 mod sizes;
+mod smaller;
+pub(crate) mod witnesses;

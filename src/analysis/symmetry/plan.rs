@@ -18,6 +18,9 @@ use crate::base::budget::{Budget, Limited};
 use crate::logic::graph::RelId;
 use crate::logic::tuples::Atom;
 
+/// The pairs of a chain, within a relation whose rows are each one tuple.
+const JOINT_LENGTH: usize = 4096;
+
 /// A relation and a position in its upper bound.
 pub(crate) type Cell = (RelId, usize);
 
@@ -25,10 +28,35 @@ pub(crate) type Cell = (RelId, usize);
 pub(crate) struct Plan {
     /// Tuples that no leader has: the least-number rule.
     pub absent: FxHashSet<Cell>,
-    /// For each swap of two neighbouring atoms, cells and their images. In a leader, the first
-    /// pair that differs has its left cell present. The first cell of a row of a table stands for
-    /// its number, and there the left is the less.
-    pub chains: Vec<Vec<(Cell, Cell)>>,
+    /// One for each swap of two neighbouring atoms.
+    pub chains: Vec<Chain>,
+}
+
+pub(crate) struct Chain {
+    /// Cells and their images. In a leader, the first pair that differs has its left cell present.
+    /// The first cell of a row of a table stands for its number, and there the left is the less.
+    pub pairs: Vec<(Cell, Cell)>,
+    /// Where this is present the swap is no symmetry, and the chain says nothing.
+    pub unless: Option<Cell>,
+}
+
+/// A class that a pin was spent on, and the set of its atoms that may not be swapped with the next.
+#[derive(Clone, Copy)]
+pub(crate) struct Held {
+    pub class: usize,
+    pub atoms: RelId,
+}
+
+/// The permutations that are left to be broken.
+#[derive(Clone, Copy)]
+pub(crate) struct Symmetries<'a> {
+    pub classes: &'a [Vec<Atom>],
+    /// Given these, each sort is permuted on its own, which keeps the verdict but not an instance of
+    /// every shape.
+    pub sorts: Option<&'a Sorts>,
+    pub held: Option<Held>,
+    /// The first relations of the order, if each is one atom and those of a class all differ.
+    pub distinct: &'a [RelId],
 }
 
 /// An atom of one sort, as a member of a class.
@@ -41,8 +69,7 @@ struct Member {
 
 struct Planner<'a> {
     terms: &'a Terms,
-    classes: &'a [Vec<Atom>],
-    sorts: Option<&'a Sorts>,
+    symmetries: Symmetries<'a>,
     places: FxHashMap<Atom, (usize, usize)>,
 }
 
@@ -67,37 +94,42 @@ pub(crate) fn order(
     order
 }
 
-/// Plans for `classes`, with `length` pairs a swap. Given `sorts`, each is permuted on its own,
-/// which keeps the verdict but not an instance of every shape.
+/// A plan with `length` pairs a swap.
 pub(crate) fn plan(
     terms: &Terms,
     multiplicities: &Multiplicities,
     order: &[RelId],
-    classes: &[Vec<Atom>],
-    sorts: Option<&Sorts>,
+    symmetries: Symmetries,
     length: usize,
     budget: &Budget,
 ) -> Limited<Plan> {
-    if classes.is_empty() {
+    if symmetries.classes.is_empty() {
         return Ok(Plan::default());
     }
-    let places = classes.iter().enumerate().flat_map(|(class, atoms)| {
+    let places = symmetries.classes.iter().enumerate().flat_map(|(class, atoms)| {
         atoms.iter().enumerate().map(move |(rank, &atom)| (atom, (class, rank)))
     });
-    let planner = Planner { terms, classes, sorts, places: places.collect() };
+    let planner = Planner { terms, symmetries, places: places.collect() };
     let is_function = |id: RelId| {
         multiplicities.is_unique(id, terms.relations[id].arity() - 1) && !terms.is_table(id)
     };
     let absent = planner.least_numbers(order, is_function, budget)?;
-    let chains = planner.chains(order, &absent, length, budget)?;
+    // The first cells of a row that is one tuple are all absent, and so say nothing.
+    let length_at =
+        |id| if multiplicities.has_joint_value(id) { length.max(JOINT_LENGTH) } else { length };
+    let chains = planner.chains(order, &absent, length_at, budget)?;
     Ok(Plan { absent, chains })
 }
 
 impl Planner<'_> {
     fn member(&self, relation: RelId, column: usize, atom: Atom) -> Option<Member> {
         let &(class, rank) = self.places.get(&atom)?;
-        let sort = self.sorts.map(|sorts| sorts.of_relation(relation)[column]);
+        let sort = self.symmetries.sorts.map(|sorts| sorts.of_relation(relation)[column]);
         Some(Member { group: (sort, class), rank })
+    }
+
+    fn held(&self, class: usize) -> Option<Held> {
+        self.symmetries.held.filter(|held| held.class == class)
     }
 
     /// While earlier cells can only have used the first `n` atoms of a class, a function's value
@@ -134,11 +166,12 @@ impl Planner<'_> {
                 let mut grown = SmallVec::<[_; 2]>::new();
                 for position in row {
                     let value = self.member(id, last, relation.upper.get(position)[last]);
+                    let value = value.filter(|member| self.held(member.group.1).is_none());
                     let Some(Member { group, rank }) = value else { continue };
                     match rank.cmp(used.entry(group).or_default()) {
-                        std::cmp::Ordering::Less => {}
+                        std::cmp::Ordering::Less if !self.symmetries.distinct.contains(&id) => {}
                         std::cmp::Ordering::Equal => grown.push((group, rank + 1)),
-                        std::cmp::Ordering::Greater => drop(absent.insert((id, position))),
+                        _ => drop(absent.insert((id, position))),
                     }
                 }
                 used.extend(grown);
@@ -151,12 +184,13 @@ impl Planner<'_> {
         &self,
         order: &[RelId],
         absent: &FxHashSet<Cell>,
-        length: usize,
+        length_at: impl Fn(RelId) -> usize,
         budget: &Budget,
-    ) -> Limited<Vec<Vec<(Cell, Cell)>>> {
+    ) -> Limited<Vec<Chain>> {
         let mut chains = indexmap::IndexMap::<_, Vec<_>, rustc_hash::FxBuildHasher>::default();
         for &id in order {
             let relation = &self.terms.relations[id];
+            let length = length_at(id);
             let stride = if self.terms.is_table(id) { self.terms.digits() } else { 1 };
             for (position, tuple) in relation.upper.iter().enumerate().step_by(stride) {
                 budget.spend(1)?;
@@ -167,7 +201,9 @@ impl Planner<'_> {
                     .collect();
                 for (column, member) in members.iter().enumerate() {
                     let Some(Member { group, rank }) = *member else { continue };
-                    let Some(&successor) = self.classes[group.1].get(rank + 1) else { continue };
+                    let Some(&successor) = self.symmetries.classes[group.1].get(rank + 1) else {
+                        continue;
+                    };
                     let moved = |other: &Option<Member>| {
                         other.is_some_and(|other| {
                             other.group == group && (other.rank == rank || other.rank == rank + 1)
@@ -197,6 +233,10 @@ impl Planner<'_> {
                 }
             }
         }
-        Ok(chains.into_values().collect())
+        let chain = |(((_, class), rank), pairs)| Chain {
+            pairs,
+            unless: self.held(class).map(|held| (held.atoms, rank)),
+        };
+        Ok(chains.into_iter().map(chain).collect())
     }
 }

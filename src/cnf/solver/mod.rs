@@ -5,7 +5,7 @@ mod cadical;
 mod minisat;
 pub(crate) mod program;
 
-pub(crate) use cadical::contention;
+pub(crate) use cadical::{Cadical, Mode, contention};
 
 use super::Clauses;
 use crate::base::budget::{Budget, Effort, Halt, Limited};
@@ -76,7 +76,7 @@ pub(crate) fn linked(solver: &solvers::Solver) -> Option<Box<dyn Incremental>> {
         solvers::Solver::Minisat => Some(Box::new(minisat::Minisat::plain())),
         #[cfg(feature = "minisat")]
         solvers::Solver::MinisatSimp => Some(Box::new(minisat::Minisat::new())),
-        solvers::Solver::Cadical => Some(Box::new(cadical::Cadical::new())),
+        solvers::Solver::Cadical => Some(Box::new(Cadical::new())),
         solvers::Solver::Z3 | solvers::Solver::Program(_) => None,
     }
 }

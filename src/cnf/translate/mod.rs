@@ -5,6 +5,7 @@
 //!
 //! This file has the environment and the cache.
 
+mod closures;
 mod cycles;
 mod expressions;
 mod formulas;
@@ -43,7 +44,8 @@ pub(super) struct Translator<'a, K> {
     values: IdVec<Var, Atom>,
     worth_caching: IdVec<Op, bool>,
     polarities: IdVec<Op, Polarity>,
-    /// What must hold of the variables that are not primary. It can, whatever those are.
+    closures: closures::Known<'a, K>,
+    /// What must hold of the variables that are not primary. In every instance it can.
     definitions: Vec<Lit>,
     /// For each expression that is better asked than built, the size of its probe; else 0.
     probe_sizes: IdVec<Op, u8>,
@@ -85,6 +87,7 @@ impl<'a, K: Key> Translator<'a, K> {
             values: IdVec::filled(terms.vars.len(), 0),
             worth_caching: terms.worth_caching(analysis.normal.conjuncts.iter().copied()),
             polarities: analysis.normal.polarities(),
+            closures: closures::Known::new(&analysis.paths),
             definitions: Vec::new(),
             probe_sizes: probe::sizes(terms),
             formulas: FxHashMap::default(),
@@ -176,6 +179,6 @@ impl<'a, K: Key> Translator<'a, K> {
     }
 
     fn is_scalar(&self, term: TermId) -> bool {
-        self.known.is_scalar(self.terms, term)
+        self.known.is_scalar(self.terms, term) || self.known.is_part_of_a_value(self.terms, term)
     }
 }

@@ -9,12 +9,16 @@ use serde::{Deserialize, Serialize};
 use super::answer::Stats;
 use super::backend::{self, Backend, Model};
 use super::engine::Choice;
+use super::portfolio::exchange::News;
 use super::portfolio::schedule::Share;
 use super::prover::{Manner, Prover};
+use super::racer::Racer;
 use crate::analysis::scopes::{Generalized, Scopes};
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::base::source::printable;
+use crate::cnf::Clauses;
+use crate::cnf::solver::Mode;
 use crate::logic::graph::RelId;
 use crate::logic::problem::Problem;
 
@@ -25,6 +29,10 @@ pub(crate) struct Contender {
     pub symmetry: u32,
     pub keep: Keep,
     pub share: Share,
+    /// For CaDiCaL, if it is to trade what it learns.
+    pub mode: Option<Mode>,
+    /// How many thirds of the scope it searches, if not all.
+    pub thirds: Option<usize>,
 }
 
 /// What a contender translates: the problem or, for a proof, its generalization to every scope.
@@ -48,6 +56,9 @@ pub(super) enum Claim {
 
 pub(super) enum Running {
     Bounded(Arc<Analysis>, Box<dyn Backend>),
+    Trading(Box<Racer>),
+    /// Within a smaller scope, where only an instance is an answer.
+    Smaller(Box<Running>),
     Unscoped(Box<Prover>),
 }
 
@@ -56,13 +67,27 @@ impl std::fmt::Display for Contender {
         let variant = match self.keep {
             Keep::Ordered => " without lex-leader".to_owned(),
             Keep::Pinned(pin) => format!(" along {pin}"),
-            Keep::Verdict | Keep::Resumable | Keep::Shapes => String::new(),
+            _ => String::new(),
         };
-        write!(f, "{}{variant}", printable(&self.choice.to_string()))
+        let mode = match self.mode {
+            Some(Mode::Sat) => " for sat",
+            Some(Mode::Unsat) => " for unsat",
+            Some(Mode::Either) | None => "",
+        };
+        write!(f, "{}{mode}{variant}", printable(&self.choice.to_string()))?;
+        self.thirds.iter().try_for_each(|thirds| write!(f, " at {thirds}/3 of the scope"))
     }
 }
 
 impl Contender {
+    pub fn new(choice: Choice, symmetry: u32, keep: Keep, share: Share) -> Self {
+        Self { choice, symmetry, keep, share, mode: None, thirds: None }
+    }
+
+    pub(super) fn can_refute(&self) -> bool {
+        self.thirds.is_none()
+    }
+
     pub(super) fn analysis(&self, problem: &Problem, budget: &Budget) -> Result<Analysis, Halt> {
         Analysis::new(problem, self.symmetry, self.keep, budget)
     }
@@ -113,10 +138,21 @@ impl Contender {
                     )?))
                 }
                 choice => {
-                    let analysis = self.analysis(problem, budget)?;
-                    let backend =
-                        backend::translate(problem, &analysis, choice, false, stats, budget)?;
-                    Running::Bounded(Arc::new(analysis), backend)
+                    let mut analysis = self.analysis(problem, budget)?;
+                    self.thirds.inspect(|&thirds| analysis.shrink(problem, thirds));
+                    let running = match self.mode.filter(|_| !analysis.narrows_numbers()) {
+                        Some(mode) => {
+                            let translation = backend::clauses(problem, &analysis, stats, budget)?;
+                            Running::Trading(Box::new(Racer::new(translation, mode, budget)?))
+                        }
+                        None => {
+                            let backend = backend::translate(
+                                problem, &analysis, choice, false, stats, budget,
+                            )?;
+                            Running::Bounded(Arc::new(analysis), backend)
+                        }
+                    };
+                    if self.can_refute() { running } else { Running::Smaller(Box::new(running)) }
                 }
             })
         };
@@ -145,16 +181,30 @@ impl Running {
         }
     }
 
+    /// Takes in what others have learned from the same clauses.
+    pub fn adopt(&mut self, lemmas: &Clauses, budget: &Budget) -> Result<(), Halt> {
+        if let Self::Trading(racer) = self { Ok(racer.adopt(lemmas, budget)?) } else { Ok(()) }
+    }
+
+    pub fn news(&mut self) -> Option<News> {
+        if let Self::Trading(racer) = self { Some(racer.news()) } else { None }
+    }
+
     /// Goes on from where the last turn ended.
     pub fn turn(&mut self, effort: Option<Effort>, budget: &Budget) -> Result<Option<Claim>, Halt> {
         match self {
             Self::Bounded(analysis, backend) => {
                 claim(backend.solve(analysis, effort, budget), budget)
             }
+            Self::Trading(racer) => claim(racer.solve(effort, budget), budget),
+            Self::Smaller(running) => match running.turn(effort, budget)? {
+                Some(Claim::Unsat | Claim::Proved) => Err(Reason::Incomplete.into()),
+                claim => Ok(claim),
+            },
             Self::Unscoped(prover) => Ok(prover.turn(effort, budget)?.then_some(Claim::Proved)),
         }
     }
 }
 
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;

@@ -1,6 +1,6 @@
 //! A contender in a child process: both ends of the socket between it and the race.
 //!
-//! The child says that it has started, reads a [`Job`], and then answers each effort with a report.
+//! The child says that it has started, reads a [`Job`], and then answers each turn with a report.
 
 use std::borrow::Cow;
 use std::io;
@@ -67,7 +67,7 @@ fn serve(socket: &'static UnixStream) -> io::Result<()> {
         contender.translate(&input, stats, budget)
     };
     let efforts = std::iter::from_fn(|| wire::receive(socket).ok());
-    let turns = efforts.map(|effort| Turn { effort, budget: budget.clone() });
+    let turns = efforts.map(|(effort, lemmas)| Turn { effort, lemmas, budget: budget.clone() });
     take_turns(start, turns, |report| send(Message::Report(report)));
     Ok(())
 }
@@ -115,8 +115,8 @@ fn relay_turns(
     turns: impl Iterator<Item = Turn>,
     report: impl Fn(Report),
 ) -> io::Result<()> {
-    for Turn { effort, .. } in turns {
-        wire::send(socket, &effort)?;
+    for Turn { effort, lemmas, .. } in turns {
+        wire::send(socket, &(effort, lemmas))?;
         loop {
             match wire::receive(socket)? {
                 Message::Log(level, line) => level.log(&line),

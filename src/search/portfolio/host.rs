@@ -10,6 +10,7 @@ use super::turns::{Report, Turn, take_turns};
 use crate::base::budget::{Budget, Effort, Halt, Interrupt};
 use crate::base::process::Process;
 use crate::base::supervisor::STACK;
+use crate::cnf::Clauses;
 use crate::logic::problem::Problem;
 use crate::search::answer::Stats;
 use crate::search::contender::{Contender, Running};
@@ -105,14 +106,14 @@ impl Host {
 
     /// Goes on with the turn that was suspended, or else starts one, which is endless if there is
     /// no `effort`.
-    pub fn resume(&mut self, effort: Option<Effort>) {
+    pub fn resume(&mut self, effort: Option<Effort>, lemmas: impl FnOnce() -> Clauses) {
         if std::mem::take(&mut self.is_suspended) {
             self.child().inspect(|child| child.signal(libc::SIGCONT));
         }
         if self.interrupt.is_none() {
             let budget = self.budget.until(self.interrupt.insert(Interrupt::default()).clone());
             // A contender that is gone has said so in its last report.
-            let _ = self.turns.send(Turn { effort, budget });
+            let _ = self.turns.send(Turn { effort, lemmas: lemmas(), budget });
         }
     }
 

@@ -4,6 +4,7 @@
 //! instance gives only a model, and it is evaluated here.
 
 pub(crate) mod child;
+pub(super) mod exchange;
 mod host;
 mod race;
 pub(super) mod schedule;

@@ -1,8 +1,8 @@
 //! Giving contenders their turns on the cores that are free, until one makes a claim.
 //!
 //! On one core a turn is an amount of effort, so every run takes the same course. On more it is a
-//! time, after which a contender that is not next again is suspended. Each contender decides the
-//! whole problem, so the first claim is the answer, and the loss of any other changes no verdict.
+//! time, after which a contender that is not next again is suspended. A contender claims only what
+//! holds of the whole problem, so the first claim is the answer, and the loss of any other changes no verdict.
 
 use std::num::NonZeroUsize;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use tracing::{Span, debug, info, info_span};
 
+use super::exchange::Exchange;
 use super::host::{Context, Host};
 use super::schedule::Schedule;
 use super::turns::Report;
@@ -72,6 +73,7 @@ pub(super) struct Race<'scope, 'env> {
     options: &'env Options,
     contenders: &'env [Contender],
     schedule: Schedule,
+    exchange: Exchange,
     active: Vec<Option<Active>>,
     reports: Receiver<(usize, Report)>,
     reporter: Sender<(usize, Report)>,
@@ -110,6 +112,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
             options,
             contenders,
             schedule,
+            exchange: Exchange::new(contenders.len()),
             active: contenders.iter().map(|_| None).collect(),
             reports,
             reporter,
@@ -133,6 +136,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
 
     fn retire(&mut self, index: usize, why: std::fmt::Arguments) {
         self.schedule.retire(index);
+        self.exchange.leave(index);
         if let Some(mut active) = self.active[index].take() {
             active.log_end(why);
         }
@@ -173,7 +177,8 @@ impl<'scope, 'env> Race<'scope, 'env> {
         active.host.note(&report);
         match report {
             Report::Started => {}
-            Report::Unfinished => {
+            Report::Unfinished(news) => {
+                news.into_iter().for_each(|news| self.exchange.take_in(index, news));
                 active.end_turn("ends");
                 self.schedule.pause(index);
             }
@@ -195,7 +200,9 @@ impl<'scope, 'env> Race<'scope, 'env> {
 
     fn has_bounded(&self) -> bool {
         let mut contenders = self.contenders.iter().enumerate();
-        contenders.any(|(index, each)| each.choice.is_bounded() && !self.schedule.is_out(index))
+        contenders.any(|(index, each)| {
+            each.choice.is_bounded() && each.can_refute() && !self.schedule.is_out(index)
+        })
     }
 
     /// It takes all cores but two, and has one endless turn: a suspended search would leave them idle.
@@ -220,7 +227,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
         let span = context.span.clone();
         match Host::thread(context, move |stats, budget| contender.start(problem, stats, budget)) {
             Ok(host) => {
-                self.schedule.begin(index, 0);
+                self.schedule.begin(index, 0, None);
                 self.activate(index, host, span);
                 self.resume(index, None, None);
             }
@@ -276,11 +283,17 @@ impl<'scope, 'env> Race<'scope, 'env> {
                 .all(|other| other == index || self.schedule.is_out(other));
         let can_be_suspended = self.active[index].iter().any(|it| it.host.can_be_suspended());
         let is_timed = can_be_suspended && self.options.cores.total() > 1;
-        let effort = self.schedule.begin(index, if is_timed { SLICE } else { Effort::MAX });
+        let most = if is_timed { SLICE } else { Effort::MAX };
+        let effort = self.schedule.begin(index, most, self.exchange.standing(index));
         self.unmatched = self.unmatched.saturating_add(effort);
         let time = Duration::from_millis(effort.into());
         let time = if is_timed { time } else { 10 * time + OVERRUN };
-        let effort = (!is_alone && !is_timed).then_some(effort);
+        // One that trades must come to the end of a turn now and then, however often it is suspended.
+        let effort = match self.contenders[index].mode {
+            _ if is_alone => None,
+            Some(_) if is_timed => Some(self.schedule.between_trades(index)),
+            _ => (!is_timed).then_some(effort),
+        };
         self.resume(index, effort, can_be_suspended.then_some(time));
     }
 
@@ -291,7 +304,7 @@ impl<'scope, 'env> Race<'scope, 'env> {
             (active.since, active.turns) = (Some(now), active.turns + 1);
             debug!(parent: &active.span, effort, "turn {} begins", active.turns);
         }
-        active.host.resume(effort);
+        active.host.resume(effort, || self.exchange.lemmas_for(index));
     }
 
     fn context(&self, index: usize, budget: Budget) -> Context<'scope, 'env> {

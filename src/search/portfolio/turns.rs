@@ -4,14 +4,18 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::exchange::News;
 use crate::base::budget::{Budget, Effort, Halt, Reason};
 use crate::base::error::Error;
+use crate::cnf::Clauses;
 use crate::search::answer::Stats;
 use crate::search::contender::{Claim, Running};
 
 pub(super) struct Turn {
     /// With none, the turn lasts until the contender is done or suspended.
     pub effort: Option<Effort>,
+    /// What others have learned from the same clauses.
+    pub lemmas: Clauses,
     pub budget: Budget,
 }
 
@@ -20,7 +24,7 @@ pub(super) enum Report {
     /// A child process has tied its life to ours, and so may be suspended.
     Started,
     /// The turn is over, and the contender waits for another.
-    Unfinished,
+    Unfinished(Option<News>),
     Claimed(Claim, #[serde(with = "Sizes")] Stats),
     OutOfMemory,
     GaveUp,
@@ -64,9 +68,11 @@ pub(super) fn take_turns(
         Ok(running) => running,
         Err(halt) => return report(halt.into()),
     };
-    for Turn { effort, budget } in turns {
-        match running.turn(effort, &budget) {
-            Ok(None) | Err(Halt::Stopped(Reason::Interrupted)) => report(Report::Unfinished),
+    for Turn { effort, lemmas, budget } in turns {
+        match running.adopt(&lemmas, &budget).and_then(|()| running.turn(effort, &budget)) {
+            Ok(None) | Err(Halt::Stopped(Reason::Interrupted)) => {
+                report(Report::Unfinished(running.news()))
+            }
             Ok(Some(claim)) => {
                 running.report(&mut stats);
                 return report(Report::Claimed(claim, stats));

@@ -59,7 +59,7 @@ impl Identity {
         symmetry.update(encode(&absent));
         for chain in &analysis.plan.chains {
             symmetry.update(encode(&Vec::from_iter(
-                chain.iter().map(|(cell, image)| [plain(cell), plain(image)]),
+                chain.pairs.iter().map(|(cell, image)| [plain(cell), plain(image)]),
             )));
         }
         Self {

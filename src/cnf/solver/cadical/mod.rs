@@ -13,14 +13,36 @@ use crate::cnf::Clauses;
 /// About how many of CaDiCaL's ticks make a unit of effort.
 const TICKS: Effort = 50_000;
 
-pub(super) struct Cadical(CaDiCal, Lemmas);
+pub(crate) struct Cadical(CaDiCal, Lemmas);
+
+/// Which answer a search is set up for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Mode {
+    /// It spends half of its time on each.
+    Either,
+    Sat,
+    Unsat,
+}
 
 // SAFETY: CaDiCaL keeps no state outside the solver, and the callbacks are `Send`.
 unsafe impl Send for Cadical {}
 
 impl Cadical {
     pub fn new() -> Self {
+        Self::in_mode(Mode::Either)
+    }
+
+    pub fn conflicts(&self) -> u64 {
+        self.0.get_statistic_value("conflicts").unsigned_abs()
+    }
+
+    pub fn in_mode(mode: Mode) -> Self {
         let mut solver = CaDiCal::new();
+        solver.configure(match mode {
+            Mode::Either => "default",
+            Mode::Sat => "sat",
+            Mode::Unsat => "unsat",
+        });
         // Most tuples are absent in most instances, so try false first.
         solver.set("phase", 0);
         Self(solver, Lemmas::default())

@@ -2,6 +2,11 @@
 //!
 //! The rules come from `cargo bench --bench side_by_side -- --table selector`.
 
+mod clauses;
+mod shares;
+
+use shares::{BACKGROUND_SEARCH, FIRST_SEARCH, LONG_SEARCH, SHORT_SEARCH, TRACE_SEARCHES};
+
 use super::contender::Contender;
 use super::engine::{Choice, Engine};
 use super::options::Options;
@@ -9,7 +14,7 @@ use super::portfolio::schedule::Share;
 use crate::analysis::estimates::Estimates;
 use crate::analysis::features::Features;
 use crate::analysis::{Analysis, Keep};
-use crate::base::budget::{Budget, Effort, Halt};
+use crate::base::budget::{Budget, Halt};
 use crate::base::error::Error;
 use crate::base::solvers::{Kind, Solver};
 use crate::cnf::MOST_NUMBERS;
@@ -37,35 +42,6 @@ pub(crate) struct Selection {
     pub is_small: bool,
 }
 
-/// MiniSat answers most problems before the others have started, and few after two seconds.
-const FIRST_SEARCH: Share = Share { weight: 32, delay: 0, decays_after: 2000, turns: [100, 500] };
-/// The solvers that simplify their clauses, and so win the long races.
-const LONG_SEARCH: Share =
-    Share { weight: 16, delay: 600, decays_after: Effort::MAX, turns: [300, 3000] };
-/// Proofs and lucky instances come soon or hardly at all.
-const SHORT_SEARCH: Share = Share { weight: 4, delay: 50, decays_after: 500, turns: [60, 2000] };
-/// Z3 on a bounded encoding seldom wins, and on one core it starts again with each turn.
-const BACKGROUND_SEARCH: Share =
-    Share { weight: 1, delay: 500, decays_after: Effort::MAX, turns: [500, 60_000] };
-
-/// Symmetry that is broken along a cycle or an order mostly wins by far, or loses by far.
-const PINNED_SEARCHES: [Share; 3] = [
-    Share { weight: 64, delay: 0, decays_after: 3000, turns: [50, 500] },
-    Share { weight: 24, delay: 0, decays_after: 1500, turns: [50, 500] },
-    Share { weight: 12, delay: 0, decays_after: 1000, turns: [50, 500] },
-];
-
-/// The SAT solvers on an unrolled problem, whose chains of equal states repay simplifying at once.
-const TRACE_SEARCHES: [Share; 3] = [
-    Share { decays_after: 100, ..FIRST_SEARCH },
-    Share { delay: 0, ..LONG_SEARCH },
-    Share { delay: 100, ..LONG_SEARCH },
-];
-
-fn contender(choice: Choice, symmetry: u32, keep: Keep, share: Share) -> Contender {
-    Contender { choice, symmetry, keep, share }
-}
-
 fn smt_choice(options: &Options, typing: Typing, scoping: Scoping) -> Choice {
     let serves = |solver: &Solver| options.engine == Engine::Smt || solver.is(Kind::Smt);
     Choice::Smt {
@@ -87,7 +63,7 @@ fn by_ranges(symmetry: u32, options: &Options) -> Option<Contender> {
     let is_auto = options.engine == Engine::Auto && options.solver.is_none();
     (is_auto && options.cores.total() >= MANY_CORES).then(|| {
         let (solver, options) = (Solver::default_of(Kind::Sat), options.clone().into());
-        contender(Choice::Ranges { solver, options }, symmetry, Keep::Verdict, LONG_SEARCH)
+        Contender::new(Choice::Ranges { solver, options }, symmetry, Keep::Verdict, LONG_SEARCH)
     })
 }
 
@@ -106,7 +82,7 @@ impl Selection {
 
     /// The contenders that look for a proof for every scope.
     fn provers(options: &Options) -> Vec<Contender> {
-        vec![contender(
+        vec![Contender::new(
             smt_choice(options, Typing::Typed, Scoping::Unscoped),
             0,
             Keep::Verdict,
@@ -133,18 +109,18 @@ impl Selection {
             _ if options.is_race() && problem.origin.unrolling.is_some() => {
                 return Ok(Self::race_of_traces(symmetry, options));
             }
-            _ if options.is_race() => return Ok(Self::race(analysis, symmetry, options)),
+            _ if options.is_race() => return Ok(Self::race(problem, analysis, symmetry, options)),
             _ if is_open => return Ok(Self::encodings(problem, analysis, symmetry, options)),
             _ => "the options ask for it",
         };
-        let contenders = vec![contender(choice, symmetry, Keep::Verdict, LONG_SEARCH)];
+        let contenders = vec![Contender::new(choice, symmetry, Keep::Verdict, LONG_SEARCH)];
         Ok(Self { contenders, reason, is_race: false, is_small: true })
     }
 
     /// Among the twelve. The last always decides, in the end.
     fn encodings(problem: &Problem, analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
         let bounded = |scoping| {
-            contender(
+            Contender::new(
                 smt_choice(options, Typing::Untyped, scoping),
                 symmetry,
                 Keep::Verdict,
@@ -177,7 +153,7 @@ impl Selection {
         symmetry: u32,
         options: &Options,
     ) -> Self {
-        let bounded = |choice, share| contender(choice, symmetry, Keep::Verdict, share);
+        let bounded = |choice, share| Contender::new(choice, symmetry, Keep::Verdict, share);
         let theory = smt_choice(options, Typing::Untyped, Scoping::Grounded);
         let mut contenders = vec![bounded(theory, Share { delay: 0, ..LONG_SEARCH })];
         let widest = analysis.widest_variable().map_or(0, |(_, size)| size);
@@ -204,8 +180,9 @@ impl Selection {
     fn race_of_traces(symmetry: u32, options: &Options) -> Self {
         let solvers = sat_solvers(options);
         let shares = &TRACE_SEARCHES[TRACE_SEARCHES.len().saturating_sub(solvers.len())..];
-        let sat =
-            |(solver, &share)| contender(Choice::Sat { solver }, symmetry, Keep::Verdict, share);
+        let sat = |(solver, &share)| {
+            Contender::new(Choice::Sat { solver }, symmetry, Keep::Verdict, share)
+        };
         let mut contenders: Vec<_> = solvers.into_iter().zip(shares).map(sat).collect();
         contenders.extend(by_ranges(symmetry, options));
         let reason =
@@ -213,37 +190,11 @@ impl Selection {
         Self { contenders, reason, is_race: true, is_small: true }
     }
 
-    fn race(analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
-        let bounded = |choice, share| contender(choice, symmetry, Keep::Verdict, share);
-        let mut solvers = sat_solvers(options);
-        let first = Choice::Sat { solver: solvers.remove(0) };
-        let share =
-            if solvers.is_empty() { Share { delay: 0, ..LONG_SEARCH } } else { FIRST_SEARCH };
-        let mut contenders = vec![bounded(first.clone(), share)];
-        let pinned = |choice, pin, share| contender(choice, symmetry, Keep::Pinned(pin), share);
-        contenders.extend(
-            analysis
-                .pins
-                .iter()
-                .zip(PINNED_SEARCHES)
-                .map(|(&pin, share)| pinned(first.clone(), pin, share)),
-        );
-        let lasting = solvers.last().map(|solver| Choice::Sat { solver: solver.clone() });
-        contenders.extend(
-            lasting
-                .zip(analysis.pins.first())
-                .map(|(choice, &pin)| pinned(choice, pin, LONG_SEARCH)),
-        );
-        contenders.extend(Self::provers(options));
-        if !(analysis.plan.chains.is_empty() && analysis.plan.absent.is_empty()) {
-            contenders.push(contender(first, symmetry, Keep::Ordered, SHORT_SEARCH));
-        }
-        contenders
-            .extend(solvers.into_iter().map(|solver| bounded(Choice::Sat { solver }, LONG_SEARCH)));
-        contenders.push(bounded(
-            smt_choice(options, Typing::Untyped, Scoping::Grounded),
-            BACKGROUND_SEARCH,
-        ));
+    fn race(problem: &Problem, analysis: &Analysis, symmetry: u32, options: &Options) -> Self {
+        let mut contenders = clauses::contenders(problem, analysis, sat_solvers(options), options);
+        contenders.splice(1..1, Self::provers(options));
+        let grounded = smt_choice(options, Typing::Untyped, Scoping::Grounded);
+        contenders.push(Contender::new(grounded, symmetry, Keep::Verdict, BACKGROUND_SEARCH));
         contenders.extend(by_ranges(symmetry, options));
         let is_small = Estimates::of(analysis).unrolled <= LARGE;
         let reason = match is_small {
