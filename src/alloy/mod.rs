@@ -182,6 +182,7 @@ impl Command {
         let model = self.model.clone();
         problem.origin.scope =
             Scope::Stated(Arc::new(move |scope| rescoped(&model, &sized, scope, settings)));
+        problem.origin.check = self.is_check().then_some(self.own().span);
         problem.origin.preparation = start.elapsed();
         problem.log_made(problem.origin.preparation);
         Ok(problem)
@@ -214,6 +215,9 @@ fn rescoped(
         }
         Rescope::AsWritten => {
             return translate(model, command, own, settings, Constraints::AsWritten);
+        }
+        Rescope::WithLaterChecks => {
+            return translate(model, command, own, settings, Constraints::WithLaterChecks);
         }
         Rescope::ForProof => {
             let settings = Settings { widest_atoms: Some(0), ..settings };

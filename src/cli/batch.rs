@@ -5,6 +5,7 @@
 //! blame. It runs again alone, in the time that it has left, before any later one starts.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use super::progress::started;
@@ -12,7 +13,7 @@ use super::terminal::Terminal;
 use super::verbs::{Task, fail};
 use crate::base::supervisor::{self, Deadline, TICK};
 use crate::report::{Format, Heading};
-use crate::search::solve::solve;
+use crate::search::siblings::Siblings;
 use crate::{Answer, Error, Reason, Verdict};
 
 /// The most answers that wait, with their problems, for an earlier one.
@@ -37,13 +38,15 @@ pub struct Batch {
     width: usize,
     slots: VecDeque<Slot>,
     printed: usize,
+    siblings: Arc<Siblings>,
     channel: (Sender<Message>, Receiver<Message>),
 }
 
 impl Batch {
     /// For `width` problems at a time.
     pub fn new(width: usize) -> Self {
-        Self { width, slots: VecDeque::new(), printed: 0, channel: mpsc::channel() }
+        let (slots, siblings) = Default::default();
+        Self { width, slots, printed: 0, siblings, channel: mpsc::channel() }
     }
 
     fn count(&self, is_counted: impl Fn(&State) -> bool) -> usize {
@@ -95,7 +98,9 @@ impl Batch {
         let deadline = task.options.deadline();
         let (number, sender, task) =
             (self.printed + position, self.channel.0.clone(), task.clone());
-        let work = move || drop(sender.send((number, solve(&task.problem, &task.options))));
+        let siblings = self.siblings.clone();
+        let work =
+            move || drop(sender.send((number, siblings.solve(&task.problem, &task.options))));
         started(terminal, supervisor::spawn(work));
         State::Running(deadline)
     }

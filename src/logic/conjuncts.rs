@@ -181,16 +181,8 @@ impl Conjuncts {
     /// The problem with a new relation for each leaf, which must hold only if that is not empty.
     /// The [`orders`](Self::orders) hold in any case.
     pub fn switched(&self) -> Result<(Problem, Vec<RelId>), Error> {
-        let (mut problem, mut switches, mut are_on) = (self.bare.clone(), Vec::new(), Vec::new());
-        problem.settings.switches =
-            problem.relations.len()..problem.relations.len() + self.leaves.len();
-        for leaf in 0..self.leaves.len() {
-            let (name, lower, upper) =
-                (format!("$switch{leaf}"), TupleSet::empty(1), TupleSet::atoms([0]));
-            switches.push(problem.bound(Relation { name, label: None, lower, upper })?);
-            let switch = problem.node(Op::Relation(switches[leaf]), &[])?;
-            are_on.push(problem.node(Op::Has(Multiplicity::Some), &[switch])?);
-        }
+        let mut problem = self.bare.clone();
+        let (switches, are_on) = problem.add_switches(self.leaves.len())?;
         let formulas = behind_switches(&mut problem, &self.parts, &are_on, &mut Vec::new())?;
         problem.constraints = self
             .assumed
@@ -214,6 +206,24 @@ impl Conjuncts {
             .map(|formula| Constraint { formula, span: None })
             .collect();
         Ok(&self.bare)
+    }
+}
+
+impl Problem {
+    /// New relations that tell no atoms apart, and for each the formula that it is on.
+    pub(crate) fn add_switches(
+        &mut self,
+        count: usize,
+    ) -> Result<(Vec<RelId>, Vec<NodeId>), Error> {
+        self.settings.switches = self.relations.len()..self.relations.len() + count;
+        let switch = |number| {
+            let (name, lower, upper) =
+                (format!("$switch{number}"), TupleSet::empty(1), TupleSet::atoms([0]));
+            let id = self.bound(Relation { name, label: None, lower, upper })?;
+            let switch = self.node(Op::Relation(id), &[])?;
+            Ok((id, self.node(Op::Has(Multiplicity::Some), &[switch])?))
+        };
+        (0..count).map(switch).collect()
     }
 }
 

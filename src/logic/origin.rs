@@ -29,7 +29,9 @@ pub(crate) struct Origin {
     pub denied: FxHashMap<NodeId, Vec<Span>>,
     /// Of a check: how many constraints come before the negated assertion.
     pub facts: Option<usize>,
-    /// For a proof: the labels of other checks, whose negated assertions are the last constraints.
+    /// Of a check: where its command is.
+    pub check: Option<Span>,
+    /// The labels of other checks, whose negated assertions are the last constraints.
     /// Such a problem is only to be taken apart.
     pub other_checks: Vec<String>,
     /// Whether some facts were made bounds, and are no longer among the constraints.
@@ -82,6 +84,8 @@ pub(crate) enum Rescope {
     ForProof,
     /// Its own, with no fact made a bound.
     AsWritten,
+    /// Its own, with its claim only as the first of the checks from it on that have the same.
+    WithLaterChecks,
     /// Its own, each larger by this much.
     Raised(u32),
     /// Its own, but this size for the exact scope at this position among those, or for all of them.

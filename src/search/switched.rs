@@ -4,12 +4,16 @@
 //! for every choice of them. They are weaker for that, and so a hard question is left to a fresh solve.
 //! A total order is worth too much for that. It is always on, and a question without it is left too.
 
+use super::answer::Stats;
+use super::backend;
 use crate::analysis::{Analysis, Keep};
 use crate::base::budget::{Budget, Effort, Halt};
 use crate::base::solvers::Solver;
+use crate::cnf::Presence;
 use crate::cnf::solver::{Incremental, linked};
-use crate::cnf::{Presence, Translation};
 use crate::logic::conjuncts::Conjuncts;
+use crate::logic::graph::RelId;
+use crate::logic::problem::Problem;
 use crate::logic::time::unroll::Lassos;
 
 /// What one question may take; and how many may take that, before no more are asked.
@@ -23,6 +27,7 @@ pub(super) struct Switched {
     blamed: Option<Vec<usize>>,
     orders: Vec<usize>,
     hard: usize,
+    pub stats: Stats,
 }
 
 impl Switched {
@@ -36,7 +41,18 @@ impl Switched {
             return Ok(None);
         }
         let problem = problem.at_longest(Lassos::All, budget)?;
-        let problem = &*problem.lowered(budget)?;
+        let this = Self::over(&*problem.lowered(budget)?, &switches, symmetry, budget)?;
+        let orders = conjuncts.orders().into_iter().map(|order| order.0).collect();
+        Ok(this.map(|this| Self { orders, ..this }))
+    }
+
+    /// Of a static problem that has its switches already.
+    pub fn over(
+        problem: &Problem,
+        switches: &[RelId],
+        symmetry: u32,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Halt> {
         let analysis = Analysis::breaking_only(
             &|id| !switches.contains(&id),
             problem,
@@ -47,12 +63,12 @@ impl Switched {
         if analysis.narrows_numbers() {
             return Ok(None);
         }
-        let translation = Translation::new(problem, &analysis, budget)?;
+        let mut stats = Stats::default();
+        let translation = backend::clauses(problem, &analysis, &mut stats, budget)?;
         let switches = switches.iter().map(|&id| translation.presence((id, 0))).collect();
         let mut solver = linked(&Solver::plain()).expect("it is linked in");
         solver.begin(&translation.clauses, &[], budget)?;
-        let orders = conjuncts.orders().into_iter().map(|order| order.0).collect();
-        Ok(Some(Self { solver, switches, blamed: None, orders, hard: 0 }))
+        Ok(Some(Self { solver, switches, blamed: None, orders: Vec::new(), hard: 0, stats }))
     }
 
     /// Whether the conjuncts that are `kept` have no instance, if that is soon known.

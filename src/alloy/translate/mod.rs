@@ -53,6 +53,8 @@ pub(super) enum Constraints {
     LessData,
     /// As written, and then the model's other checks.
     WithOtherChecks,
+    /// The facts as written, and then this check and the later ones that have its scope.
+    WithLaterChecks,
 }
 
 const MOST_OTHER_CHECKS: usize = 24;
@@ -114,12 +116,23 @@ pub(super) fn translate(
     let declared = this.problem.constraints.len();
     model.facts.iter().try_for_each(|&fact| this.require_parts(fact, &|_, formula| Ok(formula)))?;
     this.problem.origin.facts = command.is_check.then_some(this.problem.constraints.len());
-    this.require_parts(command.formula, &|_, formula| Ok(formula))?;
+    if constraints != Constraints::WithLaterChecks {
+        this.require_parts(command.formula, &|_, formula| Ok(formula))?;
+    }
     this.bind_data()?;
     this.settle_time(declared)?;
     this.problem.time.iter_mut().filter(|_| settings.any_length).for_each(|time| time.most = None);
-    if constraints == Constraints::WithOtherChecks {
-        this.other_checks();
+    match constraints {
+        Constraints::WithOtherChecks => this.other_checks(|other| other.formula != command.formula),
+        Constraints::WithLaterChecks => {
+            let setting = |it: &Command| (it.scope_text(model, None), self::strings(model, it, 0));
+            let is_plain = |it: &Command| !it.grows() && it.chain.is_none();
+            let own = setting(command);
+            this.other_checks(|it| {
+                it.span.start >= command.span.start && is_plain(it) && setting(it) == own
+            })
+        }
+        Constraints::AsWritten | Constraints::LessData => {}
     }
     this.problem.origin.warnings = this.warnings();
     let roots: Vec<_> =
@@ -274,9 +287,9 @@ impl<'a> Translator<'a> {
     }
 
     /// Adds those that have a meaning among this command's atoms, and need no more of its facts.
-    fn other_checks(&mut self) {
-        let (model, own) = (self.model, self.command);
-        let is_other = |it: &&Command| it.is_check && it.formula != own.formula;
+    fn other_checks(&mut self, is_wanted: impl Fn(&Command) -> bool) {
+        let model = self.model;
+        let is_other = |it: &&Command| it.is_check && is_wanted(it);
         for command in model.commands.iter().filter(is_other).take(MOST_OTHER_CHECKS) {
             if !strings(model, command, 0).iter().all(|text| self.strings.contains_key(text)) {
                 continue;
