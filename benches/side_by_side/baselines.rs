@@ -102,6 +102,16 @@ impl Bench {
         best
     }
 
+    /// One run of Alloy with the first of its solvers, within the short limit.
+    pub fn briefly(&self, entry: &Entry) -> Timing {
+        let (solver, seconds) = (SOLVERS[0], self.short_limit.as_secs());
+        let flags = format!("--command {} --solver {solver} --timeout {seconds}", entry.command);
+        self.recorded(&format!("{solver} once {seconds}s"), entry, || {
+            let ran = process::run(self.peer("solve", entry).args(flags.split(' ')));
+            peer_row(ran.stdout.trim()).unwrap_or_default().1
+        })
+    }
+
     /// Both baselines. Kodkod's own solvers are not tried on clauses that CaDiCaL cannot finish.
     pub fn baselines(&self, entry: &Entry) -> [Timing; 2] {
         let clauses = self.cadical_on_kodkod(entry);

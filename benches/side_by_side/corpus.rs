@@ -82,23 +82,21 @@ pub fn own(folder: &str) -> Vec<Entry> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(folder);
     let mut files: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     files.sort();
-    let mut entries = Vec::new();
-    for file in files {
-        let source = margay::Source::open(&file, Default::default()).unwrap();
-        for (index, command) in
-            margay::alloy::Model::read(&source, &file).unwrap().commands().enumerate()
-        {
-            entries.push(Entry {
-                name: format!("{} {}", file.file_stem().unwrap().display(), command.label()),
-                file: file.clone(),
-                command: index,
-                verdict: if command.expects_instance() { "sat" } else { "unsat" }.to_owned(),
-                is_check: command.is_check(),
-                peer_ms: None,
-            });
-        }
-    }
-    entries
+    files.iter().flat_map(|file| commands_in(file)).collect()
+}
+
+/// With the verdicts that they expect.
+pub fn commands_in(file: &Path) -> Vec<Entry> {
+    let source = margay::Source::open(file, Default::default()).unwrap();
+    let entry = |(index, command): (_, margay::alloy::Command)| Entry {
+        name: format!("{} {}", file.file_stem().unwrap().display(), command.label()),
+        file: file.to_owned(),
+        command: index,
+        verdict: if command.expects_instance() { "sat" } else { "unsat" }.to_owned(),
+        is_check: command.is_check(),
+        peer_ms: None,
+    };
+    margay::alloy::Model::read(&source, file).unwrap().commands().enumerate().map(entry).collect()
 }
 
 /// The commands of a copy of the corpus in which primes are quotes, so that Alloy 6 reads them too.

@@ -78,9 +78,12 @@ fn summarize(bench: &Bench, rows: &[Row]) {
         "{}",
         slowest(rows.iter().map(|it| (it.entry.name.clone(), ms(&it.shipped), ms(&it.auto))))
     );
+    let behind = rows.iter().filter(|it| ms(&it.tuned) > 1000.0 && ms(&it.auto) > ms(&it.tuned));
+    let behind: Vec<_> = behind.map(|it| &*it.entry.name).collect();
+    println!("Tuned takes over a second and is faster on {}: {}", behind.len(), behind.join(", "));
     let larger = rows
         .iter()
-        .filter(|it| it.shipped.megabytes.is_some() && it.auto.megabytes > it.shipped.megabytes);
+        .filter(|it| it.shipped.total.is_some() && it.auto.megabytes > it.shipped.megabytes);
     let larger: Vec<_> = larger.map(|it| &*it.entry.name).collect();
     println!(
         "Our peak memory is above the peer's on {} problems: {}",
@@ -89,19 +92,19 @@ fn summarize(bench: &Bench, rows: &[Row]) {
     );
 }
 
-/// `auto` beside the best single engine for each problem that it answers. An engine gets only as
-/// long as the best so far, starting with `auto` itself: so the best is at least what is shown.
+/// `auto` on one thread beside the best single engine for each problem that it answers. An engine gets
+/// only as long as the best so far, starting with `auto` itself: so the best is at least what is shown.
 pub fn hindsight(bench: &Bench, rows: &[Row]) {
     let engines = [
-        "--solver minisat",
-        "--solver minisat-simp",
         "--solver cadical",
+        "--solver minisat-simp",
+        "--solver minisat",
         "--encoding grounded",
         "--encoding unscoped",
     ];
     let (mut ours, mut best) = (0.0, 0.0);
     for row in rows {
-        let Some(auto) = row.auto.total else { continue };
+        let Some(auto) = row.one_thread.total else { continue };
         let faster = |least: f64, flags: &str| {
             let most = if flags.contains("encoding") { bench.short_limit } else { bench.limit };
             let limit = Duration::from_millis(least as u64 + 1).min(most);
@@ -110,7 +113,7 @@ pub fn hindsight(bench: &Bench, rows: &[Row]) {
         (ours, best) = (ours + auto, best + engines.into_iter().fold(auto, faster));
     }
     println!(
-        "`auto` takes {:.1} s in all, and the best single engines {:.1} s: {:.2}x.",
+        "On one thread `auto` takes {:.1} s in all, and the best single engines {:.1} s: {:.2}x.",
         ours / 1e3,
         best / 1e3,
         ours / best

@@ -3,9 +3,12 @@
 mod any_length;
 mod baselines;
 mod cactus;
+mod cores;
 mod corpus;
 mod counts;
+mod data;
 mod encodings;
+mod hard;
 mod hypotheses;
 mod integers;
 mod journal;
@@ -39,6 +42,12 @@ enum Table {
     Hindsight,
     /// Every single engine: the selector's rules refitted, and the thesis's hypotheses
     Selector,
+    /// Commands that take the tuned baseline 10 to 120 s, with a third kept aside
+    Hard,
+    /// Cores, beside the verdicts that they explain
+    Cores,
+    /// Data and sizes that are written as facts
+    Data,
     /// Our own models of data structures, with no peer
     Structures,
     /// Translation at ten times the usual size
@@ -170,6 +179,12 @@ fn main() {
             selector::refit(&bench, &cases);
             hypotheses::retest(&bench, &cases);
         }
+        Table::Hard => {
+            let part = |part| wanted(hard::entries(part, &corpus, copy.path()));
+            hard::table(&bench, &hard::PARTS.map(part));
+        }
+        Table::Cores => cores::table(&bench, &commands(), every),
+        Table::Data => data::table(&corpus),
         Table::Kodkodi => kodkodi::table(&bench),
         Table::Counts => counts::table(&bench, &corpus),
         Table::Ranges => ranges::table(&bench, &wanted(ranges::entries(problems))),
