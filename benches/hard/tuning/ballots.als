@@ -34,5 +34,5 @@ fun chosen[s: State]: set Ballot { { b: Ballot | some q: Quorum | q.members in s
 assert Agreement { all s: State | lone chosen[s].(s.proposed) }
 pred AllChosen { chosen[states/last] = Ballot and all q: Quorum | #q.members > 2 }
 
-check Agreement for 4 but 12 State expect 0
+check Agreement for 4 but 13 State expect 0
 run AllChosen for 5 but 5 Ballot, 36 State expect 1

@@ -38,4 +38,4 @@ pred Minimal {
 }
 
 check OrderImpliesAxioms for 6 expect 0
-run Minimal for 12 but exactly 12 Event expect 1
+run Minimal for 11 but exactly 11 Event expect 1

@@ -33,4 +33,4 @@ assert RotationKeepsOrder {
 pred Large { isTree[Tree.root, left, right] and isSorted[left, right] and isRedBlack and no left2 + right2 }
 
 check RotationKeepsOrder for 6 but 1 Int expect 0
-run Large for exactly 15 Node, 15 Key, 3 Int expect 1
+run Large for exactly 18 Node, 18 Key, 3 Int expect 1

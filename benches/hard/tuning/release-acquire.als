@@ -53,4 +53,4 @@ pred Critical[x: Exec] {
 
 check RaceFreeIsSequential for 1 Exec, 12 E expect 1
 check FencesRestoreOrder for 1 Exec, 7 E expect 0
-run Critical for 1 Exec, exactly 10 E expect 1
+run Critical for 1 Exec, exactly 12 E expect 1
