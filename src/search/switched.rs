@@ -1,4 +1,4 @@
-//! One solver for all the smaller problems of a core, with a switch for each conjunct.
+//! One solver for the smaller problems of a core, or for several checks, with a switch for each conjunct.
 //!
 //! Behind its switch a conjunct tightens no bound and spends no symmetry, so the clauses are right
 //! for every choice of them. They are weaker for that, and so a hard question is left to a fresh solve.

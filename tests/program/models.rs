@@ -384,3 +384,17 @@ fn names_in_other_scripts_survive_a_stray_byte_and_shift_jis() {
         assert!(run.lines()[0]["instance"]["はこ"].is_array(), "{}", run.stderr);
     }
 }
+
+#[test]
+fn easy_checks_of_large_facts_share_a_translation() {
+    let model = "sig A { r: set A } fact { r.r in r and no r & iden }
+        check { no r.r & iden } for exactly 40 A
+        check { no r & iden } for exactly 40 A
+        check { no a: A | a in a.r } for exactly 40 A
+        check { no r } for exactly 40 A";
+    let flags = ["solve", "-", "--input", "als", "--format", "json", "--threads", "1", "-v"];
+    let run = crate::margay_on(model, &flags);
+    let verdicts = Vec::from_iter(run.lines().iter().map(|line| line["verdict"].clone()));
+    assert_eq!(verdicts, ["unsat", "unsat", "unsat", "sat"]);
+    assert_eq!(run.stderr.matches("a translation that checks share").count(), 2, "{}", run.stderr);
+}

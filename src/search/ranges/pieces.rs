@@ -13,9 +13,9 @@ const PIECES: (usize, usize) = (256, 4096);
 /// What each worker spends before it tries one.
 const FIRST_EFFORT: u64 = 50;
 /// Pieces always get one part in so many.
-const LEAST_SHARE: u64 = 10;
+const LEAST_SHARE: u64 = 16;
 /// They get all if they would take at most so many times the effort so far, or this much a worker.
-const PATIENCE: (u64, u64) = (4, 16_000);
+const PATIENCE: (u64, u64) = (3, 16_000);
 
 pub(super) struct Pieces {
     size: BigUint,

@@ -39,6 +39,8 @@ struct Assignment {
     is_begun: bool,
     /// Whether that turn is on a piece of it only.
     is_in_pieces: bool,
+    /// The effort spent on that piece.
+    spent_on_piece: u64,
 }
 
 /// What a worker is to do next.
@@ -124,13 +126,16 @@ impl Scheduler {
                 turn: 0,
                 is_begun: false,
                 is_in_pieces: false,
+                spent_on_piece: 0,
             });
         }
         let assignment = self.assignments[worker].as_mut()?;
-        assignment.turn = (assignment.spent / 2).clamp(*TURNS.start(), *TURNS.end()) as Effort;
         let is_continued = std::mem::replace(&mut assignment.is_begun, true);
         let piece = self.pieces.as_ref().and_then(|it| it.next(vector, &assignment.range));
         assignment.is_in_pieces = piece.is_some();
+        // A piece is measured in turns, so those must be short beside it.
+        let spent = if piece.is_some() { assignment.spent_on_piece } else { assignment.spent };
+        assignment.turn = (spent / 2).clamp(*TURNS.start(), *TURNS.end()) as Effort;
         let range = piece.unwrap_or_else(|| assignment.range.clone());
         Some(Turn { range, effort: assignment.turn, is_continued })
     }
@@ -149,8 +154,10 @@ impl Scheduler {
         if let Some(pieces) = &mut self.pieces {
             pieces.ended(assignment.is_in_pieces, assignment.turn.into(), &closed);
         }
-        if assignment.is_in_pieces && !closed.is_empty() {
-            assignment.spent = 0;
+        if !closed.is_empty() {
+            assignment.spent_on_piece = 0;
+        } else if assignment.is_in_pieces {
+            assignment.spent_on_piece += u64::from(assignment.turn);
         }
         if assignment.range.is_empty() {
             (self.assignments[worker], self.stops[worker]) = (None, Some(reached.clone()));

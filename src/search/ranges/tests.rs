@@ -156,7 +156,7 @@ fn whole_turns(turns_a_piece: usize) -> usize {
 #[test]
 fn a_range_is_searched_in_pieces_only_while_those_prove_easy() {
     assert!((1..30).contains(&whole_turns(3)), "{}", whole_turns(3));
-    assert!((1500..1900).contains(&whole_turns(100)), "{}", whole_turns(100));
+    assert!((1500..1950).contains(&whole_turns(100)), "{}", whole_turns(100));
 }
 
 fn parse(text: &str) -> Problem {
