@@ -200,7 +200,7 @@ impl Translator<'_> {
             Some((ordered, steps)) => {
                 let (name, upper) = (
                     format!("$last{}", self.vocabulary.orders.len()),
-                    TupleSet::atoms(&self.atoms_in(ordered)),
+                    TupleSet::atoms(self.atoms_in(ordered)),
                 );
                 let (id, last) = self.relation(&name, TupleSet::empty(1), upper)?;
                 self.vocabulary.orders.push([ordered, steps, id]);
