@@ -63,7 +63,7 @@ pub(crate) struct Analysis {
     pub classes: Vec<Vec<Atom>>,
     /// What a class could be spent on, in place of the plan.
     pub pins: Vec<Pin>,
-    /// What makes closures cheaper, where no enumeration is to follow.
+    /// What makes closures cheaper, unless every shape is to be kept.
     pub paths: Vec<paths::Fact>,
     containment: Containment,
 }

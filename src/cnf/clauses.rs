@@ -29,6 +29,16 @@ impl Clauses {
         self.len += 1;
     }
 
+    /// Takes in the first of `more`, until it has `most` literals.
+    pub fn extend_up_to(&mut self, more: &Self, most: usize) {
+        for clause in more.iter() {
+            if self.literals.len() >= most {
+                break;
+            }
+            self.push(clause);
+        }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[i32]> {
         self.literals
             .split_inclusive(|&literal| literal == 0)

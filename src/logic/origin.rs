@@ -32,7 +32,7 @@ pub(crate) struct Origin {
     /// Of a check: where its command is.
     pub check: Option<Span>,
     /// The labels of other checks, whose negated assertions are the last constraints.
-    /// Such a problem is only to be taken apart.
+    /// Such a problem is only to be taken apart, or given switches.
     pub other_checks: Vec<String>,
     /// Whether some facts were made bounds, and are no longer among the constraints.
     pub has_data_as_bounds: bool,

@@ -41,10 +41,8 @@ impl Exchange {
         for (index, member) in self.0.iter_mut().enumerate().filter(|it| it.1.hash == Some(hash)) {
             let mean = |new: u32| member.progress.map_or(new, |old| old.midpoint(new));
             member.progress = progress.map(mean).or(member.progress);
-            for lemma in lemmas.iter().filter(|_| index != from) {
-                if member.waiting.literals.len() < MOST_WAITING {
-                    member.waiting.push(lemma);
-                }
+            if index != from {
+                member.waiting.extend_up_to(&lemmas, MOST_WAITING);
             }
         }
     }

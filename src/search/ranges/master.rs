@@ -136,11 +136,7 @@ impl Master {
         self.found.extend(models);
         for (_, waiting) in self.lemmas.iter_mut().enumerate().filter(|&(other, _)| other != worker)
         {
-            for clause in lemmas.iter() {
-                if waiting.literals.len() < LEMMAS {
-                    waiting.push(clause);
-                }
-            }
+            waiting.extend_up_to(&lemmas, LEMMAS);
         }
         let share = f64::from(record.ledger.share()) / 100.0;
         tracing::debug!(worker, closed = self.closed, "a turn ended, with {share:.2}% closed");

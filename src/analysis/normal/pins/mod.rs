@@ -78,8 +78,11 @@ impl Normal {
 
     /// Spends one of the `classes` in this way, if it can, and says what is left of it.
     pub fn pin(&mut self, pin: Pin, classes: &[Vec<Atom>]) -> Option<Held> {
+        if pin == Pin::Equivalences {
+            return None;
+        }
         let mut claims = self.claims(classes);
-        claims.retain(|it| pin != Pin::Equivalences && it.0.has_cycle == (pin == Pin::Cycle));
+        claims.retain(|it| it.0.has_cycle == (pin == Pin::Cycle));
         if let Pin::Order(rank) = pin {
             claims = Vec::from_iter(claims.into_iter().nth(rank));
         }
